@@ -1,0 +1,1 @@
+"""What every layer needs: errors, parameter definitions and readers of text files."""

@@ -1,0 +1,25 @@
+"""Optional dependencies, and the command that installs each."""
+
+from importlib.util import find_spec
+
+from impact_control.common.errors import InputError
+
+_EXTRAS = {
+    "rclpy": "ros",
+    "mujoco": "sim",
+    "matplotlib": "analysis",
+    "rosbags": "analysis",
+    "pylibfranka": "franka",
+}
+
+
+def require(*modules: str) -> None:
+    """Refuse to go on without these modules, and say how to get them."""
+    missing = [module for module in modules if find_spec(module) is None]
+    if missing:
+        extras = ",".join(dict.fromkeys(_EXTRAS[module] for module in missing))
+        ros = " (or source your ROS 2 installation)" if "rclpy" in missing else ""
+        raise InputError(
+            f"this needs {', '.join(missing)}; in a checkout of impact_control, run: "
+            f"pip install '.[{extras}]'{ros}"
+        )

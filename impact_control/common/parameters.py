@@ -1,0 +1,153 @@
+"""One definition of each parameter: its default, unit, range and meaning."""
+
+import math
+from array import array
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any, ClassVar, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from impact_control.common.errors import InputError, blame, unknown
+
+Array = NDArray[np.float64]
+PerJoint = float | tuple[float, ...]
+"""One value for all joints, or one for each."""
+
+_T = TypeVar("_T")
+_P = TypeVar("_P", bound="Parameters")
+
+
+@dataclass(frozen=True)
+class Definition:
+    """What a parameter means and which values it takes.
+
+    Attributes:
+        kind: The type of the value, or of each element of a list.
+        shape: `one`, `per_joint`, `list` (any length), or the length of a list.
+        bounds: The closed range of each number.
+    """
+
+    default: Any
+    description: str
+    unit: str
+    kind: type
+    shape: str | int
+    bounds: tuple[float, float]
+    choices: tuple[str, ...]
+
+    @property
+    def allowed(self) -> str:
+        """The values that it takes, in words."""
+        if self.choices:
+            return ", ".join(self.choices)
+        if self.kind in (bool, str):
+            return ""
+        each = ", one or per joint" if self.shape == "per_joint" else ""
+        return f"{self.bounds[0]:g} to {self.bounds[1]:g} {self.unit}".rstrip() + each
+
+    def convert(self, value: Any) -> Any:
+        """Return the value in its canonical type, or raise an InputError that says why not."""
+        if isinstance(value, np.ndarray | array):
+            value = value.tolist()
+        is_list = isinstance(value, list | tuple)
+        if self.shape == "one" or (self.shape == "per_joint" and not is_list):
+            return self._convert_one(value)
+        if not is_list:
+            raise InputError(f"expected a list, got {value!r}")
+        if isinstance(self.shape, int) and len(value) != self.shape:
+            raise InputError(f"expected {self.shape} values, got {len(value)}")
+        if not value and self.default != ():
+            raise InputError("expected values, got an empty list")
+        return tuple(self._convert_one(element) for element in value)
+
+    def _convert_one(self, value: Any) -> Any:
+        if self.kind in (bool, str):
+            if not isinstance(value, self.kind):
+                wanted = "true or false" if self.kind is bool else "text"
+                raise InputError(f"expected {wanted}, got {value!r}")
+            if self.choices and value not in self.choices:
+                raise unknown("value", str(value), self.choices)
+            return value
+        number = finite_number(value)
+        if self.kind is int and not number.is_integer():
+            raise InputError(f"expected a whole number, got {value!r}")
+        low, high = self.bounds
+        if not low <= number <= high:
+            raise InputError(f"{number:g} is outside {low:g} to {high:g} {self.unit}".rstrip())
+        return self.kind(number)
+
+
+def finite_number(value: Any) -> float:
+    """Return a user's value as a float, and refuse text, booleans, NaN and infinity."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"expected a finite number, got {repr(value)[:60]}")
+    return float(value)
+
+
+def parameter(
+    default: _T,
+    description: str,
+    unit: str = "",
+    bounds: tuple[float, float] = (-math.inf, math.inf),
+    *,
+    choices: tuple[str, ...] = (),
+    shape: str | int | None = None,
+    kind: type | None = None,
+) -> _T:
+    """Define a field of a `Parameters` class. Kind and shape follow from the default."""
+    if isinstance(default, tuple):
+        kind = kind or (type(default[0]) if default else float)
+        shape = shape or len(default) or "list"
+    definition = Definition(
+        default, description, unit, kind or type(default), shape or "one", bounds, choices
+    )
+    return field(default=default, metadata={"definition": definition})
+
+
+def per_joint_parameter(
+    default: PerJoint, description: str, unit: str, bounds: tuple[float, float]
+) -> PerJoint:
+    """Define a field that takes one number for all joints, or a list of one for each."""
+    return parameter(default, description, unit, bounds, shape="per_joint", kind=float)
+
+
+def per_joint(value: PerJoint, dof: int) -> Array:
+    """Spread a per-joint parameter over the joints."""
+    if isinstance(value, tuple) and len(value) != dof:
+        raise InputError(f"expected {dof} values, one for each joint, got {len(value)}")
+    return np.full(dof, value, dtype=float)
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """A group of parameters, checked when it is built. `section` is the prefix of their keys."""
+
+    section: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        for name, definition in self.definitions().items():
+            with blame(f"{self.section}.{name}"):
+                object.__setattr__(self, name, definition.convert(getattr(self, name)))
+
+    @classmethod
+    def definitions(cls) -> dict[str, Definition]:
+        """Map each parameter's name to its definition."""
+        return {entry.name: entry.metadata["definition"] for entry in fields(cls)}
+
+
+class Settings:
+    """Groups of parameters, looked up by class. A group that was not given has its defaults."""
+
+    def __init__(self, *groups: Parameters) -> None:
+        self._groups = {type(group): group for group in groups}
+
+    def __getitem__(self, kind: type[_P]) -> _P:
+        if kind not in self._groups:
+            self._groups[kind] = kind()
+        return cast(_P, self._groups[kind])
+
+    def __iter__(self) -> Iterator[Parameters]:
+        return iter(list(self._groups.values()))

@@ -1,0 +1,133 @@
+"""CSV files of numbers, as people and spreadsheets save them."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+from impact_control.common.errors import InputError, blame
+from impact_control.common.text import MEBIBYTE, open_text
+
+_DELIMITERS = "\t;|, "
+_PREAMBLE_LINES = 100
+_UNIT = re.compile(r"(.*?)\s*(?:[\[(]\s*([^\d\])][^\])]*)[\])]|_(s|ms|us|ns|deg|rad|m|mm))")
+
+
+@dataclass(frozen=True)
+class Column:
+    """A heading such as `Time [ms]`, split into the name `time` and the unit `ms`."""
+
+    heading: str
+    name: str
+    unit: str
+
+
+def _column(heading: str) -> Column:
+    heading = heading.lstrip("#%").strip()
+    match = _UNIT.fullmatch(heading.lower())
+    name, unit = (match[1], match[2] or match[3]) if match else (heading.lower(), "")
+    return Column(heading, name, unit.strip())
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " " or '"' not in line:
+        cells = line.split(None if delimiter == " " else delimiter)
+    else:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return [cell.strip() for cell in cells]
+
+
+def _number(cell: str) -> float:
+    if "_" in cell:  # Python would read 1_0 as ten.
+        raise ValueError(cell)
+    return float(cell.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+
+
+def _is_data(cells: Sequence[str]) -> bool:
+    numbers = 0
+    for cell in cells:
+        try:
+            _number(cell)
+        except ValueError:
+            continue
+        numbers += 1
+    return numbers >= 2 and 2 * numbers >= sum(map(bool, cells))
+
+
+def _lines(stream: TextIO) -> Iterator[tuple[int, str]]:
+    """Number the lines, and leave out those that hold nothing but separators."""
+    for number, line in enumerate(iter(lambda: stream.readline(MEBIBYTE), ""), start=1):
+        if len(line) == MEBIBYTE or "\0" in line:
+            raise InputError(f"line {number}: not a table of text")
+        if line.strip(' \t\r\n,;|"\x1a\xa0'):
+            yield number, line.rstrip("\r\n")
+
+
+class Table:
+    """The columns of a CSV file, and a stream of its rows."""
+
+    def __init__(self, stream: TextIO) -> None:
+        lines = _lines(stream)
+        head = list(itertools.islice(lines, _PREAMBLE_LINES))
+        self._delimiter, first = self._find_data([line for _, line in head])
+        self.columns = self._find_header([line for _, line in head[:first]], head[first][1])
+        self._lines = itertools.chain(head[first:], lines)
+
+    @staticmethod
+    def _find_data(lines: Sequence[str]) -> tuple[str, int]:
+        for index, line in enumerate(lines):
+            for delimiter in _DELIMITERS:
+                # A title may hold numbers between spaces, so spaces never split the first line.
+                is_title = delimiter == " " and (index == 0 or re.search("[a-df-zA-DF-Z]", line))
+                if not is_title and line[0] != "#" and _is_data(_cells(line, delimiter)):
+                    return delimiter, index
+        raise InputError("no rows of numbers found")
+
+    def _find_header(self, preamble: Sequence[str], first_row: str) -> list[Column]:
+        """Take the widest line above the data, with a row of units if one follows it."""
+        width = len(_cells(first_row.rstrip(self._delimiter), self._delimiter))
+        rows = [_cells(line.lstrip("# "), self._delimiter) for line in preamble]
+        rows = [cells for cells in rows if 2 * sum(map(bool, cells)) > width]
+        if not rows:
+            raise InputError("no header row; name the columns in a line above the numbers")
+        names = rows[-1]
+        if len(rows) > 1 and len(rows[-2]) == len(names) > 2 * len(set(names)) - 2:
+            names = [
+                f"{name} [{unit.strip('[]()')}]" if unit else name
+                for name, unit in zip(rows[-2], names, strict=True)
+            ]
+        return [_column(name) for name in names]
+
+    def rows(self, indices: Sequence[int]) -> Iterator[tuple[int, list[float]]]:
+        """Yield the line number and the numbers in the chosen columns, row by row."""
+        width = len(self.columns)
+        for number, line in self._lines:
+            if line.lstrip().startswith("#"):
+                continue
+            cells = _cells(line, self._delimiter)
+            if len(cells) <= max(indices) or any(cells[width:]):
+                raise InputError(f"line {number}: {len(cells)} values under {width} headings")
+            yield number, [self._value(cells, index, number) for index in indices]
+
+    def _value(self, cells: Sequence[str], index: int, line: int) -> float:
+        try:
+            return _number(cells[index])
+        except ValueError:
+            heading = self.columns[index].heading
+            raise InputError(
+                f"line {line}: '{cells[index][:40]}' in column '{heading}' is not a number"
+            ) from None
+
+
+@contextmanager
+def open_table(path: Path) -> Iterator[Table]:
+    """Open a CSV file. Any InputError raised while it is open names the file."""
+    with blame(path), open_text(path) as stream:
+        try:
+            yield Table(stream)
+        except csv.Error as error:
+            raise InputError(f"not a CSV file: {error}") from None
