@@ -1,0 +1,1 @@
+"""The arm: kinematics, dynamics, limits and surface, and the records between the parts."""

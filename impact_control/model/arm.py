@@ -1,0 +1,201 @@
+"""The arm's kinematics and dynamics, on Pinocchio."""
+
+import logging
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.errors import InputError, blame, unknown
+from impact_control.common.parameters import Array, per_joint
+from impact_control.common.resources import shipped_urdf
+from impact_control.common.text import read_text
+from impact_control.model.limits import JointLimits
+from impact_control.model.parameters import ArmParameters
+from impact_control.model.shapes import Shape, capsule_between
+from impact_control.model.urdf import URDF_SIZE_LIMIT, Urdf
+from impact_control.model.urdf_shapes import read_shapes
+
+_ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+_STAND_IN_RADIUS = 0.06  # m
+
+_log = logging.getLogger(__name__)
+
+
+class Arm:
+    """A serial arm with revolute joints. Its methods are functions of their arguments alone.
+
+    Poses and Jacobians are in the base frame: that of the link which carries joint 1. The
+    dynamics are `(M(q) + B) a + C(q, v) v + g(q) = tau + tau_ext`, with B the rotor inertia.
+    One object must not be shared between threads.
+    """
+
+    def __init__(self, parameters: ArmParameters, description: str = "") -> None:
+        """Load the URDF that the parameters name, or else the text in `description`."""
+        self.parameters = parameters
+        if description:
+            self.path = Path("robot_description")
+        else:
+            self.path = Path(parameters.urdf) if parameters.urdf else shipped_urdf(parameters.robot)
+        with blame(self.path):
+            self.description = description or read_text(self.path, URDF_SIZE_LIMIT)
+            self._urdf = Urdf(self.description)
+            self.joint_names = list(parameters.joints) or self._urdf.find_chain()
+            self.link_names = self._urdf.link_names(self.joint_names)
+            self.dof = len(self.joint_names)
+            self.model = self._urdf.build_model(self.joint_names)
+            if self.model.inertias[self.dof].mass + self.model.inertias[self.dof - 1].mass <= 0:
+                raise InputError("the links have no mass; contact sensing needs <inertial> data")
+            self._move_origin_to_base()
+            self.flange = self._mount_tool()
+        self.rotor_inertia = per_joint(parameters.rotor_inertia, self.dof)
+        self.limits = self._read_limits()
+        self.data = self.model.createData()
+
+    def _frame(self, link: str) -> pin.Frame:
+        if link not in self._urdf.links:
+            raise unknown("link", link, self._urdf.links)
+        return self.model.frames[self.model.getFrameId(link, pin.FrameType.BODY)]
+
+    def _move_origin_to_base(self) -> None:
+        """Make the base link the origin. Gravity keeps pointing down in the URDF's root."""
+        root_to_base = self._frame(self.link_names[0]).placement.inverse()
+        self.model.jointPlacements[1] = root_to_base * self.model.jointPlacements[1]
+        self.model.gravity.linear = root_to_base.rotation @ self.model.gravity.linear
+        for frame in self.model.frames:
+            if frame.parentJoint == 0:
+                frame.placement = root_to_base * frame.placement
+
+    def _mount_tool(self) -> pin.SE3:
+        """Add the payload and the tool point, and return the flange's place on the last link."""
+        parameters = self.parameters
+        self.flange_name = parameters.flange or self._urdf.find_flange(self.link_names[-1])
+        frame = self._frame(self.flange_name)
+        if frame.parentJoint != self.dof:
+            raise InputError(f"the flange '{self.flange_name}' is not fixed to the last link")
+        flange = frame.placement.copy()
+        center = np.array(parameters.payload_center)
+        payload = pin.Inertia(parameters.payload_mass, center, np.zeros((3, 3)))
+        self.model.inertias[self.dof] += flange.act(payload)
+        self.tool = flange * pin.SE3(np.eye(3), np.array(parameters.tool_offset))
+        return flange
+
+    def _read_limits(self) -> JointLimits:
+        parameters, model = self.parameters, self.model
+
+        def tighter(from_urdf: Array, configured: Array) -> Array:
+            # Some vendors write 0 for "not stated".
+            return np.where(from_urdf > 0, np.minimum(from_urdf, configured), configured)
+
+        return JointLimits(
+            lower=model.lowerPositionLimit.copy(),
+            upper=model.upperPositionLimit.copy(),
+            velocity=tighter(model.velocityLimit, per_joint(parameters.velocity_limit, self.dof)),
+            acceleration=per_joint(parameters.acceleration_limit, self.dof),
+            torque=tighter(model.effortLimit, per_joint(parameters.torque_limit, self.dof)),
+            torque_rate=per_joint(parameters.torque_rate_limit, self.dof),
+            envelope_gain=per_joint(parameters.speed_envelope_gain, self.dof),
+            envelope_offset=per_joint(parameters.speed_envelope_offset, self.dof),
+            margin=parameters.position_margin,
+        )
+
+    @cached_property
+    def shapes(self) -> list[Shape]:
+        """The collision shapes of the moving links. Meshes are read on first use."""
+        with blame(self.path):
+            shapes = read_shapes(self._urdf, self.model, self.path.resolve().parent)
+        bare = sorted(set(range(1, self.dof + 1)) - {shape.link for shape in shapes})
+        return shapes + self._stand_ins(bare) if bare else shapes
+
+    def _stand_ins(self, links: list[int]) -> list[Shape]:
+        """Borrow shapes from the shipped robot with the same axes, or else use plain capsules."""
+        robot = self.parameters.robot
+        donor = Arm(ArmParameters(robot=robot)) if robot else None
+        fits = donor is not None and self.has_axes_of(donor)
+        _log.warning(
+            "%s: no shapes or meshes found for links %s; %s stand in",
+            self.path,
+            ", ".join(map(str, links)),
+            f"those of the {robot}" if fits else "rough capsules",
+        )
+        zero = np.zeros(self.dof)
+        if donor is None or not fits:
+            ends = [placement.translation for placement in self.model.jointPlacements]
+            ends.append(self.flange.translation)
+            return [capsule_between(i, np.zeros(3), ends[i + 1], _STAND_IN_RADIUS) for i in links]
+        change = {i: self.link_pose(zero, i).actInv(donor.link_pose(zero, i)) for i in links}
+        return [
+            replace(shape, placement=change[shape.link] * shape.placement)
+            for shape in donor.shapes
+            if shape.link in links
+        ]
+
+    def has_axes_of(self, other: "Arm") -> bool:
+        """Say whether two arms have the same joint axes, however their frames are laid out."""
+        if self.dof != other.dof:
+            return False
+        posture = np.linspace(0.3, 1.1, self.dof)
+        return np.allclose(self.joint_twists(posture), other.joint_twists(posture), atol=2e-3)
+
+    def fixed_frame(self, link: str) -> pin.SE3:
+        """Return the pose of a link that does not move, such as `world`. Empty means the base."""
+        frame = self._frame(link or self.link_names[0])
+        if frame.parentJoint != 0:
+            raise InputError(f"the frame '{link}' moves with the arm; use '{self.link_names[0]}'")
+        return frame.placement.copy()
+
+    def link_poses(self, position: Array) -> Array:
+        """Return the homogeneous transforms of links 0 to n, with shape (n + 1, 4, 4)."""
+        pin.forwardKinematics(self.model, self.data, position)
+        return np.array([pose.homogeneous for pose in self.data.oMi])
+
+    def link_pose(self, position: Array, link: int) -> pin.SE3:
+        """Return the pose of one link."""
+        pin.forwardKinematics(self.model, self.data, position)
+        return self.data.oMi[link].copy()
+
+    def tool_pose(self, position: Array) -> pin.SE3:
+        """Return the pose of the tool point, with the flange's axes."""
+        return self.link_pose(position, self.dof) * self.tool
+
+    def joint_twists(self, position: Array) -> Array:
+        """Return each joint's unit twist at the base origin: (6, n), linear rows first."""
+        return pin.computeJointJacobians(self.model, self.data, position)
+
+    def tool_jacobian(self, position: Array) -> Array:
+        """Return the (6, n) map to the tool point's velocity, then its angular velocity."""
+        pin.computeJointJacobians(self.model, self.data, position)
+        return pin.getFrameJacobian(self.model, self.data, self.dof, self.tool, _ALIGNED)
+
+    def point_jacobian(self, position: Array, link: int, point: Array) -> Array:
+        """Return the (3, n) map to the velocity of a point that is given in its link's frame."""
+        pin.computeJointJacobians(self.model, self.data, position)
+        placement = pin.SE3(np.eye(3), point)
+        return pin.getFrameJacobian(self.model, self.data, link, placement, _ALIGNED)[:3]
+
+    def link_inertia(self, position: Array) -> Array:
+        """Return M(q): the inertia that link-side torque sensors see."""
+        return pin.crba(self.model, self.data, position)
+
+    def inertia(self, position: Array) -> Array:
+        """Return M(q) + B: the inertia that a torque command has to move."""
+        return self.link_inertia(position) + np.diag(self.rotor_inertia)
+
+    def coriolis_matrix(self, position: Array, velocity: Array) -> Array:
+        """Return the C(q, v) for which dM/dt = C + C^T."""
+        return pin.computeCoriolisMatrix(self.model, self.data, position, velocity)
+
+    def gravity(self, position: Array) -> Array:
+        """Return g(q), in Nm."""
+        return pin.computeGeneralizedGravity(self.model, self.data, position)
+
+    def link_torque(self, position: Array, velocity: Array, acceleration: Array) -> Array:
+        """Return `M a + C v + g`: what the torque sensors read without contact or friction."""
+        return pin.rnea(self.model, self.data, position, velocity, acceleration)
+
+    def damping(self, position: Array, stiffness: Array, ratio: float) -> Array:
+        """Return the joint damping `2 ratio sqrt(K diag(M + B))`, in Nms/rad."""
+        inertia = self.link_inertia(position).diagonal() + self.rotor_inertia
+        return 2.0 * ratio * np.sqrt(stiffness * inertia)

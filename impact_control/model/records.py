@@ -1,0 +1,136 @@
+"""The plain records that pass between components.
+
+Units are SI. Times are the robot's own, from the stamp of its state. Vectors in space are in
+the arm's base frame unless a field says otherwise. Forces and external torques act on the robot.
+"""
+
+from dataclasses import dataclass
+
+from impact_control.common.parameters import Array
+
+
+@dataclass(frozen=True)
+class JointState:
+    """One sample from the robot, in chain order.
+
+    Attributes:
+        torque: Measured on the link side, gravity included. None if the robot has no sensors.
+        external_torque: The robot's own estimate, where its driver gives one.
+    """
+
+    time: float
+    position: Array
+    velocity: Array
+    torque: Array | None = None
+    external_torque: Array | None = None
+
+
+@dataclass(frozen=True)
+class Command:
+    """The one command type: a joint impedance with an added torque, all without gravity."""
+
+    set_point: Array
+    stiffness: Array
+    damping: Array
+    added_torque: Array
+
+    def torque(self, position: Array, velocity: Array) -> Array:
+        """Return `K (q_set - q) - D v + tau_added`, in Nm."""
+        spring = self.stiffness * (self.set_point - position)
+        return spring - self.damping * velocity + self.added_torque
+
+
+@dataclass(frozen=True)
+class SentCommand:
+    """What a command came to at one sample: its set-point, and its torque without gravity.
+
+    Attributes:
+        torque_rate: From the simulator only: how fast the commands, rather than the arm's own
+            motion against the robot's impedance, changed that torque.
+    """
+
+    time: float
+    set_point: Array
+    torque: Array
+    torque_rate: Array | None = None
+
+
+@dataclass(frozen=True)
+class Interface:
+    """What a robot does with commands. The default is a position interface.
+
+    Attributes:
+        takes_torque: Whether torque modes can run.
+        has_spring: Whether it holds its place by itself when commands stop.
+        runs_impedance: Whether the robot, not the adapter, evaluates stiffness and damping.
+    """
+
+    takes_torque: bool = False
+    has_spring: bool = True
+    runs_impedance: bool = True
+
+
+POSITION_INTERFACE = Interface()
+TORQUE_INTERFACE = Interface(takes_torque=True, has_spring=False, runs_impedance=False)
+
+
+@dataclass(frozen=True)
+class Residual:
+    """The estimated external joint torque in Nm, with the motion at which it was estimated."""
+
+    time: float
+    position: Array
+    velocity: Array
+    torque: Array
+
+
+@dataclass(frozen=True)
+class Contact:
+    """A point contact.
+
+    Attributes:
+        link: The link's number. Joint i moves link i, counting from 1.
+        point: In the link's own frame, so that it stays valid while the arm moves.
+        spread: The distance in m from `point` within which the contact lies, at 95 %.
+        force_ceiling: The largest size in N that the force may plausibly have; 0 if exact.
+        ambiguous: Whether places far apart explain the torques about equally well.
+    """
+
+    link: int
+    point: Array
+    force: Array
+    spread: float = 0.0
+    force_ceiling: float = 0.0
+    ambiguous: bool = False
+
+
+@dataclass(frozen=True)
+class ContactSet:
+    """All contacts at one time. It is empty while the arm is free."""
+
+    time: float
+    contacts: tuple[Contact, ...] = ()
+
+
+@dataclass(frozen=True)
+class ContactEvent:
+    """A change of contact: `name` is `onset` or `release`, and `time` is when it happened."""
+
+    time: float
+    name: str
+
+
+@dataclass(frozen=True)
+class Truth:
+    """What really happened in the simulator. Only reports may read it.
+
+    Attributes:
+        torque: Applied by the joints, gravity included.
+        contacts: One for each touched link, with its mean force since the previous sample.
+    """
+
+    time: float
+    position: Array
+    velocity: Array
+    torque: Array
+    contacts: tuple[Contact, ...] = ()

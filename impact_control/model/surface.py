@@ -1,0 +1,54 @@
+"""Evenly spread points on the arm's skin: the places where a contact can be."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from impact_control.common.parameters import Array
+from impact_control.model.shapes import Shape
+
+Indices = NDArray[np.intp]
+_OVERSAMPLING = 4
+
+
+@dataclass(frozen=True)
+class Surface:
+    """Points with outward unit normals, each in the frame of its link, sorted by link."""
+
+    links: Indices
+    points: Array
+    normals: Array
+
+
+def sample_surface(shapes: Sequence[Shape], spacing: float) -> Surface:
+    """Cover the outside of each link with points about `spacing` m apart, always the same."""
+    links, points, normals = [], [], []
+    for link in sorted({shape.link for shape in shapes}):
+        own = [shape for shape in shapes if shape.link == link]
+        samples = np.vstack([_exposed_samples(shape, own, spacing) for shape in own])
+        _, kept = np.unique(np.floor(samples[:, :3] / spacing), axis=0, return_index=True)
+        links.append(np.full(len(kept), link, dtype=np.intp))
+        points.append(samples[kept, :3])
+        normals.append(samples[kept, 3:])
+    return Surface(np.concatenate(links), np.vstack(points), np.vstack(normals))
+
+
+def _scatter(triangles: Array, areas: Array, count: int) -> tuple[Array, Indices]:
+    """Return points spread uniformly over triangles, and the triangle of each."""
+    random = np.random.default_rng(0)
+    faces = random.choice(len(areas), count, p=areas / areas.sum())
+    return np.einsum("pk,pki->pi", random.dirichlet(np.ones(3), count), triangles[faces]), faces
+
+
+def _exposed_samples(shape: Shape, siblings: Sequence[Shape], spacing: float) -> Array:
+    """Return rows of point and normal on a shape, without those buried in its siblings."""
+    mesh = shape.triangles()
+    count = int(_OVERSAMPLING * mesh.area / spacing**2) + 1
+    points, faces = _scatter(mesh.triangles, mesh.area_faces, count)
+    exposed = np.ones(count, dtype=bool)
+    for other in siblings:
+        if other is not shape:
+            exposed &= other.distance(points) > -0.1 * spacing
+    return np.hstack([points, mesh.face_normals[faces]])[exposed]
