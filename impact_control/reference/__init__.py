@@ -1,0 +1,1 @@
+"""What the arm should do: waypoints, and the plans made from them."""

@@ -1,0 +1,64 @@
+"""A timed joint trajectory: the plan that the controller samples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
+
+from impact_control.common.errors import InputError
+from impact_control.common.parameters import Array
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    """Cubic segments through knots, ending at rest.
+
+    Attributes:
+        start_time: The robot time of the first knot.
+        times: Seconds from the first knot, rising from 0.
+        positions: One row for each knot, like `velocities`.
+        for_tool: Whether the plan was made from poses, so that the tool's path is what counts.
+    """
+
+    start_time: float
+    times: Array
+    positions: Array
+    velocities: Array
+    for_tool: bool = False
+
+    def __post_init__(self) -> None:
+        if len(self.times) < 2 or self.times[0] != 0 or not (np.diff(self.times) > 0).all():
+            raise InputError("a plan needs two or more knots, at times that rise from 0")
+        shape = self.positions.shape
+        if len(shape) != 2 or shape[0] != len(self.times) or self.velocities.shape != shape:
+            raise InputError("a plan needs a position and a velocity of each joint at each knot")
+        if not all(np.isfinite(a).all() for a in (self.times, self.positions, self.velocities)):
+            raise InputError("a plan must not hold NaN or infinity")
+
+    @cached_property
+    def spline(self) -> CubicHermiteSpline:
+        """The positions as a function of the time since the first knot."""
+        return CubicHermiteSpline(self.times, self.positions, self.velocities)
+
+    @property
+    def end_time(self) -> float:
+        """The robot time of the last knot."""
+        return self.start_time + float(self.times[-1])
+
+    def position(self, time: float) -> Array:
+        """Return the position at a robot time. It rests before the start and after the end."""
+        return self.spline(min(max(time - self.start_time, 0.0), self.times[-1]))
+
+    def velocity(self, time: float) -> Array:
+        """Return the velocity at a robot time."""
+        if not self.start_time <= time < self.end_time:
+            return np.zeros(self.positions.shape[1])
+        return self.spline(time - self.start_time, 1)
+
+
+def monotone_slopes(times: Array, values: Array) -> Array:
+    """Return knot velocities with which cubics never overshoot, from rest to rest."""
+    slopes = PchipInterpolator(times, values)(times, 1)
+    slopes[[0, -1]] = 0.0
+    return slopes
