@@ -1,0 +1,1 @@
+"""Contact from joint signals: how much, where and when."""
