@@ -1,0 +1,1 @@
+"""The controller: modes, the table that switches them, and the limits that outlive them."""

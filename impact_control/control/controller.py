@@ -1,0 +1,215 @@
+"""The mode-switching controller."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from impact_control.common.errors import InputError, RunError
+from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.control.contact_forces import ContactForces
+from impact_control.control.limiter import CommandLimiter
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.period import Period
+from impact_control.control.situation import LoadedContact, Situation
+from impact_control.control.transitions import MODES, TRANSITIONS, next_mode
+from impact_control.model.arm import Arm
+from impact_control.model.records import (
+    POSITION_INTERFACE,
+    Command,
+    ContactEvent,
+    ContactSet,
+    Interface,
+    JointState,
+    Residual,
+    SentCommand,
+)
+from impact_control.qp.solver import SolveError, check_solver
+from impact_control.reference.trajectory import Trajectory
+
+IDLE = "idle"
+"""The mode before the first start, in which nothing is commanded."""
+
+
+class Controller:
+    """Turns each joint state into one command. It commands nothing until it is started.
+
+    Set `residual` and `contacts` to the latest estimates before each step.
+
+    Attributes:
+        mode: The name of the present mode.
+        running: Whether plans are accepted. A stop or a fault clears it until the next start.
+        fault: Why the controller gave up, or '' if it has not.
+        failed_solves: The number of QPs that had no solution.
+    """
+
+    def __init__(
+        self, arm: Arm, settings: Settings, interface: Interface = POSITION_INTERFACE
+    ) -> None:
+        check_solver(settings[ControllerParameters].solver)
+        self._arm = arm
+        self._settings = settings
+        self._interface = interface
+        self._modes = {name: kind(arm, settings) for name, kind in MODES.items()}
+        self._forces = ContactForces(arm, settings)
+        self._period = Period()
+        self._events: list[str] = []
+        self._plan: Trajectory | None = None
+        self._next_plan: Trajectory | None = None
+        self._state: JointState | None = None
+        self._handover: SentCommand | None = None
+        self.limiter: CommandLimiter | None = None
+        self.residual: Residual | None = None
+        self.contacts: ContactSet | None = None
+        self.mode = IDLE
+        self.running = False
+        self.fault = ""
+        self.failed_solves = 0
+
+    @property
+    def status(self) -> str:
+        """`running`, `stopped`, or `fault: ` and its cause."""
+        return f"fault: {self.fault}" if self.fault else "running" if self.running else "stopped"
+
+    @property
+    def reference(self) -> Array | None:
+        """The joint positions that the present mode follows, if any."""
+        return None if self.mode == IDLE else self._modes[self.mode].reference
+
+    def start(self, handover: SentCommand | None = None) -> None:
+        """Begin to hold and to accept plans, or raise a RunError that says why not.
+
+        The first command is the present state, or continues a `handover` from the watchdog.
+        """
+        if self._state is None:
+            raise RunError("no joint state has arrived")
+        if stale := self._stale_estimate(self._state):
+            raise RunError(stale)
+        if self.mode == IDLE and handover is None:
+            self._check_unloaded(self._state)
+        if not self.running:
+            self.running, self.fault, self._handover = True, "", handover
+            self._events = ["stop"]
+
+    def abandon(self, cause: str) -> None:
+        """Command nothing more until the next start, because the watchdog has the arm."""
+        self.stop()
+        self.mode, self.limiter, self.fault = IDLE, None, cause
+
+    def stop(self) -> None:
+        """Drop the plan, hold, and refuse new plans until the next start."""
+        self.running, self._next_plan = False, None
+        self._events = [] if self.mode == IDLE else ["stop"]
+
+    def fail(self, cause: str) -> None:
+        """Stop, and hold without relying on estimates. The first cause is kept."""
+        if self.mode != IDLE and not self.fault:
+            self.running, self._next_plan, self.fault = False, None, cause
+            self._events = ["fault"]
+
+    def follow(self, plan: Trajectory) -> None:
+        """Follow a plan from its start time. One that starts at rest and is late starts now."""
+        if not self.running or self._state is None:
+            raise InputError("the controller is not started")
+        if plan.positions.shape[1] != self._arm.dof:
+            raise InputError(f"the plan does not have {self._arm.dof} joints")
+        if not plan.velocities[0].any():
+            plan = replace(plan, start_time=max(plan.start_time, self._state.time))
+        self._next_plan = plan
+
+    def notice(self, event: ContactEvent) -> None:
+        """Pass an event of the impact detector to the transition table."""
+        if self.running:
+            self._events.append(event.name)
+
+    def step(self, state: JointState) -> Command | None:
+        """Return the command that answers a state, or None before the first start."""
+        previous, self._state = self._state, state
+        if previous is None or (self.mode == IDLE and not self.running):
+            return None
+        if self.limiter is None:
+            return self._first_command(state)
+        if state.time < previous.time:
+            self.fail(f"the joint state's stamp jumped back by {previous.time - state.time:.3f} s")
+        if stale := self._stale_estimate(state):
+            self.fail(stale)
+        if self._next_plan is not None and state.time >= self._next_plan.start_time:
+            self._plan, self._next_plan = self._next_plan, None
+            self._events.append("plan")
+        period = self._period.update(state.time - previous.time)
+        try:
+            return self._command(self.limiter, state, period)
+        except (RunError, np.linalg.LinAlgError) as error:
+            self.failed_solves += isinstance(error, SolveError)
+            self.fail(str(error))
+            return self._command(self.limiter, state, period)
+
+    def _first_command(self, state: JointState) -> Command:
+        stiffness = per_joint(self._settings[ControllerParameters].stiffness, self._arm.dof)
+        zero = np.zeros(self._arm.dof)
+        start = self._handover or SentCommand(state.time, state.position, zero)
+        self.limiter = CommandLimiter(self._arm, self._interface, start)
+        self.mode = "hold"
+        added = start.torque - stiffness * (start.set_point - state.position)
+        return Command(start.set_point, stiffness, zero, added)
+
+    def _check_unloaded(self, state: JointState) -> None:
+        """Refuse to start against a force that `hold` would at once give way to."""
+        limit = self._settings[ControllerParameters].force_limit
+        for contact in self._loaded_contacts(state):
+            if (force := float(np.linalg.norm(contact.force))) > limit:
+                raise RunError(
+                    f"link {contact.link} feels {force:.0f} N, above force_limit; free the arm, "
+                    "or check the payload and torque sign with: impact-control check --live"
+                )
+
+    def _loaded_contacts(self, state: JointState) -> tuple[LoadedContact, ...]:
+        if self.fault or self.residual is None or self.contacts is None:
+            return ()
+        return self._forces.step(state.position, self.contacts.contacts, self.residual.torque)
+
+    def _stale_estimate(self, state: JointState) -> str:
+        timeout = self._settings[ControllerParameters].estimate_timeout
+        for name, estimate in (("residual", self.residual), ("contacts", self.contacts)):
+            if estimate is None or abs(state.time - estimate.time) > timeout:
+                return f"contact_estimator is silent: no {name} within {timeout:g} s"
+        return ""
+
+    def _command(self, limiter: CommandLimiter, state: JointState, period: float) -> Command:
+        situation = self._situation(limiter, state, period)
+        events, self._events = self._events, []
+        for event in events:
+            self._switch(event, situation)
+        if outcome := self._modes[self.mode].outcome(situation):
+            self._switch(outcome, situation)
+        wanted = self._modes[self.mode].step(situation)
+        self._check_deviation(state)
+        return limiter.step(wanted, state, period, situation.set_point_bounds)
+
+    def _situation(self, limiter: CommandLimiter, state: JointState, period: float) -> Situation:
+        contacts = self._loaded_contacts(state)
+        bounds = limiter.bounds(state, period)
+        return Situation(
+            state,
+            period,
+            limiter.command,
+            limiter.velocity,
+            bounds,
+            contacts,
+            self._plan,
+            bool(self.fault),
+        )
+
+    def _switch(self, event: str, situation: Situation) -> None:
+        if following := next_mode(TRANSITIONS, self.mode, event):
+            self.mode = following
+            self._modes[following].enter(situation)
+
+    def _check_deviation(self, state: JointState) -> None:
+        if self.reference is None:
+            return
+        limit = self._settings[ControllerParameters].deviation_limit
+        wanted, actual = self._arm.tool_pose(self.reference), self._arm.tool_pose(state.position)
+        if np.linalg.norm(wanted.translation - actual.translation) > limit:
+            raise RunError(
+                f"the tool is more than {limit:g} m from its reference (deviation_limit)"
+            )

@@ -1,0 +1,1 @@
+"""One mode a file. A mode turns a situation into a command."""

@@ -1,0 +1,37 @@
+"""What every mode provides."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from impact_control.common.parameters import Array, Settings
+from impact_control.control.situation import Situation
+from impact_control.model.arm import Arm
+from impact_control.model.records import Command
+
+
+class Mode(ABC):
+    """A control law. The controller limits whatever it commands.
+
+    Attributes:
+        needs_torque: Whether it cannot work on a position interface.
+        reference: The joint positions that it follows at present, if it follows any.
+    """
+
+    needs_torque: ClassVar[bool] = False
+
+    def __init__(self, arm: Arm, settings: Settings) -> None:
+        self.arm = arm
+        self.settings = settings
+        self.reference: Array | None = None
+
+    @abstractmethod
+    def enter(self, situation: Situation) -> None:
+        """Prepare for the first step, from the previous command."""
+
+    @abstractmethod
+    def step(self, situation: Situation) -> Command:
+        """Return the command for one step."""
+
+    def outcome(self, situation: Situation) -> str | None:
+        """Return an event for the transition table, such as `done`, or None to carry on."""
+        return None

@@ -1,0 +1,53 @@
+"""Follow a trajectory through contact."""
+
+import numpy as np
+
+from impact_control.common.parameters import Settings
+from impact_control.control.bounded_tracking import BoundedTracking
+from impact_control.control.modes.base import Mode
+from impact_control.control.situation import Situation
+from impact_control.model.arm import Arm
+from impact_control.model.records import Command
+from impact_control.qp.tasks.tracking import Reference
+
+_ARRIVED = 2e-4  # rad
+_PROGRESS = 2e-3  # rad
+_PATIENCE = 1.0  # s without that much progress, after which the goal counts as blocked.
+
+
+class Track(Mode):
+    """Follows the plan with bounded contact forces, until it arrives or gets no nearer."""
+
+    def __init__(self, arm: Arm, settings: Settings) -> None:
+        super().__init__(arm, settings)
+        self._tracking = BoundedTracking(arm, settings)
+        self._nearest = np.inf
+        self._last_progress = 0.0
+
+    def enter(self, situation: Situation) -> None:
+        """Forget the progress towards an earlier goal."""
+        self._nearest = np.inf
+
+    def step(self, situation: Situation) -> Command:
+        """Return the command that follows the plan."""
+        plan, time = situation.plan, situation.state.time
+        assert plan is not None, "only a plan leads to this mode"
+        self.reference = plan.position(time)
+        reference = Reference(
+            self.reference, plan.position(time + situation.period), situation.period
+        )
+        return self._tracking.step(situation, reference, plan.for_tool)
+
+    def outcome(self, situation: Situation) -> str | None:
+        """Return `done` at the goal, and `blocked` where a contact keeps the arm from it."""
+        plan, time = situation.plan, situation.state.time
+        if plan is None or time < plan.end_time:
+            return None
+        distance = float(np.linalg.norm(plan.positions[-1] - situation.previous.set_point))
+        if distance < _ARRIVED:
+            return "done"
+        if distance < self._nearest - _PROGRESS:
+            self._nearest, self._last_progress = distance, time
+        if time - self._last_progress < _PATIENCE:
+            return None
+        return "blocked" if situation.contacts else "done"

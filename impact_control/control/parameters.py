@@ -1,0 +1,32 @@
+"""The parameters that all modes share."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
+
+
+@dataclass(frozen=True)
+class ControllerParameters(Parameters):
+    """Stiffness, the force bound, and when to give up."""
+
+    section: ClassVar[str] = "qp_controller"
+
+    stiffness: PerJoint = per_joint_parameter(
+        200.0,
+        "Joint stiffness. On a position interface it must equal the robot's own setting.",
+        "Nm/rad",
+        (1, 5000),
+    )
+    damping_ratio: float = parameter(0.7, "Damping ratio of each joint.", "", (0.1, 2))
+    force_limit: float = parameter(15.0, "Upper bound on each contact force.", "N", (1, 1000))
+    force_threshold: float = parameter(
+        5.0, "Weaker contacts are ignored. At most half of `force_limit` applies.", "N", (0.1, 100)
+    )
+    solver: str = parameter("quadprog", "A solver of qpsolvers, such as `quadprog` or `daqp`.")
+    deviation_limit: float = parameter(
+        0.5, "The controller faults when the tool is this far from its reference.", "m", (0.01, 5)
+    )
+    estimate_timeout: float = parameter(
+        0.1, "The controller faults when the contact estimate is this old.", "s", (0.005, 5)
+    )

@@ -1,0 +1,45 @@
+"""What a mode knows in one step."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from impact_control.common.parameters import Array
+from impact_control.model.records import Command, JointState
+from impact_control.qp.problem import Bounds
+from impact_control.reference.trajectory import Trajectory
+
+
+class LoadedContact(NamedTuple):
+    """A located contact with its Jacobian (3, n) and its force in N, both up to date.
+
+    Attributes:
+        doubt: The true force may be up to this many times as strong, as the place is uncertain.
+    """
+
+    link: int
+    point: Array
+    jacobian: Array
+    force: Array
+    doubt: float = 1.0
+
+
+@dataclass(frozen=True)
+class Situation:
+    """The inputs of one control step.
+
+    Attributes:
+        period: The usual time between two steps.
+        previous: The last command that was sent.
+        set_point_velocity: Of that command.
+        set_point_bounds: On the set-point's next velocity.
+        faulted: Whether the contact estimate and the QP may not be relied on.
+    """
+
+    state: JointState
+    period: float
+    previous: Command
+    set_point_velocity: Array
+    set_point_bounds: Bounds
+    contacts: tuple[LoadedContact, ...]
+    plan: Trajectory | None
+    faulted: bool

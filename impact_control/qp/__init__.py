@@ -1,0 +1,1 @@
+"""Quadratic programs: tasks give costs, limits give constraints, and one function solves."""

@@ -1,0 +1,1 @@
+"""Limits: each gives bounds or inequalities on the joint variables."""

@@ -1,0 +1,54 @@
+"""The quasistatic model of Pang and Tedrake: a stiffness-controlled arm between equilibria."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from impact_control.common.parameters import Array
+
+_CONTACT_COMPLIANCE = 1e-6  # m/N. Keeps the model defined when J_u loses rank.
+
+
+class Affine(NamedTuple):
+    """The quantity `offset + matrix x`, where x is the set-point's velocity in rad/s."""
+
+    matrix: Array
+    offset: Array
+
+    def at(self, velocity: Array) -> Array:
+        """Return the quantity for a given x."""
+        return self.offset + self.matrix @ velocity
+
+
+class Equilibrium(NamedTuple):
+    """Where the arm comes to rest (rad), and its contact forces there (N)."""
+
+    position: Affine
+    force: Affine
+
+
+def next_equilibrium(
+    directions: Array, stiffness: Array, position: Array, set_point: Array, period: float
+) -> Equilibrium:
+    """Solve (22b) and (22c) for the next position and forces, which gives (9).
+
+    That is
+
+        lambda = -(J_u K^-1 J_u^T)^-1 J_u (q_cmd - q)
+        q_next = q_cmd + K^-1 J_u^T lambda
+
+    with `q_cmd = set_point + period x`. The QP then needs no equality constraints.
+
+    Args:
+        directions: J_u, (contacts, n): each row gives a point's speed along its force.
+        stiffness: The diagonal of K, in Nm/rad.
+    """
+    yielding = directions / stiffness
+    compliance = yielding @ directions.T + _CONTACT_COMPLIANCE * np.eye(len(directions))
+    gain = -np.linalg.solve(compliance, directions)
+    force = Affine(gain * period, gain @ (set_point - position))
+    moved = Affine(
+        period * np.eye(len(position)) + yielding.T @ force.matrix,
+        set_point + yielding.T @ force.offset,
+    )
+    return Equilibrium(moved, force)

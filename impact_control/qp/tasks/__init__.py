@@ -1,0 +1,1 @@
+"""Tasks: each gives a least-squares cost on the joint variables."""
