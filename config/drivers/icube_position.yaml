@@ -1,0 +1,24 @@
+# ICube's iiwa_ros2 with command_interface:=position. The cabinet must run a joint impedance
+# whose stiffness equals qp_controller.stiffness.
+/**:
+  ros__parameters:
+    format_version: 1
+    driver:
+      adapter: position
+      command_topics: [forward_position_controller/commands]
+      robots: [iiwa7, iiwa14]
+      joint_names: [joint_a1, joint_a2, joint_a3, joint_a4, joint_a5, joint_a6, joint_a7]
+      external_torque_topic: ets_state_broadcaster/external_torques
+      external_torque_type: std_msgs/msg/Float64MultiArray
+      external_torque_field: data
+      torque_sign: -1.0  # As users report. KUKA does not say, so run: impact-control check --live
+    scene:
+      torque_sign: -1.0
+      torque_filter_time: 0.004
+      velocity_source: difference
+      velocity_filter_time: 0.004
+      joint_order: hashed
+
+/**/contact_estimator:
+  ros__parameters:
+    source: robot

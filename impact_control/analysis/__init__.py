@@ -1,0 +1,1 @@
+"""After the fact: recordings, figures and reports."""

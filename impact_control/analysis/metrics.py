@@ -1,0 +1,70 @@
+"""The figures of a run, all from ground truth. `docs/simulation.md` defines them."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from impact_control.analysis.signals import Signals
+from impact_control.common.parameters import Array
+
+_IMPACT_TIME = 0.3  # s at the start of each contact that no position controller can govern.
+_RELEASE_WINDOW = 1.0  # s before and after the end of the last contact.
+_ROUNDING = 1.001
+
+
+def reduce(function: Callable[[Array], Any], values: Array) -> float | None:
+    """Apply a statistic to the values that exist. With none the figure is None, not zero."""
+    values = values[np.isfinite(values)]
+    return float(function(values)) if len(values) else None
+
+
+def limit_violations(signals: Signals) -> int:
+    """Count the samples in which the arm, or the command that it has, breaks a joint limit."""
+    limits = signals.arm.limits
+    lowest, highest = limits.velocity_range(signals.position)
+    broken = (signals.position < limits.lower) | (signals.position > limits.upper)
+    broken |= (signals.velocity < lowest - 1e-3) | (signals.velocity > highest + 1e-3)
+    broken |= np.abs(signals.torque) >= limits.torque  # The plant saturates there.
+    count = int(broken.any(axis=1).sum())
+    applied = signals.trace.applied
+    if len(applied) > 1:
+        periods = np.diff([sent.time for sent in applied])[:, None]
+        speeds = np.abs(np.diff([sent.set_point for sent in applied], axis=0)) / periods
+        rates = np.array([sent.torque_rate for sent in applied[1:]])
+        too_fast = (speeds > _ROUNDING * limits.velocity) | (rates > _ROUNDING * limits.torque_rate)
+        count += int(too_fast.any(axis=1).sum())
+    return count
+
+
+def common_figures(signals: Signals) -> dict[str, Any]:
+    """Return the figures that every run has."""
+    return {
+        "modes": [mode for _, mode in signals.trace.modes if mode != "idle"],
+        "limit_violations": limit_violations(signals),
+        "qp_failures": signals.trace.failed_solves,
+        "contact_force_peak_n": float(signals.force.max()),
+        "contact_count": len(signals.contacts),
+        "contact_time_s": float(np.diff(signals.time)[signals.touching[1:]].sum()),
+    }
+
+
+def tracking_figures(signals: Signals) -> dict[str, Any]:
+    """Return the figures of a trajectory that is followed through contact."""
+    settled, release = signals.touching.copy(), np.zeros(len(signals.time), dtype=bool)
+    for start, _ in signals.contacts:
+        settled &= ~signals.during(start, start + _IMPACT_TIME)
+    if signals.contacts and not signals.touching[-1]:
+        end = signals.contacts[-1][1]
+        release = signals.during(end - _RELEASE_WINDOW, end + _RELEASE_WINDOW)
+    error, speed = signals.tracking_error, np.linalg.norm(signals.velocity, axis=1)
+    travel = np.linalg.norm(np.diff(signals.tool, axis=0), axis=1)
+    return {
+        "contact_force_p95_n": reduce(lambda f: np.percentile(f, 95), signals.force[settled]),
+        "contact_force_median_n": reduce(np.median, signals.force[settled]),
+        "contact_travel_m": float(travel[signals.touching[1:]].sum()),
+        "tracking_error_contact_mean_m": reduce(np.mean, error[signals.touching]),
+        "tracking_error_contact_peak_m": reduce(np.max, error[signals.touching]),
+        "tracking_error_final_m": reduce(np.max, error[-1:]),
+        "release_joint_speed_peak_radps": reduce(np.max, speed[release]),
+    }

@@ -1,0 +1,76 @@
+"""A report as one HTML file that needs no network. Every text is escaped here."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from impact_control.analysis.formatting import show
+from impact_control.analysis.plots import Plot, Span, render, shades
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530; max-width: 1100px;
+       margin: 2em auto; padding: 0 1em; }
+h1 { font-size: 1.5em; margin-bottom: 0.2em; } h2 { font-size: 1.05em; margin: 1.3em 0 0.2em; }
+svg { width: 100%; height: auto; display: block; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: 0.15em 1.2em 0.15em 0; text-align: left; border-bottom: 1px solid #e3e6ea; }
+dl { columns: 22em; column-gap: 3em; }
+dl div { display: flex; justify-content: space-between; gap: 1em; break-inside: avoid;
+         border-bottom: 1px solid #e3e6ea; }
+dt { color: #55606d; } dd { margin: 0; text-align: right; font-weight: 600; }
+.shade { padding: 0.1em 0.7em; margin-right: 0.4em; border: 1px solid #c9ced4; border-radius: 3px; }
+.warning { background: #fde7e5; border-left: 4px solid #c0392b; padding: 0.4em 0.8em; }
+pre { background: #f6f7f9; padding: 1em; overflow-x: auto; } details { margin-top: 1.5em; }
+"""
+
+
+class Page:
+    """Collects the parts of a report, top to bottom."""
+
+    def __init__(self, title: str) -> None:
+        self._title = escape(title)
+        self._parts = [f"<h1>{self._title}</h1>"]
+
+    def paragraph(self, text: str, warning: bool = False) -> None:
+        """Add a line of text."""
+        self._parts.append(f'<p class="{"warning" if warning else ""}">{escape(text)}</p>')
+
+    def figures(self, values: dict[str, Any]) -> None:
+        """Add names and values, in columns."""
+        rows = (
+            f"<div><dt>{escape(k)}</dt><dd>{escape(show(v))}</dd></div>" for k, v in values.items()
+        )
+        self._parts.append(f"<dl>{''.join(rows)}</dl>")
+
+    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Add a table."""
+        lines = ["".join(f"<th>{escape(heading)}</th>" for heading in headings)]
+        lines += ["".join(f"<td>{escape(show(cell))}</td>" for cell in row) for row in rows]
+        self._parts.append(f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>")
+
+    def plots(self, plots: Sequence[Plot], spans: Sequence[Span], start: float, end: float) -> None:
+        """Add plots over one stretch of time, with a key to their shading."""
+        key = "".join(
+            f'<span class="shade" style="background: {colour}">{escape(name)}</span>'
+            for name, colour in shades(spans).items()
+        )
+        self._parts.append(f"<p>{key}</p>")
+        for plot in plots:
+            picture = render(plot, spans, start, end)
+            self._parts.append(f'<h2>{escape(plot.title)}</h2><div class="plot">{picture}</div>')
+
+    def listing(self, title: str, text: str) -> None:
+        """Add a long text, folded away."""
+        self._parts.append(
+            f"<details><summary>{escape(title)}</summary><pre>{escape(text)}</pre></details>"
+        )
+
+    def write(self, path: Path) -> None:
+        """Save the page."""
+        head = f'<meta charset="utf-8"><title>{self._title}</title><style>{_STYLE}</style>'
+        body = "\n".join(self._parts)
+        page = (
+            f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
+        )
+        path.write_text(page, encoding="utf-8")

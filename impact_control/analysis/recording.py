@@ -1,0 +1,104 @@
+"""A trace as a rosbag2 recording, and back. Both transports leave the same topics."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags.rosbag2 import Reader, ReaderError
+
+from impact_control.analysis.trace import Trace
+from impact_control.common.errors import InputError
+from impact_control.messages import decode, topics
+from impact_control.messages.bags import BagFactory, BagWriter, typestore
+from impact_control.messages.encode import ERROR, OK, Encoder
+from impact_control.messages.topics import Topic
+from impact_control.model.arm import Arm
+from impact_control.model.records import ContactSet, Truth
+
+_STATES = Topic("joint_states", topics.JOINT_STATE)
+
+
+def write_recording(path: Path, trace: Trace, arm: Arm, parameters: str) -> None:
+    """Write what a run without ROS would have published."""
+    writer = BagWriter(path, parameters)
+    try:
+        for time, topic, message in sorted(_messages(trace, arm), key=lambda entry: entry[0]):
+            writer.write(topic, time, message)
+    finally:
+        writer.close()
+
+
+def _messages(trace: Trace, arm: Arm) -> Iterator[tuple[float, Topic, Any]]:
+    encode = Encoder(arm, BagFactory())
+    for state in trace.states:
+        effort = np.zeros(0) if state.torque is None else state.torque
+        fields = {"position": state.position, "velocity": state.velocity, "effort": effort}
+        yield state.time, _STATES, encode.joints(state.time, "", **fields)
+    for truth, applied in zip(trace.truth, trace.applied, strict=False):
+        for topic, message in encode.truth(truth, applied):
+            yield truth.time, topic, message
+    switches = [time for time, _ in trace.modes]
+    for sent in trace.commands:
+        mode = trace.modes[bisect_right(switches, sent.time) - 1][1]
+        yield sent.time, topics.COMMAND, encode.command(sent.time, mode, sent)
+    yield from ((r.time, topics.RESIDUAL, encode.residual(r)) for r in trace.residuals)
+    yield from ((c.time, topics.CONTACTS, encode.contacts(c)) for c in trace.contacts)
+    yield from ((e.time, topics.IMPACTS, encode.event(e)) for e in trace.events)
+    yield from ((t, topics.REFERENCE, encode.joints(t, position=q)) for t, q in trace.references)
+    yield from ((t, topics.MODE, encode.text(mode)) for t, mode in trace.modes)
+    for time, node, cause in trace.faults:
+        yield time, topics.DIAGNOSTICS, encode.status(time, node, ERROR, cause, {})
+    end, count = switches[-1] if switches else 0.0, {"failed_solves": trace.failed_solves}
+    yield end, topics.DIAGNOSTICS, encode.status(end, "qp_controller", OK, "", count)
+
+
+def read_recording(path: Path, arm: Arm, namespace: str = "") -> Trace:
+    """Read our own topics of a recording. The driver's states are left out."""
+    prefix = f"/{namespace.strip('/')}".rstrip("/")
+    by_name = {t.name if t.name[0] == "/" else f"{prefix}/{t.name}": t for t in topics.RECORDED}
+    found: dict[Topic, list[Any]] = defaultdict(list)
+    try:
+        with Reader(path) as reader:
+            for connection, _, data in reader.messages():
+                if topic := by_name.get(connection.topic):
+                    found[topic].append(typestore().deserialize_cdr(data, topic.type))
+    except (ReaderError, FileNotFoundError) as error:
+        raise InputError(f"{path}: not a readable recording: {error}") from None
+
+    def time(message: Any) -> float:
+        return decode.seconds(message.header.stamp)
+
+    trace = Trace(
+        residuals=[decode.residual(message) for message in found[topics.RESIDUAL]],
+        contacts=[decode.contacts(message, arm) for message in found[topics.CONTACTS]],
+        events=[decode.event(message) for message in found[topics.IMPACTS]],
+        references=[(time(message), message.position) for message in found[topics.REFERENCE]],
+        commands=list(filter(None, map(decode.command, found[topics.COMMAND]))),
+        watchdog_commands=list(filter(None, map(decode.command, found[topics.WATCHDOG]))),
+        applied=list(filter(None, map(decode.command, found[topics.TRUE_COMMAND]))),
+    )
+    touches = {
+        time(message): decode.contacts(message, arm) for message in found[topics.TRUE_CONTACTS]
+    }
+    for message in found[topics.TRUE_STATE]:
+        contacts = touches.get(time(message), ContactSet(0.0)).contacts
+        trace.truth.append(
+            Truth(time(message), message.position, message.velocity, message.effort, contacts)
+        )
+    for message in found[topics.COMMAND]:
+        trace.note_mode(time(message), message.header.frame_id)
+    for message in found[topics.DIAGNOSTICS]:
+        for status in message.status:
+            if status.name.startswith(prefix) or "/" not in status.name:
+                _note_status(trace, time(message), status)
+    return trace
+
+
+def _note_status(trace: Trace, time: float, status: Any) -> None:
+    if status.level == ERROR:
+        trace.note_fault(time, status.name.rpartition("/")[2], status.message)
+    failed = int(decode.values(status).get("failed_solves", 0))
+    trace.failed_solves = max(trace.failed_solves, failed)

@@ -1,0 +1,67 @@
+"""The report of a simulated run."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from impact_control.analysis.page import Page
+from impact_control.analysis.plots import Curve, Plot, Span
+from impact_control.analysis.signals import Signals, force_size
+
+_IN_THE_TITLE = ("schema", "scenario", "robot", "variant")
+
+
+def mode_spans(signals: Signals) -> list[Span]:
+    """Return the time spent in each mode."""
+    modes = dict.fromkeys(mode for _, mode in signals.trace.modes)
+    return [Span(mode, *span) for mode in modes for span in signals.spans(mode)]
+
+
+def joint_curves(time: np.ndarray, rows: np.ndarray) -> list[Curve]:
+    """Return one curve for each joint."""
+    return [Curve(f"joint {number}", time, values) for number, values in enumerate(rows.T, start=1)]
+
+
+def _force_plot(signals: Signals, bound: tuple[str, float] | None) -> Plot:
+    estimates, ends = signals.trace.contacts, signals.time[[0, -1]]
+    estimated = [force_size(found.contacts) for found in estimates]
+    curves = [
+        Curve("true", signals.time, signals.force),
+        Curve("estimated", np.array([found.time for found in estimates]), np.array(estimated)),
+    ]
+    level = (
+        float(np.percentile(signals.force[signals.touching], 95)) if signals.touching.any() else 0
+    )
+    if bound is not None:
+        curves.append(Curve(bound[0], ends, np.full(2, bound[1]), "k--"))
+        level = max(level, bound[1])
+    peak = float(signals.force.max())
+    if peak <= 2.5 * level:
+        return Plot("Contact force", "N", curves)
+    return Plot(
+        f"Contact force (the peak of {peak:.0f} N is off the scale)", "N", curves, 2.5 * level
+    )
+
+
+def write_report(
+    path: Path,
+    signals: Signals,
+    summary: dict[str, Any],
+    bound: tuple[str, float] | None,
+    parameters: str,
+) -> None:
+    """Write `report.html`. `bound` is the name and the value in N of a line in the force plot."""
+    page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
+    page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
+    for time, node, cause in signals.trace.faults:
+        page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
+    page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    plots = [
+        _force_plot(signals, bound),
+        Plot("Tracking error", "mm", [Curve("tool", signals.time, 1e3 * signals.tracking_error)]),
+        Plot("Joint speeds", "rad/s", joint_curves(signals.time, signals.velocity)),
+    ]
+    page.plots(plots, mode_spans(signals), signals.time[0], signals.time[-1])
+    page.listing("Parameters", parameters)
+    page.write(path)

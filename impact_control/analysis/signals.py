@@ -1,0 +1,92 @@
+"""The ground truth of a run as arrays over time."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from impact_control.analysis.trace import Trace
+from impact_control.common.parameters import Array
+from impact_control.model.arm import Arm
+from impact_control.model.records import Contact
+
+Mask = NDArray[np.bool_]
+SENSOR_WINDOW = 0.01  # s
+_TOUCHING = 0.1  # N
+_SAME_CONTACT = 0.2  # s. A shorter gap is a bounce, and starts no new contact.
+
+
+def sensor_mean(times: Array, values: Array) -> Array:
+    """Return at each sample the mean over the last 10 ms, as a 100 Hz sensor would report it."""
+    integral = np.cumsum(values * np.diff(times, prepend=times[0]))
+    return (integral - np.interp(times - SENSOR_WINDOW, times, integral)) / SENSOR_WINDOW
+
+
+def force_size(contacts: Sequence[Contact]) -> float:
+    """Return the size of the net force, or of one link's force where that is larger."""
+    forces = [contact.force for contact in contacts]
+    return float(max(map(np.linalg.norm, [*forces, np.sum(forces, axis=0)])))
+
+
+class Signals:
+    """One row or value for each sample of the simulator."""
+
+    def __init__(self, trace: Trace, arm: Arm) -> None:
+        self.trace = trace
+        self.arm = arm
+        self.time = np.array([truth.time for truth in trace.truth])
+        self.position = np.array([truth.position for truth in trace.truth])
+        self.velocity = np.array([truth.velocity for truth in trace.truth])
+        self.torque = np.array([truth.torque for truth in trace.truth])
+
+    @cached_property
+    def force(self) -> Array:
+        """The contact force in N, as 10 ms means."""
+        sizes = [force_size(truth.contacts) for truth in self.trace.truth]
+        return sensor_mean(self.time, np.array(sizes, dtype=float))
+
+    @cached_property
+    def touching(self) -> Mask:
+        """Whether the arm is in contact."""
+        return self.force > _TOUCHING
+
+    @cached_property
+    def contacts(self) -> list[tuple[float, float]]:
+        """The start and the end of each contact, bounces included."""
+        times = self.time[self.touching]
+        pieces = np.split(times, np.flatnonzero(np.diff(times) > _SAME_CONTACT) + 1)
+        return [(float(piece[0]), float(piece[-1])) for piece in pieces if len(piece)]
+
+    @cached_property
+    def tool(self) -> Array:
+        """The position of the tool, in m."""
+        return np.array([self.arm.tool_pose(row).translation for row in self.position])
+
+    @cached_property
+    def tracking_error(self) -> Array:
+        """The tool's distance from its reference, in m. It is NaN before there is one.
+
+        Once a plan has been followed, its end stays the reference, wherever the arm then holds.
+        """
+        references = self.trace.references
+        if spans := self.spans("track"):
+            references = [entry for entry in references if entry[0] < spans[-1][1]]
+        if not references:
+            return np.full(len(self.time), np.nan)
+        times = np.array([time for time, _ in references])
+        wanted = np.array([self.arm.tool_pose(row).translation for _, row in references])
+        latest = np.searchsorted(times, self.time + 1e-7) - 1
+        return np.where(latest < 0, np.nan, np.linalg.norm(wanted[latest] - self.tool, axis=1))
+
+    def spans(self, mode: str) -> list[tuple[float, float]]:
+        """Return when the controller entered and left a mode."""
+        modes = self.trace.modes
+        ends = [time for time, _ in modes[1:]] + [float(self.time[-1])]
+        return [
+            (start, end) for (start, name), end in zip(modes, ends, strict=False) if name == mode
+        ]
+
+    def during(self, start: float, end: float) -> Mask:
+        """Select the samples in a closed span of time."""
+        return (self.time >= start) & (self.time <= end)

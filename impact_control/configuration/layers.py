@@ -1,0 +1,113 @@
+"""One layer of settings: a parameter file, or values from the command line."""
+
+from collections.abc import Iterator, Mapping
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from impact_control.common.errors import InputError, blame, unknown
+from impact_control.common.yaml_files import check_format_version, parse_yaml, read_yaml
+from impact_control.configuration.schema import (
+    DEFINITIONS,
+    NODE_SECTIONS,
+    PATH_KEYS,
+    SHARED_SECTIONS,
+    canonical_key,
+)
+
+FORMAT_VERSION = 1
+_ROS_OWN = ("use_sim_time", "qos_overrides", "start_type_description_service")
+
+
+class Layer(NamedTuple):
+    """Checked values by key, and what to call their source in an error."""
+
+    source: str
+    values: dict[str, Any]
+
+
+def make_layer(source: str, values: Mapping[str, Any], folder: Path | None = None) -> Layer:
+    """Check keys and values. Relative paths start from `folder`, or from the working directory."""
+    checked = {}
+    with blame(source):
+        for given, value in values.items():
+            key = canonical_key(given)
+            with blame(given):
+                checked[key] = DEFINITIONS[key].convert(value)
+            if key in PATH_KEYS and checked[key]:
+                checked[key] = str(((folder or Path()) / Path(checked[key]).expanduser()).resolve())
+    return Layer(source, checked)
+
+
+def parse_assignment(text: str) -> Layer:
+    """Read one `KEY=VALUE`, whose value is YAML."""
+    key, equals, value = text.partition("=")
+    with blame(f"--set {text}"):
+        if not equals:
+            raise InputError("expected KEY=VALUE, such as qp_controller.force_limit=20")
+        return make_layer(f"--set {text}", {key.strip(): parse_yaml(value) if value else ""})
+
+
+def node_keys(node: str, name: str) -> list[str]:
+    """Return the keys that a ROS parameter of a node stands for. `**` is every node."""
+    if name.partition(".")[0] in _ROS_OWN:
+        return []
+    if name.partition(".")[0] in SHARED_SECTIONS:
+        return [name]
+    if node == "**":
+        keys = [f"{section}.{name}" for section in NODE_SECTIONS]
+        return [key for key in keys if key in DEFINITIONS] or [name]
+    return [f"{'scene' if node == 'simulator' else node}.{name}"]
+
+
+def read_layer(path: Path, namespace: str | None = None) -> Layer:
+    """Read a ROS 2 parameter file. Given a namespace, skip the blocks for other namespaces."""
+    values: dict[str, Any] = {}
+    with blame(path):
+        blocks = list(_blocks(read_yaml(path) or {}, ""))
+        for name, parameters in sorted(blocks, key=lambda block: not block[0].endswith("*")):
+            node = _node_of(name, namespace)
+            for parameter, value in _flatten(parameters, "") if node else ():
+                if parameter == "format_version":
+                    check_format_version(value, FORMAT_VERSION)
+                else:
+                    values.update(dict.fromkeys(node_keys(node, parameter), value))
+    return make_layer(str(path), values, path.parent)
+
+
+def _blocks(document: Any, prefix: str) -> Iterator[tuple[str, Any]]:
+    """Yield each node's full name with its parameters. Namespaces may be nested keys."""
+    if not isinstance(document, dict):
+        raise InputError(
+            f"'{prefix.strip('/') or 'the top level'}': expected 'NODE:', then 'ros__parameters:' "
+            "below it, then the parameters"
+        )
+    for key, child in document.items():
+        if key == "ros__parameters" and prefix:
+            if not isinstance(child, dict | None):
+                raise InputError(f"'{prefix}': ros__parameters must hold 'name: value' lines")
+            yield prefix, child or {}
+        elif str(key).startswith("ros_") and prefix:
+            raise unknown("key", str(key), ["ros__parameters"])
+        else:
+            yield from _blocks(child, f"{prefix}/{str(key).strip('/')}")
+
+
+def _node_of(full_name: str, namespace: str | None) -> str:
+    """Return the node that a block is for, or '' if it is for another namespace."""
+    pattern, _, node = full_name.rpartition("/")
+    known = ("*", "**", "simulator", *NODE_SECTIONS, *SHARED_SECTIONS)
+    if node not in known:
+        raise unknown("node", node, known[1:])
+    here = f"/{(namespace or '').strip('/')}"
+    if namespace is not None and pattern and not fnmatchcase(here, pattern):
+        return ""
+    return "**" if node == "*" else node
+
+
+def _flatten(mapping: dict[Any, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, value in mapping.items():
+        if isinstance(value, dict):
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value

@@ -1,0 +1,167 @@
+"""Stack the layers (defaults, robot, driver, task, user) into checked settings for one arm."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from impact_control.common.errors import InputError, blame, unknown
+from impact_control.common.parameters import Settings, per_joint
+from impact_control.common.resources import shipped_config
+from impact_control.configuration.layers import FORMAT_VERSION, Layer, make_layer, read_layer
+from impact_control.configuration.schema import DEFINITIONS, GROUPS, SHARED_SECTIONS
+from impact_control.control.parameters import ControllerParameters
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.registry import ADAPTERS
+from impact_control.messages.factory import Factory
+from impact_control.model.arm import Arm
+from impact_control.model.parameters import ArmParameters
+from impact_control.model.recognition import recognise
+from impact_control.qp.solver import check_solver
+
+DEFAULT_ROBOT = "iiwa14"
+DEFAULT_VARIANT = "default"
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """Checked settings, and the arm that they describe."""
+
+    settings: Settings
+    arm: Arm
+
+    def values(self) -> dict[str, Any]:
+        """Return the value in force of every key."""
+        return {
+            f"{group.section}.{name}": getattr(self.settings[group], name)
+            for group in GROUPS
+            for name in group.definitions()
+        }
+
+    def to_yaml(self) -> str:
+        """Return a parameter file that reproduces these settings."""
+        return dump_parameters(self.values())
+
+
+def dump_parameters(values: dict[str, Any]) -> str:
+    """Write values by key as a ROS 2 parameter file, less the empty lists that ROS refuses."""
+    shared: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    document = {"/**": {"ros__parameters": shared}}
+    for key, value in values.items():
+        section, _, name = key.partition(".")
+        if value == ():
+            continue
+        if section in SHARED_SECTIONS:
+            block = shared.setdefault(section, {})
+        else:
+            block = document.setdefault(f"/**/{section}", {"ros__parameters": {}})[
+                "ros__parameters"
+            ]
+        block[name] = list(value) if isinstance(value, tuple) else value
+
+    class Dumper(yaml.SafeDumper):
+        """Writes lists in brackets, and mappings a line for each key."""
+
+    Dumper.add_representer(
+        list, lambda dumper, items: dumper.represent_sequence("tag:yaml.org,2002:seq", items, True)
+    )
+    return yaml.dump(document, Dumper=Dumper, sort_keys=False, width=100)
+
+
+def task_variants(task: str) -> list[str]:
+    """List the variants of a shipped task."""
+    files = shipped_config("task", task).with_suffix("").glob("variant-*.yaml")
+    return [DEFAULT_VARIANT, *sorted(path.stem.removeprefix("variant-") for path in files)]
+
+
+def load_configuration(
+    layers: Sequence[Layer] = (),
+    task: str = "",
+    variant: str = DEFAULT_VARIANT,
+    description: str = "",
+) -> Configuration:
+    """Put the user's layers on top of the shipped ones that they name, and check the whole.
+
+    Args:
+        description: The text of a live URDF, which takes the place of any file.
+    """
+    robot = _choose_robot(layers)
+    task_layers = _task_layers(task, variant, robot)
+    shipped = [read_layer(shipped_config("robot", robot))] if robot else []
+    source, driver = _last([*shipped, *task_layers, *layers], "driver.name")
+    with blame(source):
+        shipped.append(read_layer(shipped_config("driver", driver)))
+    stack = [*shipped, *task_layers, *layers, make_layer("robot", {"arm.robot": robot})]
+
+    values = {key: value for layer in stack for key, value in layer.values.items()}
+    arm = _load_arm(stack, values, description)
+    settings = Settings(*(_build(group, values) for group in GROUPS))
+    _check_together(stack, settings, arm)
+    return Configuration(settings, arm)
+
+
+def _last(stack: Sequence[Layer], key: str) -> tuple[str, Any]:
+    """Return the source and the value that count for a key."""
+    found = [(layer.source, layer.values[key]) for layer in stack if key in layer.values]
+    return found[-1] if found else ("defaults", DEFINITIONS[key].default)
+
+
+def _build(group: Any, values: dict[str, Any]) -> Any:
+    keys = {name: f"{group.section}.{name}" for name in group.definitions()}
+    return group(**{name: values[key] for name, key in keys.items() if key in values})
+
+
+def _geometry(stack: Sequence[Layer], robot: str) -> ArmParameters:
+    urdf, joints, flange = (_last(stack, f"arm.{name}")[1] for name in ("urdf", "joints", "flange"))
+    return ArmParameters(robot=robot, urdf=urdf, joints=joints, flange=flange)
+
+
+def _choose_robot(layers: Sequence[Layer]) -> str:
+    source, robot = _last(layers, "arm.robot")
+    if robot:
+        with blame(source):
+            shipped_config("robot", robot)
+        return str(robot)
+    geometry = _geometry(layers, "")
+    return recognise(Arm(geometry)) if geometry.urdf else DEFAULT_ROBOT
+
+
+def _task_layers(task: str, variant: str, robot: str) -> list[Layer]:
+    if not task:
+        return []
+    path = shipped_config("task", task)
+    if variant not in task_variants(task):
+        raise unknown(f"variant of {task}", variant, task_variants(task))
+    extras = (
+        path.with_suffix("") / f"{name}.yaml" for name in (f"robot-{robot}", f"variant-{variant}")
+    )
+    return [read_layer(file) for file in (path, *extras) if file.is_file()]
+
+
+def _load_arm(stack: Sequence[Layer], values: dict[str, Any], description: str) -> Arm:
+    """Load the arm, once the lengths of all per-joint lists are known to fit it."""
+    robot = values["arm.robot"]
+    bare = Arm(_geometry(stack, robot), description)
+    if robot and not bare.has_axes_of(Arm(ArmParameters(robot=robot))):
+        likely = recognise(bare)
+        hint = f"they are those of the {likely}" if likely else "name no robot for another arm"
+        raise InputError(f"{bare.path}: the joint axes are not those of the {robot}; {hint}")
+    for key, value in values.items():
+        if DEFINITIONS[key].shape == "per_joint" or (key == "driver.joint_names" and value):
+            with blame(f"{_last(stack, key)[0]}: {key}"):
+                per_joint((0.0,) * len(value) if isinstance(value, tuple) else value, bare.dof)
+    return Arm(_build(ArmParameters, values), description)
+
+
+def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> None:
+    driver, robot = settings[DriverParameters], arm.parameters.robot
+    with blame(_last(stack, "qp_controller.solver")[0]):
+        check_solver(settings[ControllerParameters].solver)
+    with blame(_last(stack, "driver.name")[0]):
+        if robot and driver.robots and robot not in driver.robots:
+            raise InputError(
+                f"the driver {driver.name} serves {', '.join(driver.robots)}, not {robot}"
+            )
+    with blame(_last(stack, "driver.command_topics")[0]):
+        ADAPTERS[driver.adapter](arm, driver, Factory())

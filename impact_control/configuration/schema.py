@@ -1,0 +1,70 @@
+"""All parameters, by key. A key is `section.name`; a section is a node or a shared group."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import ClassVar
+
+from impact_control.common.errors import InputError
+from impact_control.common.parameters import Definition, Parameters, parameter
+from impact_control.control.bounded_tracking import TrackingParameters
+from impact_control.control.force_model import ForceModelParameters
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.watchdog import WatchdogParameters
+from impact_control.drivers.franka_loop import FrankaParameters
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.model.parameters import ArmParameters
+from impact_control.reference.generator import GeneratorParameters
+from impact_control.sensing.detector import DetectorParameters
+from impact_control.sensing.parameters import ResidualParameters
+from impact_control.sensing.particle_filter import FilterParameters
+from impact_control.sim.dialect import DialectParameters
+from impact_control.sim.parameters import PlantParameters, RunParameters, SceneParameters
+
+
+@dataclass(frozen=True)
+class RecorderParameters(Parameters):
+    """What the recorder writes."""
+
+    section: ClassVar[str] = "recorder"
+
+    output: str = parameter("", "A new folder for a rosbag2 recording. Empty: record nothing.")
+
+
+GROUPS: tuple[type[Parameters], ...] = (
+    ArmParameters,
+    DriverParameters,
+    ResidualParameters,
+    FilterParameters,
+    DetectorParameters,
+    GeneratorParameters,
+    ControllerParameters,
+    TrackingParameters,
+    ForceModelParameters,
+    WatchdogParameters,
+    FrankaParameters,
+    RecorderParameters,
+    SceneParameters,
+    PlantParameters,
+    DialectParameters,
+    RunParameters,
+)
+SHARED_SECTIONS = ("arm", "driver", "scene")
+PATH_KEYS = ("arm.urdf", "reference_generator.trajectory", "recorder.output")
+DEFINITIONS: dict[str, Definition] = {
+    f"{group.section}.{name}": definition
+    for group in GROUPS
+    for name, definition in group.definitions().items()
+}
+NODE_SECTIONS = tuple(dict.fromkeys(g.section for g in GROUPS if g.section not in SHARED_SECTIONS))
+_ALIASES = {"scene.driver": "driver.name"}
+
+
+def canonical_key(key: str) -> str:
+    """Return a known key, or raise an InputError that suggests the nearest."""
+    key = _ALIASES.get(key, key)
+    if key in DEFINITIONS:
+        return key
+    name = key.rpartition(".")[2]
+    elsewhere = [known for known in DEFINITIONS if known.partition(".")[2] == name]
+    nearest = elsewhere or get_close_matches(key, [*DEFINITIONS, *_ALIASES], n=1, cutoff=0.0)
+    raise InputError(f"unknown parameter '{key}'; did you mean '{nearest[0]}'?")

@@ -1,0 +1,1 @@
+"""The border to each robot driver: names, signs, gravity and messages."""

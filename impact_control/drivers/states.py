@@ -1,0 +1,133 @@
+"""Turn a driver's messages into sound joint states, or say what is wrong with them."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from impact_control.common.errors import RunError
+from impact_control.common.parameters import Array
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.messages.decode import seconds
+from impact_control.model.arm import Arm
+from impact_control.model.records import JointState
+
+_SPEED_ALLOWANCE = 3.0  # Times the speed limit. A faster change of position is no motion.
+_STEP_ALLOWANCE = 0.02  # rad on top of that, for uneven stamps.
+
+
+class BadStateError(RunError):
+    """A state that must not be used. The message names the cause."""
+
+
+class StateReader:
+    """Matches joints by name, applies signs, estimates missing velocities and checks stamps."""
+
+    def __init__(self, arm: Arm, driver: DriverParameters) -> None:
+        self._driver = driver
+        self._speed_limit = arm.limits.velocity
+        self.names = list(driver.joint_names) or arm.joint_names
+        self._orders: dict[tuple[str, ...], list[int]] = {}
+        self._previous: JointState | None = None
+        self._last_change = 0.0
+        self._was_behind = False
+        self._external: Array | None = None
+        self._external_since: float | None = None
+
+    def read(self, message: Any) -> JointState | None:
+        """Return the state in a `JointState` message, or None if it is only about other joints."""
+        order = self._order(message.name)
+        if not order:
+            return None
+        time = seconds(message.header.stamp)
+        position = self._pick(message.position, order, "position")
+        if position is None:
+            raise BadStateError("the joint state has no positions, or only NaN")
+        velocity = self._pick(message.velocity, order, "velocity")
+        torque = self._pick(message.effort, order, "effort")
+        if torque is not None:
+            torque *= self._driver.torque_sign
+        if self._previous is not None and time < self._previous.time and self._was_behind:
+            self._previous = None  # Twice is no stray sample: the robot's clock was set back.
+        self._was_behind = self._previous is not None and time < self._previous.time
+        if self._previous is not None:
+            self._check_sequence(self._previous, time, position, torque)
+        else:
+            self._last_change = time
+        if velocity is None:
+            velocity = self._estimate_velocity(time, position)
+        self._previous = JointState(time, position, velocity, torque, self._fresh_external(time))
+        return self._previous
+
+    def read_external(self, message: Any) -> Array | None:
+        """Return the external torque in a driver's message, and keep it for the next states."""
+        values = getattr(message, self._driver.external_torque_field)
+        names = getattr(message, "name", None)
+        order = self._order(names) if names else list(range(len(self.names)))
+        torque = self._pick(values, order, "external torque") if order else None
+        if torque is None:
+            return None
+        self._external, self._external_since = self._driver.external_torque_sign * torque, None
+        return self._external
+
+    def _fresh_external(self, time: float) -> Array | None:
+        if self._external_since is None:
+            self._external_since = time
+        stale = abs(time - self._external_since) > self._driver.state_timeout
+        return None if stale else self._external
+
+    def _order(self, names: Sequence[str]) -> list[int]:
+        key = tuple(names)
+        if key not in self._orders:
+            missing = [name for name in self.names if name not in key]
+            if 0 < len(missing) < len(self.names):
+                raise BadStateError(f"the joint state lacks {', '.join(missing)}")
+            if len(self._orders) > 100:
+                self._orders.clear()
+            self._orders[key] = [] if missing else [key.index(name) for name in self.names]
+        return self._orders[key]
+
+    def _pick(self, values: Sequence[float], order: list[int], field: str) -> Array | None:
+        """Return a field in chain order. A missing one is empty or all NaN, and gives None."""
+        if len(values) == 0:
+            return None
+        if len(values) <= max(order):
+            raise BadStateError(f"the joint state's {field} is too short: {len(values)} values")
+        picked = np.asarray(values, dtype=float)[order]
+        if math.isfinite(picked.sum()):
+            return picked
+        if np.isnan(picked).all():
+            return None
+        joint = self.names[int(np.isfinite(picked).argmin())]
+        raise BadStateError(f"the {field} of {joint} is NaN or infinite")
+
+    def _check_sequence(
+        self, previous: JointState, time: float, position: Array, torque: Array | None
+    ) -> None:
+        if time == previous.time:
+            raise BadStateError("the joint state repeats with the same stamp")
+        if time < previous.time:
+            raise BadStateError(
+                f"the joint state's stamp jumped back by {previous.time - time:.3f} s"
+            )
+        step = np.abs(position - previous.position)
+        excess = step - _SPEED_ALLOWANCE * self._speed_limit * (time - previous.time)
+        if excess.max() > _STEP_ALLOWANCE:
+            joint = int(excess.argmax())
+            raise BadStateError(f"{self.names[joint]} jumped by {step[joint]:.3f} rad")
+        # Real torque sensors are noisy, so equal readings under new stamps are copies.
+        if self._driver.mock or torque is None or step.any() or (torque != previous.torque).any():
+            self._last_change = time
+        elif time - self._last_change > self._driver.state_timeout:
+            raise BadStateError("the joint state repeats the same values under new stamps")
+
+    def _estimate_velocity(self, time: float, position: Array) -> Array:
+        previous = self._previous
+        if previous is None:
+            return np.zeros_like(position)
+        period = time - previous.time
+        blend = period / (period + self._driver.velocity_filter_time)
+        return previous.velocity + blend * (
+            (position - previous.position) / period - previous.velocity
+        )

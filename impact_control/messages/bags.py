@@ -1,0 +1,102 @@
+"""Write rosbag2 recordings in MCAP, without ROS."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags.interfaces import (
+    Nodetype,
+    Qos,
+    QosDurability,
+    QosHistory,
+    QosLiveliness,
+    QosReliability,
+    QosTime,
+)
+from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.typesys import Stores, get_typestore
+
+from impact_control.common.parameters import Array
+from impact_control.messages.factory import Factory
+from impact_control.messages.topics import Topic
+
+FORMAT_VERSION = 1
+_METADATA_VERSION = 8  # Of rosbag2 itself.
+_NEVER = QosTime(0, 0)
+
+
+@cache
+def typestore() -> Any:
+    """Return the standard message types. Those that we use are alike in all distributions."""
+    return get_typestore(Stores.ROS2_JAZZY)
+
+
+class BagFactory(Factory):
+    """Builds messages that a recording can hold."""
+
+    def make(self, type_name: str, **fields: Any) -> Any:
+        """Return a message. Fields that are not given have their defaults."""
+        if type_name == "geometry_msgs/msg/Quaternion":
+            fields.setdefault("w", 1.0)
+        for name, (kind, detail) in typestore().fielddefs[type_name][1]:
+            if name not in fields:
+                fields[name] = self._default(kind, detail)
+        return typestore().types[type_name](**fields)
+
+    def _default(self, kind: Nodetype, detail: Any) -> Any:
+        if kind == Nodetype.NAME:
+            return self.make(detail)
+        if kind == Nodetype.BASE:
+            return "" if detail[0] == "string" else 0
+        element_kind, element = detail[0]
+        is_numeric = element_kind == Nodetype.BASE and element[0] != "string"
+        return np.zeros(0, element[0]) if is_numeric else []
+
+    def floats(self, values: Array) -> Any:
+        """Return the value for a `float64[]` field."""
+        return np.ascontiguousarray(values, dtype=float)
+
+
+class BagWriter:
+    """A recording that is being written. It also holds the parameters in force, as YAML."""
+
+    def __init__(self, path: Path, parameters: str, namespace: str = "") -> None:
+        self._writer = Writer(path, version=_METADATA_VERSION, storage_plugin=StoragePlugin.MCAP)
+        self._writer.open()
+        self._writer.set_custom_data("impact_control_format_version", str(FORMAT_VERSION))
+        self._writer.set_custom_data("impact_control_parameters", parameters)
+        self._namespace = namespace.rstrip("/")
+        self._connections: dict[Topic, Any] = {}
+
+    def write_raw(self, topic: Topic, nanoseconds: int, data: bytes) -> None:
+        """Add a message that is already serialised."""
+        if topic not in self._connections:
+            self._connections[topic] = self._connect(topic)
+        self._writer.write(self._connections[topic], nanoseconds, data)
+
+    def write(self, topic: Topic, time: float, message: Any) -> None:
+        """Add a message from a `BagFactory`."""
+        self.write_raw(topic, round(time * 1e9), typestore().serialize_cdr(message, topic.type))
+
+    def close(self) -> None:
+        """Write the index, without which the recording counts as truncated."""
+        self._writer.close()
+
+    def _connect(self, topic: Topic) -> Any:
+        name = topic.name if topic.name.startswith("/") else f"{self._namespace}/{topic.name}"
+        durability = QosDurability.TRANSIENT_LOCAL if topic.latched else QosDurability.VOLATILE
+        qos = Qos(
+            history=QosHistory.KEEP_LAST,
+            depth=10,
+            reliability=QosReliability.RELIABLE,
+            durability=durability,
+            deadline=_NEVER,
+            lifespan=_NEVER,
+            liveliness=QosLiveliness.AUTOMATIC,
+            liveliness_lease_duration=_NEVER,
+            avoid_ros_namespace_conventions=False,
+        )
+        return self._writer.add_connection(
+            name, topic.type, typestore=typestore(), offered_qos_profiles=[qos]
+        )

@@ -1,0 +1,123 @@
+"""Records to messages. `decode.py` is the inverse."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from impact_control.common.parameters import Array
+from impact_control.messages import topics
+from impact_control.messages.factory import Factory
+from impact_control.model.arm import Arm
+from impact_control.model.records import ContactEvent, ContactSet, Residual, SentCommand, Truth
+from impact_control.reference.trajectory import Trajectory
+
+OK, WARN, ERROR = 0, 1, 2
+
+
+class Encoder:
+    """Builds the messages of one arm."""
+
+    def __init__(self, arm: Arm, factory: Factory) -> None:
+        self._arm = arm
+        self._factory = factory
+
+    def joints(self, time: float, label: str = "", **fields: Array) -> Any:
+        """Return a `JointState` with some of `position`, `velocity` and `effort`."""
+        factory = self._factory
+        values = {name: factory.floats(array) for name, array in fields.items()}
+        header = factory.header(time, label)
+        return factory.make(topics.JOINT_STATE, header=header, name=self._arm.joint_names, **values)
+
+    def residual(self, residual: Residual) -> Any:
+        """Put the external torque in `effort`, beside the motion."""
+        return self.joints(
+            residual.time,
+            position=residual.position,
+            velocity=residual.velocity,
+            effort=residual.torque,
+        )
+
+    def command(self, time: float, label: str, sent: SentCommand | None) -> Any:
+        """Put the sender's mode in `frame_id`. The arrays are empty if nothing was commanded."""
+        if sent is None:
+            return self.joints(time, label)
+        rate = {} if sent.torque_rate is None else {"velocity": sent.torque_rate}
+        return self.joints(time, label, position=sent.set_point, effort=sent.torque, **rate)
+
+    def contacts(self, found: ContactSet) -> Any:
+        """Return one entry for each contact, named after its link."""
+        make, vector, contacts = self._factory.make, self._factory.vector, found.contacts
+        return make(
+            topics.CONTACT_LIST,
+            header=self._factory.header(found.time, self._arm.link_names[0]),
+            joint_names=[self._arm.link_names[contact.link] for contact in contacts],
+            transforms=[
+                make("geometry_msgs/msg/Transform", translation=vector(contact.point))
+                for contact in contacts
+            ],
+            twist=[
+                make(
+                    "geometry_msgs/msg/Twist",
+                    linear=vector((c.spread, c.force_ceiling, c.ambiguous)),
+                )
+                for c in contacts
+            ],
+            wrench=[make("geometry_msgs/msg/Wrench", force=vector(c.force)) for c in contacts],
+        )
+
+    def truth(self, truth: Truth, applied: SentCommand) -> list[tuple[topics.Topic, Any]]:
+        """Return the simulator's messages for one sample; contacts only if there are any."""
+        fields = {"position": truth.position, "velocity": truth.velocity, "effort": truth.torque}
+        messages = [
+            (topics.TRUE_STATE, self.joints(truth.time, "", **fields)),
+            (topics.TRUE_COMMAND, self.command(truth.time, "", applied)),
+        ]
+        if truth.contacts:
+            messages.append(
+                (topics.TRUE_CONTACTS, self.contacts(ContactSet(truth.time, truth.contacts)))
+            )
+        return messages
+
+    def plan(self, plan: Trajectory) -> Any:
+        """Return the knots. `frame_id` names the flange if the tool's path is what counts."""
+        factory = self._factory
+        points = [
+            factory.make(
+                "trajectory_msgs/msg/JointTrajectoryPoint",
+                positions=factory.floats(position),
+                velocities=factory.floats(velocity),
+                time_from_start=factory.time(time, "Duration"),
+            )
+            for time, position, velocity in zip(
+                plan.times, plan.positions, plan.velocities, strict=True
+            )
+        ]
+        header = factory.header(plan.start_time, self._arm.flange_name if plan.for_tool else "")
+        return factory.make(
+            topics.JOINT_TRAJECTORY, header=header, joint_names=self._arm.joint_names, points=points
+        )
+
+    def event(self, event: ContactEvent) -> Any:
+        """Return one status that is named after the event, stamped with when it happened."""
+        return self.status(event.time, event.name, OK, "", {})
+
+    def status(
+        self, time: float, name: str, level: int, message: str, values: Mapping[str, object]
+    ) -> Any:
+        """Return a `DiagnosticArray` of one status."""
+        make = self._factory.make
+        status = make(
+            "diagnostic_msgs/msg/DiagnosticStatus",
+            level=self._factory.byte(level),
+            name=name,
+            message=message,
+            hardware_id=self._arm.parameters.robot,
+            values=[
+                make("diagnostic_msgs/msg/KeyValue", key=key, value=str(value))
+                for key, value in values.items()
+            ],
+        )
+        return make(topics.DIAGNOSTIC_ARRAY, header=self._factory.header(time), status=[status])
+
+    def text(self, text: str) -> Any:
+        """Return a `String`."""
+        return self._factory.make(topics.STRING, data=text)

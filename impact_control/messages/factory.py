@@ -1,0 +1,38 @@
+"""Builders of messages by type name, so that one layout serves rclpy and recordings alike."""
+
+from types import SimpleNamespace
+from typing import Any
+
+from impact_control.common.parameters import Array
+
+NANOSECONDS = 1_000_000_000
+
+
+class Factory:
+    """Builds plain objects that have a message's fields. Subclasses build real messages."""
+
+    def make(self, type_name: str, **fields: Any) -> Any:
+        """Return a message. Fields that are not given have their defaults."""
+        return SimpleNamespace(**fields)
+
+    def floats(self, values: Array) -> Any:
+        """Return the value for a `float64[]` field."""
+        return values
+
+    def byte(self, value: int) -> Any:
+        """Return the value for a `byte` field."""
+        return value
+
+    def time(self, seconds: float, kind: str = "Time") -> Any:
+        """Return a `Time`, or a `Duration`."""
+        whole, fraction = divmod(round(seconds * NANOSECONDS), NANOSECONDS)
+        return self.make(f"builtin_interfaces/msg/{kind}", sec=whole, nanosec=fraction)
+
+    def header(self, seconds: float, frame: str = "") -> Any:
+        """Return a `Header`."""
+        return self.make("std_msgs/msg/Header", stamp=self.time(seconds), frame_id=frame)
+
+    def vector(self, values: Any, kind: str = "Vector3") -> Any:
+        """Return a `Vector3`, or a `Point`."""
+        x, y, z = map(float, values)
+        return self.make(f"geometry_msgs/msg/{kind}", x=x, y=y, z=z)

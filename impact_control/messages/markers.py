@@ -1,0 +1,58 @@
+"""Pictures for RViz. Their stamps are zero, which RViz takes for the latest."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from impact_control.common.parameters import Array
+from impact_control.messages.factory import Factory
+from impact_control.model.records import ContactSet
+
+_ARROW, _POINTS, _TEXT = 0, 8, 9
+_DELETE_ALL = 3
+_METRES_PER_NEWTON = 0.01
+_RED, _ORANGE, _BLUE, _WHITE = (0.9, 0.1, 0.1), (1.0, 0.6, 0.0), (0.2, 0.5, 1.0), (1.0, 1.0, 1.0)
+
+
+def _marker(
+    factory: Factory, frame: str, colour: tuple[float, ...], scale: tuple[float, ...], **fields: Any
+) -> Any:
+    red, green, blue = colour
+    return factory.make(
+        "visualization_msgs/msg/Marker",
+        header=factory.header(0.0, frame),
+        color=factory.make("std_msgs/msg/ColorRGBA", r=red, g=green, b=blue, a=1.0),
+        scale=factory.vector(scale),
+        **fields,
+    )
+
+
+def contact_markers(
+    factory: Factory, frame: str, link_poses: Array, found: ContactSet, particles: Iterable[Array]
+) -> Any:
+    """Return the likely particles, and an arrow for each force: orange if ambiguous."""
+    markers = [factory.make("visualization_msgs/msg/Marker", action=_DELETE_ALL)]
+    if points := [factory.vector(point, "Point") for point in particles]:
+        size = (0.006, 0.006, 0.0)
+        markers.append(
+            _marker(factory, frame, _BLUE, size, ns="particles", type=_POINTS, points=points)
+        )
+    for index, contact in enumerate(found.contacts):
+        pose = link_poses[contact.link]
+        tip = pose[:3, :3] @ contact.point + pose[:3, 3]
+        ends = [
+            factory.vector(end, "Point") for end in (tip - _METRES_PER_NEWTON * contact.force, tip)
+        ]
+        colour, size = _ORANGE if contact.ambiguous else _RED, (0.01, 0.02, 0.0)
+        markers.append(
+            _marker(factory, frame, colour, size, ns="forces", id=index, type=_ARROW, points=ends)
+        )
+    return factory.make("visualization_msgs/msg/MarkerArray", markers=markers)
+
+
+def text_marker(factory: Factory, frame: str, text: str) -> Any:
+    """Return a line of text that floats above the base."""
+    pose = factory.make("geometry_msgs/msg/Pose", position=factory.vector((0, 0, 1.3), "Point"))
+    marker = _marker(
+        factory, frame, _WHITE, (0.0, 0.0, 0.06), ns="mode", type=_TEXT, text=text, pose=pose
+    )
+    return factory.make("visualization_msgs/msg/MarkerArray", markers=[marker])

@@ -1,0 +1,54 @@
+"""The topics between our nodes, relative to the arm's namespace. See `docs/topics.md`."""
+
+from typing import NamedTuple
+
+JOINT_STATE = "sensor_msgs/msg/JointState"
+JOINT_TRAJECTORY = "trajectory_msgs/msg/JointTrajectory"
+CONTACT_LIST = "sensor_msgs/msg/MultiDOFJointState"
+DIAGNOSTIC_ARRAY = "diagnostic_msgs/msg/DiagnosticArray"
+STRING = "std_msgs/msg/String"
+
+
+class Topic(NamedTuple):
+    """A name and a type. A latched topic hands its last message to late subscribers."""
+
+    name: str
+    type: str
+    latched: bool = False
+
+
+RESIDUAL = Topic("contact_estimator/residual", JOINT_STATE)
+CONTACTS = Topic("contact_estimator/contacts", CONTACT_LIST)
+MARKERS = Topic("contact_estimator/markers", "visualization_msgs/msg/MarkerArray")
+IMPACTS = Topic("impact_detector/impacts", DIAGNOSTIC_ARRAY)
+JOINT_GOAL = Topic("reference_generator/joint_trajectory", JOINT_TRAJECTORY)
+POSE_GOAL = Topic("reference_generator/target_pose", "geometry_msgs/msg/PoseStamped")
+PLAN = Topic("reference_generator/plan", JOINT_TRAJECTORY, latched=True)
+MODE = Topic("qp_controller/mode", STRING, latched=True)
+STATUS = Topic("qp_controller/status", STRING, latched=True)
+MODE_MARKER = Topic("qp_controller/markers", MARKERS.type, latched=True)
+COMMAND = Topic("qp_controller/command", JOINT_STATE)
+REFERENCE = Topic("qp_controller/reference", JOINT_STATE)
+WATCHDOG = Topic("watchdog/command", JOINT_STATE)
+TRUE_STATE = Topic("simulator/true_state", JOINT_STATE)
+TRUE_CONTACTS = Topic("simulator/true_contacts", CONTACT_LIST)
+TRUE_COMMAND = Topic("simulator/true_command", JOINT_STATE)
+LOCKSTEP = Topic("simulator/lockstep", "std_msgs/msg/Header")
+CLOCK = Topic("clock", "rosgraph_msgs/msg/Clock")  # Relative, so that two simulators can coexist.
+DIAGNOSTICS = Topic("/diagnostics", DIAGNOSTIC_ARRAY)
+
+RECORDED = (
+    RESIDUAL,
+    CONTACTS,
+    IMPACTS,
+    PLAN,
+    MODE,
+    STATUS,
+    COMMAND,
+    REFERENCE,
+    WATCHDOG,
+    TRUE_STATE,
+    TRUE_CONTACTS,
+    TRUE_COMMAND,
+    DIAGNOSTICS,
+)

@@ -1,0 +1,1 @@
+"""Runs in simulation: their set-up, their operator, and the loop without ROS."""

@@ -1,0 +1,100 @@
+"""Run the nodes' components in one loop, without ROS. The result depends on the seed alone."""
+
+from impact_control.analysis.trace import Trace
+from impact_control.configuration.loading import Configuration
+from impact_control.control.controller import Controller
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.registry import ADAPTERS
+from impact_control.drivers.states import StateReader
+from impact_control.messages.factory import Factory
+from impact_control.model.records import JointState
+from impact_control.scenarios.operator import START_TIME, Operator
+from impact_control.scenarios.preflight import plan_from_start
+from impact_control.scenarios.setup import SimulatedRobot
+from impact_control.sensing.detector import ImpactDetector
+from impact_control.sensing.particle_filter import ContactFilter
+from impact_control.sensing.residual import ResidualEstimator
+from impact_control.sim.parameters import RunParameters
+
+
+class DirectRun:
+    """One run. Like its node, the controller works with the previous sample's estimates.
+
+    Attributes:
+        trace: What has happened so far, also after an interruption.
+    """
+
+    def __init__(self, configuration: Configuration) -> None:
+        self._configuration = configuration
+        arm, settings = configuration.arm, configuration.settings
+        self._driver = driver = settings[DriverParameters]
+        self._factory = Factory()
+        self._reader = StateReader(arm, driver)
+        self._adapter = ADAPTERS[driver.adapter](arm, driver, self._factory)
+        self.robot = SimulatedRobot(configuration)
+        self.estimator = ResidualEstimator(arm, settings)
+        self.filter = ContactFilter(arm, settings)
+        self.detector = ImpactDetector(arm, settings)
+        self.controller = Controller(arm, settings, self._adapter.interface)
+        self.trace = Trace()
+        self._started = False
+
+    def run(self, progress: bool = False) -> Trace:
+        """Step until the scenario is over."""
+        parameters = self._configuration.settings[RunParameters]
+        operator = Operator(parameters, self.robot.plan_duration, progress)
+        try:
+            while not operator.is_over(
+                self.step().time, self.controller.mode, bool(self.controller.fault)
+            ):
+                pass
+        finally:
+            operator.close()
+        self.trace.completed = operator.completed
+        return self.trace
+
+    def step(self) -> JointState:
+        """Answer the present sample, advance the plant, and return the state that was answered."""
+        if self._driver.external_torque_topic:
+            self._reader.read_external(self.robot.external_message(self._factory))
+        state = self._reader.read(self.robot.state_message(self._factory))
+        assert state is not None, "the simulator reports the arm's own joints"
+        if not self._started and state.time >= START_TIME:
+            self._start(state)
+        self._control(state)
+        self._sense(state)
+        self.trace.truth.append(self.robot.simulator.truth)
+        self.trace.applied.append(self.robot.simulator.sent)
+        self.robot.driver.step()
+        return state
+
+    def _start(self, state: JointState) -> None:
+        self._started = True
+        self.controller.start()
+        if plan := plan_from_start(self._configuration, state.position):
+            self.controller.follow(plan)
+
+    def _control(self, state: JointState) -> None:
+        controller, trace = self.controller, self.trace
+        command = controller.step(state)
+        trace.states.append(state)
+        trace.note_mode(state.time, controller.mode)
+        if controller.fault:
+            trace.note_fault(state.time, "qp_controller", controller.fault)
+        trace.failed_solves = controller.failed_solves
+        if command is not None and controller.limiter is not None:
+            for index, message in enumerate(self._adapter.encode(command, state)):
+                self.robot.driver.receive(index, message)
+            trace.commands.append(controller.limiter.sent(state.time))
+        if controller.reference is not None:
+            trace.references.append((state.time, controller.reference))
+
+    def _sense(self, state: JointState) -> None:
+        self.controller.residual = residual = self.estimator.step(state)
+        self.trace.residuals.append(residual)
+        if contacts := self.filter.step(residual):
+            self.controller.contacts = contacts
+            self.trace.contacts.append(contacts)
+        for event in self.detector.step(residual):
+            self.controller.notice(event)
+            self.trace.events.append(event)

@@ -1,0 +1,58 @@
+"""What a run leaves behind: `summary.json` and `report.html`."""
+
+import json
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from impact_control.analysis import metrics
+from impact_control.analysis.signals import Signals
+from impact_control.analysis.trace import Trace
+from impact_control.common.errors import RunError
+from impact_control.configuration.loading import Configuration
+from impact_control.control.parameters import ControllerParameters
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.sim.parameters import PlantParameters
+
+SUMMARY_SCHEMA = 1
+
+
+class RunLabel(NamedTuple):
+    """What was run, and whether as `ros` nodes or `direct`."""
+
+    scenario: str
+    variant: str
+    transport: str
+
+
+def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -> dict[str, Any]:
+    """Return the flat summary of a run, in SI units."""
+    arm, settings, trace = configuration.arm, configuration.settings, signals.trace
+    return {
+        "schema": SUMMARY_SCHEMA,
+        "scenario": label.scenario,
+        "robot": arm.parameters.robot or arm.model.name,
+        "variant": label.variant,
+        "seed": settings[PlantParameters].seed,
+        "transport": label.transport,
+        "driver": settings[DriverParameters].name,
+        "completed": trace.completed and not trace.faults,
+        "fault": trace.faults[0].cause if trace.faults else None,
+        **metrics.common_figures(signals),
+        **metrics.tracking_figures(signals),
+    }
+
+
+def write_results(
+    folder: Path, trace: Trace, configuration: Configuration, label: RunLabel
+) -> dict[str, Any]:
+    """Write the summary and the report into a folder, and return the summary."""
+    from impact_control.analysis.report import write_report  # Matplotlib is slow to import.
+
+    if len(trace.truth) < 2:
+        raise RunError("the run ended before anything was simulated")
+    signals = Signals(trace, configuration.arm)
+    summary = summarise(signals, configuration, label)
+    (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
+    bound = ("bound", configuration.settings[ControllerParameters].force_limit)
+    write_report(folder / "report.html", signals, summary, bound, configuration.to_yaml())
+    return summary

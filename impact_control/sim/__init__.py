@@ -1,0 +1,1 @@
+"""The MuJoCo plant: an arm with its own errors, a scene, and the ground truth."""

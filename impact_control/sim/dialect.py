@@ -1,0 +1,160 @@
+"""The simulator behind a real driver's habits: its commands, signs, filters and joint order."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from impact_control.common.parameters import (
+    Array,
+    Parameters,
+    PerJoint,
+    parameter,
+    per_joint,
+    per_joint_parameter,
+)
+from impact_control.model.arm import Arm
+from impact_control.model.records import Command, JointState
+
+_LWR_DEFAULTS = (0.0, 1000.0, 0.7, 0.0)  # Set-point, stiffness, damping ratio, torque.
+
+
+@dataclass(frozen=True)
+class DialectParameters(Parameters):
+    """What the simulated driver does. It is stated apart from `driver`, so as to test that."""
+
+    section: ClassVar[str] = "scene"
+
+    stiffness: PerJoint = per_joint_parameter(
+        0.0, "The robot's own joint stiffness. 0: `qp_controller.stiffness`.", "Nm/rad", (0, 50000)
+    )
+    damping: PerJoint = per_joint_parameter(
+        0.0, "The robot's own joint damping. 0: a ratio of 0.7.", "Nms/rad", (0, 1000)
+    )
+    set_point_filter_time: float = parameter(0.0, "Low-pass on the set-point.", "s", (0, 1))
+    torque_filter_time: float = parameter(0.0, "Low-pass on the measured torque.", "s", (0, 1))
+    external_filter_time: float = parameter(0.0, "Low-pass on the external torque.", "s", (0, 1))
+    velocity_filter_time: float = parameter(0.0, "Low-pass on the velocity.", "s", (0, 1))
+    velocity_source: str = parameter(
+        "sensor",
+        "The reported velocity: true, a difference of positions, or NaN.",
+        choices=("sensor", "difference", "none"),
+    )
+    torque_sign: float = parameter(1.0, "Multiplies the measured torque.", "", (-1, 1))
+    external_torque_sign: float = parameter(1.0, "Multiplies the external torque.", "", (-1, 1))
+    joint_order: str = parameter(
+        "chain", "The order of joints in a state.", choices=("chain", "alphabetical", "hashed")
+    )
+
+
+class Plant(Protocol):
+    """The part of the simulator that a driver sees."""
+
+    state: JointState
+    period: float
+
+    def step(self, command: Command | None) -> JointState:
+        """Advance by one sample."""
+
+
+class Report(NamedTuple):
+    """One state as the driver publishes it. `external` is always in chain order."""
+
+    time: float
+    names: list[str]
+    position: Array
+    velocity: Array
+    effort: Array
+    external: Array
+
+
+class _LowPass:
+    def __init__(self, time_constant: float, period: float) -> None:
+        self._kept = math.exp(-period / time_constant) if time_constant > 0 else 0.0
+        self._value: Array | None = None
+
+    def __call__(self, value: Array) -> Array:
+        self._value = value if self._value is None else value + self._kept * (self._value - value)
+        return self._value
+
+
+class EmulatedDriver:
+    """Takes a driver's command messages, keeps the last for ever, and reports as it would."""
+
+    def __init__(
+        self, arm: Arm, plant: Plant, dialect: DialectParameters, form: str, names: list[str]
+    ) -> None:
+        """`form` is the adapter whose messages it accepts. `dialect.stiffness` must be set."""
+        self._arm, self._plant, self._dialect, self._form = arm, plant, dialect, form
+        self._names = names
+        self._order = {
+            "chain": np.arange(arm.dof),
+            "alphabetical": np.argsort(names),
+            "hashed": np.random.default_rng(arm.dof).permutation(arm.dof),
+        }[dialect.joint_order]
+        self._set_point_filter = _LowPass(dialect.set_point_filter_time, plant.period)
+        self._torque_filter = _LowPass(dialect.torque_filter_time, plant.period)
+        self._external_filter = _LowPass(dialect.external_filter_time, plant.period)
+        self._velocity_filter = _LowPass(dialect.velocity_filter_time, plant.period)
+        self._received: dict[int, Any] = {}
+        self.report = self._report(plant.state, plant.state)
+
+    def receive(self, topic_index: int, message: Any) -> None:
+        """Take a message on one of the command topics. Like the drivers, drop an unsound one."""
+        if self._form == "trajectory":
+            order = [list(message.joint_names).index(name) for name in self._names]
+            values = np.array(message.points[-1].positions)[order]
+        elif self._form.startswith("lbr"):
+            values = np.r_[message.joint_position, getattr(message, "torque", ())]
+        else:
+            values = np.array(message.data)
+        blocks = {"lbr_torque": 2, "impedance": 4}.get(self._form, 1)
+        if len(values) == blocks * self._arm.dof and np.isfinite(values).all():
+            self._received[topic_index] = values.reshape(blocks, -1)
+
+    def step(self) -> Report:
+        """Advance the plant under the last command."""
+        before = self._plant.state
+        state = self._plant.step(self._command(before.position) if self._received else None)
+        self.report = self._report(before, state)
+        return self.report
+
+    def _command(self, position: Array) -> Command:
+        arm, zero = self._arm, np.zeros(self._arm.dof)
+        if self._form == "lwr_impedance":
+            set_point, stiffness, ratio, torque = (
+                self._received.get(index, [zero + default])[0]
+                for index, default in enumerate(_LWR_DEFAULTS)
+            )
+            return Command(
+                set_point, stiffness, ratio * arm.damping(position, stiffness, 1.0), torque
+            )
+        rows = self._received[0]
+        if self._form == "impedance":
+            return Command(*rows)
+        if self._form == "effort":
+            return Command(position, zero, zero, rows[0])
+        stiffness = per_joint(self._dialect.stiffness, arm.dof)
+        damping = per_joint(self._dialect.damping, arm.dof)
+        if not damping.any():
+            damping = arm.damping(position, stiffness, 0.7)
+        overlay = rows[1] if self._form == "lbr_torque" else zero
+        return Command(self._set_point_filter(rows[0]), stiffness, damping, overlay)
+
+    def _report(self, before: JointState, state: JointState) -> Report:
+        assert state.torque is not None and state.external_torque is not None
+        dialect, order = self._dialect, self._order
+        velocity = state.velocity
+        if dialect.velocity_source == "difference":
+            velocity = (state.position - before.position) / self._plant.period
+        elif dialect.velocity_source == "none":
+            velocity = np.full(self._arm.dof, np.nan)
+        return Report(
+            state.time,
+            [self._names[index] for index in order],
+            state.position[order],
+            self._velocity_filter(velocity)[order],
+            dialect.torque_sign * self._torque_filter(state.torque)[order],
+            dialect.external_torque_sign * self._external_filter(state.external_torque),
+        )

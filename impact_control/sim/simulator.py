@@ -1,0 +1,123 @@
+"""The simulated robot: physics, the robot's own joint loop, and its sensors."""
+
+import math
+from collections import deque
+
+import mujoco
+import numpy as np
+
+from impact_control.common.errors import InputError, RunError
+from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.model.arm import Arm
+from impact_control.model.records import Command, Contact, JointState, SentCommand, Truth
+from impact_control.sim.imperfections import Imperfections
+from impact_control.sim.parameters import PlantParameters, SceneParameters
+from impact_control.sim.world import add_arm, add_obstacles, new_world
+
+_LONGEST_TIMESTEP = 1e-3  # s. The robot's own loop runs at this rate too.
+_BRAKE_STIFFNESS = 2000.0  # Nm/rad, with which the robot holds until the first command.
+
+
+class Simulator:
+    """One arm in a scene. Each step takes a command and advances by one sample.
+
+    Like a real robot it adds gravity from its own, nominal model, runs a joint impedance loop
+    at 1 kHz, glides from one set-point to the next, and keeps the last command for ever.
+
+    Attributes:
+        state: What the robot's sensors report.
+        truth: What really happened.
+        sent: The command that was in force during the last sample.
+    """
+
+    def __init__(self, arm: Arm, settings: Settings, start: Array | None = None) -> None:
+        plant, scene = settings[PlantParameters], settings[SceneParameters]
+        self._arm = arm
+        self._random = np.random.default_rng(plant.seed)
+        self.errors = Imperfections.draw(plant, arm.dof, self._random)
+        self.period = 1.0 / plant.rate
+        self._substeps = math.ceil(self.period / _LONGEST_TIMESTEP - 1e-9)
+        spec = new_world(arm.model.gravity.linear, self.period / self._substeps)
+        add_arm(spec, arm, self.errors)
+        add_obstacles(spec, arm, scene)
+        try:
+            self._model = spec.compile()
+        except ValueError as error:
+            raise InputError(f"{arm.path}: cannot be simulated: {error}") from None
+        self._data = mujoco.MjData(self._model)
+        self._position = self._data.qpos[: arm.dof]
+        self._velocity = self._data.qvel[: arm.dof]
+        self._position[:] = per_joint(scene.start, arm.dof) if start is None else start
+        self._torque = self._data.qfrc_applied[: arm.dof]
+        self._torque[:] = arm.gravity(self._position)
+        mujoco.mj_forward(self._model, self._data)
+        if self._data.ncon:
+            raise InputError("the arm starts inside an obstacle; check scene.obstacle_offset")
+
+        stiffness = np.full(arm.dof, _BRAKE_STIFFNESS) * np.minimum(arm.rotor_inertia, 1.0)
+        damping = arm.damping(self._position, stiffness, 0.7)
+        self._command = Command(self._position.copy(), stiffness, damping, np.zeros(arm.dof))
+        self._in_transit: deque[Command | None] = deque([None] * plant.delay_samples)
+        self._samples = 0
+        self.sent = SentCommand(0.0, self._command.set_point, np.zeros(arm.dof), np.zeros(arm.dof))
+        self._measure(self._torque.copy(), np.zeros(arm.dof), {})
+
+    def step(self, command: Command | None) -> JointState:
+        """Send a command, or None to keep the last one, and return the next state."""
+        self._in_transit.append(command)
+        previous = self._command
+        self._command = active = self._in_transit.popleft() or previous
+        glide = (active.set_point - previous.set_point) * active.stiffness / self._substeps
+        asked = active.torque(self._position, self._velocity)
+        changes = asked - self.sent.torque, asked - previous.torque(self._position, self._velocity)
+        limit = self._arm.limits.torque
+        touches: dict[int, Array] = {}
+        torque_sum = np.zeros(self._arm.dof)
+        for remaining in range(self._substeps - 1, -1, -1):
+            torque = active.torque(self._position, self._velocity) - remaining * glide
+            torque += self._arm.gravity(self._position)
+            self._torque[:] = np.minimum(np.maximum(torque, -limit), limit)
+            torque_sum += self._torque
+            mujoco.mj_step(self._model, self._data)
+            if self._data.ncon:
+                self._add_touches(touches)
+        if self._data.warning[mujoco.mjtWarning.mjWARN_BADQACC].number:
+            raise RunError("the simulation became unstable")
+        self._samples += 1
+        acceleration = (self._velocity - self.truth.velocity) / self.period
+        self._measure(torque_sum / self._substeps, acceleration, touches)
+        rate = np.abs(changes).min(axis=0) / self.period
+        self.sent = SentCommand(self.truth.time, active.set_point, asked, rate)
+        return self.state
+
+    def _add_touches(self, touches: dict[int, Array]) -> None:
+        """Add to each link's sums of force, of force times point, and of the force's size."""
+        wrench = np.zeros(6)
+        for index, contact in enumerate(self._data.contact):
+            mujoco.mj_contactForce(self._model, self._data, index, wrench)
+            force = wrench[:3] @ contact.frame.reshape(3, 3)  # Acts on the second body.
+            for sign, body in zip((-1, 1), self._model.geom_bodyid[contact.geom], strict=True):
+                if 1 <= body <= self._arm.dof and wrench[0] > 0:
+                    sums = touches.setdefault(int(body), np.zeros(7))
+                    sums[:3] += sign * force
+                    sums[3:6] += wrench[0] * contact.pos
+                    sums[6] += wrench[0]
+
+    def _measure(self, torque: Array, acceleration: Array, touches: dict[int, Array]) -> None:
+        """Read the sensors. Torque and acceleration are means over the sample."""
+        arm, errors = self._arm, self.errors
+        time = self._samples * self.period
+        position, velocity = self._position.copy(), self._velocity.copy()
+        measured = torque - arm.rotor_inertia * acceleration + errors.offset
+        measured += errors.noise * self._random.standard_normal(arm.dof)
+        external = arm.link_torque(position, velocity, acceleration) - measured
+        self.state = JointState(time, position, velocity, measured, external)
+        contacts = tuple(
+            Contact(
+                link,
+                arm.link_pose(position, link).actInv(sums[3:6] / sums[6]),
+                sums[:3] / self._substeps,
+            )
+            for link, sums in sorted(touches.items())
+        )
+        self.truth = Truth(time, position, velocity, self._torque.copy(), contacts)
