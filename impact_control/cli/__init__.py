@@ -1,0 +1,1 @@
+"""The command `impact-control`: one file for each subcommand."""

@@ -1,0 +1,63 @@
+"""Validate configuration files, and with --live a running robot, without commanding it."""
+
+import argparse
+from pathlib import Path
+
+from impact_control.cli.options import add_arm_options, user_layers
+from impact_control.common.errors import InputError
+from impact_control.common.extras import require
+
+EXAMPLES = """\
+  impact-control check my_robot.yaml --robot iiwa14
+  impact-control check --live --robot iiwa14 --driver lbr_fri_position --namespace lbr
+"""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Define the arguments."""
+    parser.add_argument("files", metavar="FILE", type=Path, nargs="*", help="parameter files")
+    add_arm_options(parser)
+    parser.add_argument("--driver", metavar="NAME", help="the driver profile")
+    parser.add_argument("--trajectory", metavar="FILE", help="waypoints to check as well")
+    parser.add_argument("--live", action="store_true", help="listen to the robot, at rest and free")
+    parser.add_argument("--namespace", metavar="NAME", help="the robot's ROS namespace")
+    parser.add_argument(
+        "--duration", metavar="SECONDS", type=float, default=3.0, help="how long to listen (3)"
+    )
+
+
+def execute(options: argparse.Namespace) -> int:
+    """Check the files, then the robot. The status is 1 if the robot has a problem."""
+    from impact_control.configuration.loading import load_configuration
+    from impact_control.scenarios.preflight import plan_from_start
+
+    options.config = [*options.files, *options.config]
+    layers = user_layers(options)
+    configuration = load_configuration(layers)
+    shapes = len(configuration.arm.shapes)
+    plan = plan_from_start(configuration)
+    print(f"ok: the configuration is valid for {configuration.arm.path.name} ({shapes} shapes)")
+    if plan is not None:
+        print(
+            f"ok: from scene.start, the trajectory is within limits and takes {plan.end_time:.1f} s"
+        )
+    if not options.live:
+        return 0
+    if not 0.5 <= options.duration <= 60:
+        raise InputError("--duration: must be between 0.5 and 60 s")
+    require("rclpy")
+    from impact_control.drivers.checkup import examine
+    from impact_control.nodes.listener import listen
+
+    heard = listen(configuration.settings, options.namespace or "", options.duration)
+    if heard.description and not configuration.arm.parameters.urdf:
+        configuration = load_configuration(layers, description=heard.description)
+        print("ok: using the live robot_description")
+    findings = examine(heard, configuration.arm, configuration.settings)
+    for finding in findings:
+        print(
+            f"problem: {finding.text}\n  to mend: {finding.remedy}"
+            if finding.remedy
+            else f"ok: {finding.text}"
+        )
+    return int(any(finding.remedy for finding in findings))

@@ -1,0 +1,46 @@
+"""Where commands write, and how they print."""
+
+import argparse
+import shutil
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from impact_control.common.errors import InputError
+
+
+def add_overwrite_option(parser: argparse.ArgumentParser) -> None:
+    """Add the flag without which nothing is replaced."""
+    parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
+
+
+def check_unused(paths: Sequence[Path], overwrite: bool) -> None:
+    """Refuse to replace earlier results unasked."""
+    for path in paths:
+        if path.exists() and not overwrite:
+            raise InputError(f"{path} exists; choose another --out, or pass --overwrite")
+        if any(parent.is_file() for parent in path.parents):
+            raise InputError(f"{path.parent}: not a folder")
+
+
+def clear(paths: Sequence[Path]) -> None:
+    """Remove these results, and only these, and create their folder."""
+    for path in paths:
+        try:
+            if path.is_dir() and not path.is_symlink():
+                shutil.rmtree(path)
+            else:
+                path.unlink(missing_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def print_table(rows: Iterable[Sequence[Any]]) -> None:
+    """Print rows in aligned columns."""
+    from impact_control.analysis.formatting import show
+
+    cells = [[show(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())

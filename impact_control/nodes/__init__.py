@@ -1,0 +1,1 @@
+"""Thin rclpy nodes, and the one description of the graph that they form."""

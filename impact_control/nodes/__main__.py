@@ -1,0 +1,7 @@
+"""`python -m impact_control.nodes NAME --ros-args ...`."""
+
+import sys
+
+from impact_control.nodes.main import main
+
+sys.exit(main(sys.argv.pop(1) if len(sys.argv) > 1 else "?"))

@@ -1,0 +1,165 @@
+"""What all our nodes share: configuration, lifecycle, diagnostics and the loop."""
+
+import time
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from std_srvs.srv import Trigger
+
+from impact_control.common.errors import ImpactControlError, InputError
+from impact_control.configuration.loading import Configuration, load_configuration
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.messages import topics
+from impact_control.messages.encode import ERROR, OK, WARN, Encoder
+from impact_control.messages.topics import Topic
+from impact_control.nodes import ros_parameters
+from impact_control.nodes.health import Health
+from impact_control.nodes.inboxes import Inboxes
+from impact_control.nodes.transport import RosFactory, interface, qos_of
+
+_REPORT_INTERVAL = 0.5  # s
+_DESCRIPTION_WAIT = 5.0  # s
+
+
+class SuiteNode(LifecycleNode):
+    """A lifecycle node. `build` runs when it is configured, and `poll` while it is active.
+
+    Attributes:
+        section: The node's default name, and the section of its parameters.
+        patience: The longest wall time in s between two polls.
+        time: The robot time of the latest sample.
+        finished: Set by a node that has done its work, to end the process.
+    """
+
+    section: ClassVar[str]
+    patience: float = 0.02
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(
+            self.section, automatically_declare_parameters_from_overrides=True, **options
+        )
+        self.factory = RosFactory()
+        self.inboxes = Inboxes(self)
+        self.health = Health()
+        self.time = 0.0
+        self.is_active = False
+        self.finished = False
+        self.in_lockstep = bool(ros_parameters.given(self, "lockstep", False))
+        self._layers = ros_parameters.read_layers(self, self.section)
+        self._undo: list[Callable[[], Any]] = []
+        self._reported: tuple[float, tuple[int, str]] = (0.0, (0, ""))
+
+    def build(self) -> None:
+        """Create the components, inboxes, publishers and services."""
+        raise NotImplementedError
+
+    def poll(self) -> None:
+        """Handle whatever has arrived."""
+        raise NotImplementedError
+
+    def pause(self) -> None:
+        """Prepare for not being polled any more."""
+
+    def on_configure(self, state: Any) -> TransitionCallbackReturn:
+        """Load the configuration, and build the node."""
+        try:
+            self.configuration = self._load()
+            self.arm, self.settings = self.configuration.arm, self.configuration.settings
+            self.encode = Encoder(self.arm, self.factory)
+            ros_parameters.declare(self, self.section, self.configuration)
+            self._diagnostics = self.publisher(topics.DIAGNOSTICS)
+            self._lockstep = self.publisher(topics.LOCKSTEP) if self.in_lockstep else None
+            self.build()
+        except ImpactControlError as error:
+            self.get_logger().error(str(error))
+            self.on_cleanup(state)
+            return TransitionCallbackReturn.FAILURE
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_activate(self, state: Any) -> TransitionCallbackReturn:
+        """Begin to poll. The arm does not move until `qp_controller/start` is called."""
+        self.is_active = True
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_deactivate(self, state: Any) -> TransitionCallbackReturn:
+        """Stop polling."""
+        if self.is_active:
+            self.is_active = False
+            self.pause()
+            self.report(force=True)
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_cleanup(self, state: Any) -> TransitionCallbackReturn:
+        """Remove all that `build` created."""
+        self.inboxes.close()
+        while self._undo:
+            self._undo.pop()()
+        return TransitionCallbackReturn.SUCCESS
+
+    def on_shutdown(self, state: Any) -> TransitionCallbackReturn:
+        """Deactivate and clean up."""
+        self.on_deactivate(state)
+        return self.on_cleanup(state)
+
+    def _load(self) -> Configuration:
+        """Load the layers, with the live URDF if one is published and no file is named."""
+        configuration = load_configuration(self._layers)
+        topic = configuration.settings[DriverParameters].description_topic
+        if not topic or configuration.arm.parameters.urdf:
+            return configuration
+        inbox = self.inboxes.open(Topic(topic, topics.STRING, latched=True), wakes=True)
+        self.inboxes.wait(_DESCRIPTION_WAIT)
+        message = inbox.latest()
+        self.inboxes.close()
+        if message is None:
+            self.get_logger().warning(f"nothing on {topic}; using {configuration.arm.path.name}")
+            return configuration
+        return load_configuration(self._layers, description=message.data)
+
+    def at_cleanup(self, undo: Callable[[], Any]) -> None:
+        """Register something to do when the node is cleaned up."""
+        self._undo.append(undo)
+
+    def publisher(self, topic: Topic, qos: Any = None) -> Any:
+        """Create a publisher that lasts until the clean-up."""
+        publisher = self.create_publisher(interface(topic.type), topic.name, qos or qos_of(topic))
+        self.at_cleanup(lambda: self.destroy_publisher(publisher))
+        return publisher
+
+    def trigger(self, name: str, action: Callable[[], str]) -> None:
+        """Offer a `Trigger` service. The action returns its answer, or raises why not."""
+
+        def serve(_: Any, response: Any) -> Any:
+            try:
+                if not self.is_active:
+                    raise InputError(f"{self.get_name()} is not active")
+                response.success, response.message = True, action()
+            except ImpactControlError as error:
+                response.success, response.message = False, str(error)
+            return response
+
+        service = self.create_service(Trigger, f"{self.section}/{name}", serve)
+        self.at_cleanup(lambda: self.destroy_service(service))
+
+    def end_step(self, started: float, commanded: bool = False) -> None:
+        """Count a step that began at a monotonic time, and let a waiting simulator go on."""
+        self.health.count_step(started)
+        if self._lockstep is not None:
+            label = f"{self.section} commanded" if commanded else self.section
+            self._lockstep.publish(self.factory.header(self.time, label))
+
+    def report(self, force: bool = False) -> None:
+        """Publish the diagnostics when they are due or have changed, and log new trouble."""
+        level, message = verdict = self.health.verdict()
+        since, last = self._reported
+        is_news = level != last[0] or (level == OK and message != last[1])
+        if not (force or is_news) and time.monotonic() - since < _REPORT_INTERVAL:
+            return
+        if verdict != last and level == ERROR:
+            self.get_logger().error(message)
+        elif verdict != last and level == WARN:
+            self.get_logger().warning(message)
+        self._reported = (time.monotonic(), verdict)
+        name, values = self.get_fully_qualified_name(), self.health.take_values()
+        self._diagnostics.publish(self.encode.status(self.time, name, level, message, values))

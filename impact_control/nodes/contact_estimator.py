@@ -1,0 +1,66 @@
+"""The node `contact_estimator`: joint states in, residual and contacts out."""
+
+import time
+
+from impact_control.common.errors import InputError
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.messages import topics
+from impact_control.messages.markers import contact_markers
+from impact_control.model.records import Residual
+from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.driver_link import StateInput
+from impact_control.sensing.parameters import ResidualParameters
+from impact_control.sensing.particle_filter import ContactFilter
+from impact_control.sensing.residual import ResidualEstimator
+
+_MARKER_INTERVAL = 0.05  # s
+
+
+class ContactEstimatorNode(SuiteNode):
+    """Publishes the residual of each state first, and then runs the slower particle filter."""
+
+    section = "contact_estimator"
+
+    def build(self) -> None:
+        """Create the estimator, the filter and their topics."""
+        external = self.settings[ResidualParameters].source == "robot"
+        if external and not self.settings[DriverParameters].external_torque_topic:
+            raise InputError(
+                "contact_estimator.source is 'robot': set driver.external_torque_topic"
+            )
+        self._states = StateInput(self, external=external)
+        self._estimator = ResidualEstimator(self.arm, self.settings)
+        self._filter = ContactFilter(self.arm, self.settings)
+        self._residual = self.publisher(topics.RESIDUAL)
+        self._contacts = self.publisher(topics.CONTACTS)
+        self._markers = self.publisher(topics.MARKERS)
+        self._last_markers = 0.0
+
+    def poll(self) -> None:
+        """Estimate from every state, since the residual integrates them."""
+        started, states = time.monotonic(), self._states.all()
+        if not states:
+            return
+        try:
+            for state in states:
+                residual = self._estimator.step(state)
+                self._residual.publish(self.encode.residual(residual))
+            self._locate(residual)
+        except InputError as error:
+            self.health.warn(str(error))
+        self.end_step(started)
+
+    def _locate(self, residual: Residual) -> None:
+        contacts = self._filter.step(residual)
+        if contacts is None:
+            return
+        self._contacts.publish(self.encode.contacts(contacts))
+        if abs(residual.time - self._last_markers) >= _MARKER_INTERVAL:
+            self._last_markers = residual.time
+            if self._markers.get_subscription_count():
+                poses = self.arm.link_poses(residual.position)
+                particles = self._filter.likely_points(poses)
+                frame = self.arm.link_names[0]
+                self._markers.publish(
+                    contact_markers(self.factory, frame, poses, contacts, particles)
+                )

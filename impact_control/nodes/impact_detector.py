@@ -1,0 +1,31 @@
+"""The node `impact_detector`: residuals in, events out."""
+
+import time
+
+from impact_control.messages import decode, topics
+from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.transport import STREAM
+from impact_control.sensing.detector import ImpactDetector
+
+
+class ImpactDetectorNode(SuiteNode):
+    """Publishes each change of contact."""
+
+    section = "impact_detector"
+
+    def build(self) -> None:
+        """Create the detector and its topics."""
+        self._detector = ImpactDetector(self.arm, self.settings)
+        self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM, wakes=True)
+        self._impacts = self.publisher(topics.IMPACTS)
+
+    def poll(self) -> None:
+        """Look at every residual."""
+        started, messages = time.monotonic(), self._residuals.all()
+        for residual in map(decode.residual, messages):
+            self.time = residual.time
+            for event in self._detector.step(residual):
+                self._impacts.publish(self.encode.event(event))
+        if messages:
+            self.health.summary = "in contact" if self._detector.in_contact else "free"
+            self.end_step(started)

@@ -1,0 +1,63 @@
+"""Keep a simulation's ROS traffic where it can never reach a robot."""
+
+import os
+import random
+import socket
+from collections.abc import Mapping
+
+from impact_control.common.errors import RunError
+
+LEAKS = (
+    "ROS_STATIC_PEERS",
+    "ROS_DISCOVERY_SERVER",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
+    "CYCLONEDDS_URI",
+)
+"""Variables through which discovery could leave this machine."""
+
+_DOMAINS = range(
+    20, 102
+)  # Low numbers are people's favourites; higher ones clash with Linux's ports.
+_claims: list[socket.socket] = []
+
+
+def _is_unused(domain: int) -> bool:
+    """Try the ports on which the first DDS participants of a domain would listen."""
+    for port in range(7410 + 250 * domain, 7430 + 250 * domain, 2):
+        with socket.socket(type=socket.SOCK_DGRAM) as probe:
+            try:
+                probe.bind(("127.0.0.1", port))
+            except OSError:
+                return False
+    return True
+
+
+def claim_domain() -> int:
+    """Return a domain that nothing on this machine uses, and keep it for this process."""
+    for domain in random.SystemRandom().sample(_DOMAINS, len(_DOMAINS)):
+        if str(domain) == os.environ.get("ROS_DOMAIN_ID") or not _is_unused(domain):
+            continue
+        claim = socket.socket(socket.AF_UNIX)
+        try:
+            claim.bind(f"\0impact_control/domain/{domain}")
+        except OSError:
+            claim.close()
+            continue
+        _claims.append(claim)
+        return domain
+    raise RunError("no ROS domain is free")
+
+
+def loopback_variables(domain: int) -> dict[str, str]:
+    """Return the variables that confine ROS to loopback and to one domain."""
+    variables = {"ROS_DOMAIN_ID": str(domain), "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST"}
+    if os.environ.get("ROS_DISTRO") == "humble":
+        variables["ROS_LOCALHOST_ONLY"] = "1"
+    return variables
+
+
+def isolated_environment(base: Mapping[str, str] = os.environ) -> dict[str, str]:
+    """Return a process environment on loopback, in a domain of its own."""
+    kept = {name: value for name, value in base.items() if name not in LEAKS}
+    return {**kept, **loopback_variables(claim_domain())}

@@ -1,0 +1,1 @@
+"""What the launch files share. Only this package imports `launch` and `launch_ros`."""

@@ -1,0 +1,115 @@
+"""The three kinds of launch: in simulation, on mock hardware, and beside a real driver."""
+
+from typing import Any
+
+from launch.actions import LogInfo
+from launch_ros.actions import Node
+
+from impact_control.common.errors import InputError
+from impact_control.common.extras import require
+from impact_control.common.parameters import per_joint
+from impact_control.common.resources import share_directory
+from impact_control.configuration.layers import make_layer
+from impact_control.configuration.loading import Configuration, load_configuration
+from impact_control.drivers.franka_loop import FrankaParameters
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.ros2_control_files import mock_description
+from impact_control.nodes.graph import describe_graph
+from impact_control.nodes.launching import actions
+from impact_control.nodes.launching.arguments import Arguments, scratch_folder
+from impact_control.nodes.transport import check_driver_types
+from impact_control.sim.parameters import SceneParameters
+
+# Active before its first message, this one would pull the arm upright; that one is switched by
+# the driver's own manager.
+_LOADED_INACTIVE = ("lwr_impedance", "kroshu_position")
+_SPAWNED_BY_DRIVER = ("icube_position", "icube_effort")
+
+
+def _viewer(arguments: Arguments, configuration: Configuration) -> list[Any]:
+    wanted = arguments.flag("rviz")
+    return [actions.rviz_action(configuration, arguments["namespace"])] if wanted else []
+
+
+def simulation(arguments: Arguments) -> list[Any]:
+    """The suite and the simulator, which keeps real time and runs until it is stopped."""
+    require("mujoco")
+    from impact_control.scenarios.setup import SimulatedRobot
+
+    defaults = {
+        "scene.autostart": arguments.flag("start"),
+        "scene.endless": True,
+        "scene.paced": True,
+    }
+    layers = arguments.layers(defaults)
+    configuration = load_configuration(layers, arguments["scenario"], arguments["variant"])
+    SimulatedRobot(configuration)  # Refuses a bad scene or trajectory before any process starts.
+    check_driver_types(configuration.settings)
+    folder, namespace = scratch_folder(), arguments["namespace"]
+    viewer = _viewer(arguments, configuration)
+    if viewer:
+        viewer += actions.description_actions(configuration.arm.description, folder, namespace)
+    nodes = describe_graph(configuration, folder, simulated=True, namespace=namespace)
+    return [*actions.isolation_actions(arguments["domain"]), *actions.graph_actions(nodes), *viewer]
+
+
+def mock(arguments: Arguments) -> list[Any]:
+    """The suite and the real controller manager, on hardware that echoes its commands."""
+    no_physics = {
+        "driver.mock": True,
+        "contact_estimator.source": "none",
+        "driver.description_topic": "",
+    }
+    configuration = load_configuration([*arguments.layers({}), make_layer("the mock", no_physics)])
+    arm, settings = configuration.arm, configuration.settings
+    if not settings[DriverParameters].name.startswith("ros2_control_"):
+        raise InputError("driver: the mock serves ros2_control_position and ros2_control_effort")
+    folder, namespace = scratch_folder(), arguments["namespace"]
+    description = mock_description(arm, per_joint(settings[SceneParameters].start, arm.dof))
+    manager = Node(
+        package="controller_manager",
+        executable="ros2_control_node",
+        namespace=namespace,
+        parameters=[str(share_directory() / "config" / "controllers" / "mock.yaml")],
+        remappings=[("~/robot_description", "robot_description")],  # Humble listens there.
+        output="screen",
+    )
+    return [
+        *actions.isolation_actions(arguments["domain"]),
+        *actions.description_actions(description, folder, namespace),
+        manager,
+        actions.spawner(namespace, "joint_state_broadcaster"),
+        *actions.controller_actions(configuration, folder, namespace, active=True),
+        *actions.graph_actions(describe_graph(configuration, folder, False, namespace)),
+        *_viewer(arguments, configuration),
+    ]
+
+
+def real_arm(arguments: Arguments, driver: str, robots: tuple[str, ...]) -> list[Any]:
+    """The suite, beside a driver that the user has launched. `driver` is the default profile."""
+    layers = arguments.layers(
+        {"driver.name": driver, **({"arm.robot": robots[0]} if len(robots) == 1 else {})}
+    )
+    if not any(layer.values.get(key) for layer in layers for key in ("arm.robot", "arm.urdf")):
+        raise InputError(f"say which arm it is: robot:={' or robot:='.join(robots)}")
+    configuration = load_configuration(layers)
+    settings, namespace = configuration.settings, arguments["namespace"]
+    if configuration.arm.parameters.robot not in ("", *robots):
+        raise InputError(f"robot: this launch file serves {', '.join(robots)}")
+    check_driver_types(settings)
+    folder, profile = scratch_folder(), settings[DriverParameters].name
+    helpers = _viewer(arguments, configuration)
+    if profile == "franka_direct":
+        if not settings[FrankaParameters].robot_ip:
+            raise InputError("franka_direct needs robot_ip:=ADDRESS; there is no default")
+        if helpers:
+            helpers += actions.description_actions(configuration.arm.description, folder, namespace)
+    elif arguments.flag("spawn") and profile not in _SPAWNED_BY_DRIVER:
+        active = profile not in _LOADED_INACTIVE
+        helpers += actions.controller_actions(configuration, folder, namespace, active)
+    service = f"/{namespace.strip('/')}".rstrip("/") + "/qp_controller/start"
+    return [
+        *actions.graph_actions(describe_graph(configuration, folder, False, namespace)),
+        *helpers,
+        LogInfo(msg=f"Nothing moves until: ros2 service call {service} std_srvs/srv/Trigger"),
+    ]

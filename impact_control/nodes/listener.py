@@ -1,0 +1,68 @@
+"""Listen to a running robot. This node has no publisher on any command topic."""
+
+import time
+from typing import Any
+
+import rclpy
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+
+from impact_control.common.parameters import Settings
+from impact_control.drivers.checkup import Endpoint, Heard
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.messages.topics import JOINT_STATE, STRING, Topic
+from impact_control.nodes.inboxes import Inboxes
+from impact_control.nodes.transport import STREAM, check_driver_types
+
+_DISCOVERY_TIME = 5.0  # s that the first state may take.
+
+
+def _endpoints(infos: list[Any]) -> list[Endpoint]:
+    return [
+        Endpoint(
+            info.node_name,
+            info.topic_type,
+            info.qos_profile.reliability == ReliabilityPolicy.RELIABLE,
+            info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL,
+        )
+        for info in infos
+    ]
+
+
+def listen(settings: Settings, namespace: str, duration: float) -> Heard:
+    """Collect the driver's messages for a while, and who is on its topics."""
+    check_driver_types(settings)
+    context = rclpy.Context()
+    rclpy.init(args=[], context=context)
+    node = Node("impact_control_check", namespace=f"/{namespace.strip('/')}", context=context)
+    try:
+        return _listen(node, settings[DriverParameters], duration)
+    finally:
+        node.destroy_node()
+        rclpy.try_shutdown(context=context)
+
+
+def _listen(node: Node, driver: DriverParameters, duration: float) -> Heard:
+    inboxes, heard = Inboxes(node), Heard()
+    states = inboxes.open(Topic(driver.state_topic, JOINT_STATE), STREAM, wakes=True)
+    external = description = None
+    if driver.external_torque_topic:
+        external = inboxes.open(
+            Topic(driver.external_torque_topic, driver.external_torque_type), STREAM
+        )
+    if driver.description_topic:
+        description = inboxes.open(Topic(driver.description_topic, STRING, latched=True))
+    inboxes.wait(_DISCOVERY_TIME)
+    end = time.monotonic() + duration
+    while time.monotonic() < end:
+        inboxes.wait(0.05)
+        heard.states += states.all()
+        heard.externals += external.all() if external else []
+    if description and (message := description.latest()):
+        heard.description = message.data
+    heard.topics = dict(node.get_topic_names_and_types())
+    heard.state_topic = node.resolve_topic_name(driver.state_topic)
+    for name in map(node.resolve_topic_name, driver.command_topics):
+        heard.publishers[name] = _endpoints(node.get_publishers_info_by_topic(name))
+        heard.subscribers[name] = _endpoints(node.get_subscriptions_info_by_topic(name))
+    return heard

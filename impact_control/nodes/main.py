@@ -1,0 +1,100 @@
+"""Run one node as a process: `python -m impact_control.nodes NAME --ros-args ...`."""
+
+import gc
+import logging
+import signal
+import sys
+import time
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from impact_control.common.errors import ImpactControlError, InputError, unknown
+from impact_control.common.extras import require
+from impact_control.common.threads import use_one_thread
+
+if TYPE_CHECKING:
+    from impact_control.nodes.base import SuiteNode
+
+NODES = {
+    "contact_estimator": "ContactEstimatorNode",
+    "impact_detector": "ImpactDetectorNode",
+    "reference_generator": "ReferenceGeneratorNode",
+    "qp_controller": "ControllerNode",
+    "watchdog": "WatchdogNode",
+    "simulator": "SimulatorNode",
+    "recorder": "RecorderNode",
+    "franka": "FrankaNode",
+    "description": "DescriptionNode",
+}
+_SERVICE_INTERVAL = 0.02  # s between the executor's turns, in which services are answered.
+
+
+def spin(node: "SuiteNode") -> None:
+    """Poll a node until it has finished, or a signal asks it to end."""
+    from rclpy.executors import SingleThreadedExecutor
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: setattr(node, "finished", True))
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    gc.freeze()  # What exists now stays, so no collection needs to walk through it again.
+    next_service = 0.0
+    while not node.finished:
+        if not node.is_active:
+            executor.spin_once(timeout_sec=0.1)
+            continue
+        if node.patience:
+            node.inboxes.wait(node.patience)
+        node.poll()
+        node.report()
+        if time.monotonic() > next_service:
+            executor.spin_once(timeout_sec=0.0)
+            next_service = time.monotonic() + _SERVICE_INTERVAL
+    executor.shutdown()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+
+
+def run_node(name: str, arguments: list[str]) -> int:
+    """Run a node to its end, and return the exit status."""
+    import rclpy
+    from rclpy.lifecycle import TransitionCallbackReturn
+    from rclpy.signals import SignalHandlerOptions
+
+    from impact_control.nodes.ros_parameters import given
+
+    kind = getattr(import_module(f"impact_control.nodes.{name}"), NODES[name])
+    rclpy.init(args=[name, *arguments], signal_handler_options=SignalHandlerOptions.NO)
+    node = kind()
+    try:
+        if given(node, "auto_activate", True):
+            if node.trigger_configure() != TransitionCallbackReturn.SUCCESS:
+                return 2
+            node.trigger_activate()
+        spin(node)
+    finally:
+        node.on_shutdown(None)
+        node.destroy_node()
+        rclpy.try_shutdown()
+        del node
+        gc.unfreeze()
+        gc.collect()  # Only then does the middleware remove its shared memory.
+    return 0
+
+
+def main(name: str = "") -> int:
+    """Run the node that is named, by default after the program itself."""
+    use_one_thread()
+    logging.basicConfig(format="warning: %(message)s")
+    name = name or Path(sys.argv[0]).name
+    try:
+        if name not in NODES:
+            raise unknown("node", name, NODES)
+        require("rclpy", *{"simulator": ["mujoco"], "recorder": ["rosbags"]}.get(name, []))
+        return run_node(name, sys.argv[1:])
+    except ImpactControlError as error:
+        print(f"{name}: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return 0

@@ -1,0 +1,149 @@
+"""The node `qp_controller`: each joint state in, one command out."""
+
+import time
+from typing import Any
+
+from impact_control.common.errors import InputError, RunError
+from impact_control.control.controller import IDLE, Controller
+from impact_control.control.watchdog import WatchdogParameters
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.messages import decode, topics
+from impact_control.messages.markers import text_marker
+from impact_control.model.records import JointState
+from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.driver_link import CommandOutput, StateInput
+from impact_control.nodes.transport import STREAM
+
+_QUIET_START = 10.0  # s without states before that is worth a warning.
+_UNWATCHED = "the watchdog is silent"
+_DELIVERY_TIME = 0.05  # s in which new messages surely arrive after a stall.
+
+
+class ControllerNode(SuiteNode):
+    """Commands the arm between `~/start` and a takeover by the watchdog."""
+
+    section = "qp_controller"
+
+    def build(self) -> None:
+        """Create the controller, its topics and its services."""
+        self._states = StateInput(self)
+        self._output = CommandOutput(self)
+        self.controller = Controller(self.arm, self.settings, self._output.adapter.interface)
+        self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM)
+        self._contacts = self.inboxes.open(topics.CONTACTS, STREAM)
+        self._impacts = self.inboxes.open(topics.IMPACTS)
+        self._plans = self.inboxes.open(topics.PLAN)
+        self._watchdog_words = self.inboxes.open(topics.WATCHDOG, STREAM)
+        self._watchdog: Any = None
+        self._command = self.publisher(topics.COMMAND)
+        self._reference = self.publisher(topics.REFERENCE)
+        self._mode = self.publisher(topics.MODE)
+        self._status = self.publisher(topics.STATUS)
+        self._marker = self.publisher(topics.MODE_MARKER)
+        self._announced = ("", "")
+        self._last_step = -float("inf")
+        self._last_answered = 0.0
+        self._born = time.monotonic()
+        self._state_timeout = self.settings[DriverParameters].state_timeout
+        self.trigger("start", self._start)
+        self.trigger("stop", self._stop)
+
+    def poll(self) -> None:
+        """Answer the newest state."""
+        started, state = time.monotonic(), self._states.newest()
+        if state is not None:
+            self._take_inputs()
+            self.end_step(started, commanded=self._answer(state))
+            self._last_step, self._last_answered = time.monotonic(), state.time
+        elif started - max(self._last_step, self._born) > _QUIET_START:
+            self.health.warn(self._states.why_none())
+        self._announce()
+
+    def pause(self) -> None:
+        """Fall silent, so that the watchdog takes the arm."""
+        self.controller.abandon("")
+        self._announce()
+
+    def _start(self) -> str:
+        if time.monotonic() - self._last_step > 1.0:
+            raise RunError(self._states.why_none())
+        self._hear_watchdog()
+        if problem := self._watchdog_problem():
+            raise RunError(problem)
+        self.controller.start(decode.command(self._watchdog))
+        return "holding, and ready for a goal"
+
+    def _stop(self) -> str:
+        self.controller.stop()
+        return "holding until the next start"
+
+    def _take_inputs(self) -> None:
+        controller = self.controller
+        try:
+            if message := self._residuals.latest():
+                controller.residual = decode.residual(message)
+            if message := self._contacts.latest():
+                controller.contacts = decode.contacts(message, self.arm)
+            for message in self._impacts.all():
+                controller.notice(decode.event(message))
+            if message := self._plans.latest():
+                controller.follow(decode.plan(message, self.arm))
+        except InputError as error:
+            self.health.warn(f"ignored a message: {error}")
+
+    def _answer(self, state: JointState) -> bool:
+        """Step the controller, publish the outcome, and say whether that was a command."""
+        controller = self.controller
+        command = controller.step(state)
+        stalled = command is not None and self._has_stalled()
+        self._hear_watchdog()
+        if command is not None:
+            problem = self._watchdog_problem()
+            if self._watchdog.header.frame_id == "latched":
+                controller.abandon(problem)
+            elif stalled and controller.fault != _UNWATCHED:
+                controller.abandon("joint states were missed, so the watchdog takes over")
+            elif problem:
+                controller.fail(problem)
+        sent = None
+        if command is not None and controller.limiter is not None:
+            self._output.send(command, state)
+            sent = controller.limiter.sent(state.time)
+        self._command.publish(self.encode.command(state.time, controller.mode, sent))
+        if controller.reference is not None:
+            self._reference.publish(self.encode.joints(state.time, position=controller.reference))
+        return sent is not None
+
+    def _has_stalled(self) -> bool:
+        """Say whether the robot has gone on without us. Then we must not fight the watchdog.
+
+        After a freeze the waiting messages are old, so only new ones can tell.
+        """
+        if time.monotonic() - self._last_step > self._state_timeout:
+            time.sleep(_DELIVERY_TIME)
+            self._states.newest()
+        return self.time - self._last_answered > self._state_timeout
+
+    def _hear_watchdog(self) -> None:
+        self._watchdog = self._watchdog_words.latest() or self._watchdog
+
+    def _watchdog_problem(self) -> str:
+        word, timeout = self._watchdog, self.settings[WatchdogParameters].silence_timeout
+        if word is not None and word.header.frame_id == "latched":
+            return "the watchdog has taken over; see its diagnostics, then call watchdog/reset"
+        if word is None or abs(self.time - decode.seconds(word.header.stamp)) > timeout:
+            return _UNWATCHED
+        return ""
+
+    def _announce(self) -> None:
+        controller = self.controller
+        present = (controller.mode, controller.status)
+        if present == self._announced:
+            return
+        self._announced = present
+        self._mode.publish(self.encode.text(controller.mode))
+        self._status.publish(self.encode.text(controller.status))
+        text = IDLE if present == (IDLE, "stopped") else f"{controller.mode} ({controller.status})"
+        self._marker.publish(text_marker(self.factory, self.arm.link_names[0], text))
+        self.health.summary, self.health.error = text, controller.fault
+        self.health.values["failed_solves"] = controller.failed_solves

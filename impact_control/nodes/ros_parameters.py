@@ -1,0 +1,56 @@
+"""Our parameter definitions as ROS parameters."""
+
+from pathlib import Path
+from typing import Any
+
+from rcl_interfaces.msg import ParameterDescriptor
+from rclpy.node import Node
+
+from impact_control.common.parameters import Definition
+from impact_control.configuration.layers import Layer, make_layer, node_keys, read_layer
+from impact_control.configuration.loading import Configuration
+from impact_control.configuration.schema import DEFINITIONS, SHARED_SECTIONS
+
+_OF_EVERY_NODE = ("config", "auto_activate", "lockstep", "format_version")
+
+
+def given(node: Node, name: str, default: Any) -> Any:
+    """Return a parameter that was passed to the node, or else the default."""
+    return node.get_parameter(name).value if node.has_parameter(name) else default
+
+
+def read_layers(node: Node, section: str) -> list[Layer]:
+    """Return the files in the parameter `config`, then the node's own parameters."""
+    files = given(node, "config", [])
+    files = [files] if isinstance(files, str) else files
+    values = {
+        key: value.value
+        for name, value in node.get_parameters_by_prefix("").items()
+        if name not in _OF_EVERY_NODE
+        for key in node_keys(section, name)
+    }
+    layers = [read_layer(Path(file), node.get_namespace()) for file in files]
+    return [*layers, make_layer(f"parameters of {node.get_name()}", values)]
+
+
+def _descriptor(definition: Definition) -> ParameterDescriptor:
+    return ParameterDescriptor(
+        description=definition.description,
+        additional_constraints=definition.allowed,
+        dynamic_typing=True,  # Whole numbers stand for floats, and one number for a list.
+        read_only=True,
+    )
+
+
+def declare(node: Node, section: str, configuration: Configuration) -> None:
+    """Show the values in force of the node's own section, and of the shared ones."""
+    for key, value in configuration.values().items():
+        owner = key.partition(".")[0]
+        is_shared = owner in SHARED_SECTIONS and (owner != "scene" or section == "simulator")
+        if (owner == section or is_shared) and value != ():
+            name = key.removeprefix(f"{section}.")
+            if not node.has_parameter(name):
+                plain = list(value) if isinstance(value, tuple) else value
+                node.declare_parameter(name, plain, _descriptor(DEFINITIONS[key]))
+            elif not node.describe_parameter(name).read_only:
+                node.set_descriptor(name, _descriptor(DEFINITIONS[key]))

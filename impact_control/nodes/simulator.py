@@ -1,0 +1,164 @@
+"""The node `simulator`: stands where a driver would, on the same topics."""
+
+import time
+from typing import Any
+
+from std_srvs.srv import Trigger
+
+from impact_control.common.errors import RunError
+from impact_control.configuration.schema import RecorderParameters
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.registry import ADAPTERS
+from impact_control.messages import topics
+from impact_control.messages.topics import Topic
+from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.graph import RECORDING, SUITE
+from impact_control.nodes.lockstep import Lockstep
+from impact_control.nodes.transport import TO_DRIVER, qos_of
+from impact_control.scenarios.operator import START_TIME, Operator
+from impact_control.scenarios.setup import SimulatedRobot
+from impact_control.sim.parameters import RunParameters
+
+_STEPPING = 4  # Nodes that answer each sample: all of the suite but the generator.
+_STARTUP_TIMEOUT = 120.0  # s of wall time.
+_COMMAND_DELAY = 0.5  # s of wall time by which a command may trail its sender's answer.
+
+
+class SimulatorNode(SuiteNode):
+    """Publishes a sample, waits for the answers or for real time, and advances the plant."""
+
+    section = "simulator"
+    patience = 0.0
+
+    def build(self) -> None:
+        """Create the robot and the driver's topics."""
+        driver, self._run = self.settings[DriverParameters], self.settings[RunParameters]
+        self.robot = SimulatedRobot(self.configuration)
+        self._operator = Operator(self._run, self.robot.plan_duration, progress=True)
+        self.at_cleanup(self._operator.close)
+        self.lockstep = Lockstep()
+        self._answers = self.inboxes.open(topics.LOCKSTEP, wakes=True)
+        self._commands = [
+            self.inboxes.open(Topic(name, kind), TO_DRIVER, wakes=True)
+            for name, kind in zip(
+                driver.command_topics, ADAPTERS[driver.adapter].message_types, strict=True
+            )
+        ]
+        self._modes, self._statuses = (
+            self.inboxes.open(topics.MODE),
+            self.inboxes.open(topics.STATUS),
+        )
+        self._reports = self.inboxes.open(topics.DIAGNOSTICS)
+        self._states = self.publisher(Topic(driver.state_topic, topics.JOINT_STATE))
+        external = Topic(driver.external_torque_topic, driver.external_torque_type)
+        self._external = self.publisher(external) if external.name else None
+        self._ticks = self.publisher(topics.CLOCK) if self._run.lockstep else None
+        truths = (topics.TRUE_STATE, topics.TRUE_COMMAND, topics.TRUE_CONTACTS)
+        self._truths = {topic: self.publisher(topic, qos_of(topic, 1000)) for topic in truths}
+        self._start = self.create_client(Trigger, "qp_controller/start")
+        self.at_cleanup(lambda: self.destroy_client(self._start))
+        self._request: Any = None
+        self._mode, self._status = "idle", "stopped"
+        self._unrecorded = bool(self.settings[RecorderParameters].output)
+        self._unready = {*SUITE, *(["recorder"] if self._unrecorded else [])}
+        self._born = self._due = time.monotonic()
+        self._refusal = ""
+
+    def poll(self) -> None:
+        """Do one sample."""
+        started, simulator = time.monotonic(), self.robot.simulator
+        self.time = simulator.truth.time
+        if self._unready and self._run.autostart:
+            self._await_nodes()
+            return
+        for topic, message in self.encode.truth(simulator.truth, simulator.sent):
+            self._truths[topic].publish(message)
+        self.exchange()
+        self.robot.driver.step()
+        self.health.count_step(started)
+        self._operate()
+
+    def exchange(self) -> None:
+        """Publish the present sample, and collect the commands that answer it."""
+        self.publish_state(self.robot.state_message(self.factory))
+        self.publish_clock()
+        self.lockstep.begin(self.time)
+        self.collect()
+
+    def publish_state(self, message: Any) -> None:
+        """Publish a joint state, after the external torque that belongs to it."""
+        if self._external is not None:
+            self._external.publish(self.robot.external_message(self.factory))
+        self._states.publish(message)
+
+    def publish_clock(self) -> None:
+        """Publish the robot's time, if it is not real time."""
+        if self._ticks is not None:
+            self._ticks.publish(
+                self.factory.make(topics.CLOCK.type, clock=self.factory.time(self.time))
+            )
+
+    def collect(self) -> None:
+        """Take commands until all nodes in lockstep have answered, or the next sample is due."""
+        lockstep, began = self.lockstep, time.monotonic()
+        self._due = max(self._due, began - 0.05) + self.robot.simulator.period
+        unheard = set(range(len(self._commands)))
+        while True:
+            for header in self._answers.all():
+                lockstep.hear(header)
+            for index, inbox in enumerate(self._commands):
+                if (message := inbox.latest()) is not None:
+                    self.robot.driver.receive(index, message)
+                    unheard.discard(index)
+            if not lockstep.members:
+                deadline = self._due
+            elif lockstep.missing:
+                deadline = began + self._run.lockstep_timeout
+            else:
+                deadline = began + _COMMAND_DELAY * bool(lockstep.commanded and unheard)
+            if (remaining := deadline - time.monotonic()) <= 0:
+                break
+            self.inboxes.wait(remaining)
+        lockstep.give_up()
+        if self._run.paced:
+            time.sleep(max(self._due - time.monotonic(), 0.0))
+        elif lockstep.members:
+            self._due = time.monotonic()
+
+    def _await_nodes(self) -> None:
+        """Keep time still until every node is up, so that each run starts alike."""
+        self.inboxes.wait(0.05)
+        self._hear_reports()
+        if time.monotonic() - self._born > _STARTUP_TIMEOUT:
+            raise RunError(f"no sign of {', '.join(sorted(self._unready))}")
+
+    def _hear_reports(self) -> None:
+        prefix = self.get_namespace().rstrip("/")
+        for message in self._reports.all():
+            for status in message.status:
+                self._unready.discard(status.name.removeprefix(f"{prefix}/"))
+                if (status.name, status.message) == (f"{prefix}/recorder", RECORDING):
+                    self._unrecorded = False
+
+    def _operate(self) -> None:
+        self._modes.pass_latest(lambda message: setattr(self, "_mode", message.data))
+        self._statuses.pass_latest(lambda message: setattr(self, "_status", message.data))
+        if self._operator.started is None and self._run.autostart and self.time >= START_TIME:
+            self._ask_to_start()
+        if self._operator.is_over(self.time, self._mode, self._status.startswith("fault")):
+            if not self._operator.completed:
+                raise RunError(f"the run did not complete: qp_controller says '{self._status}'")
+            self.finished = True
+
+    def _ask_to_start(self) -> None:
+        if self._request is not None and self._request.done():
+            if self._request.result().success:
+                return
+            self._refusal, self._request = self._request.result().message, None
+        if self.time > START_TIME + 20.0:
+            raise RunError(f"qp_controller does not start: {self._refusal or 'no answer'}")
+        self._hear_reports()
+        if self._unrecorded or (self._run.lockstep and len(self.lockstep.members) < _STEPPING):
+            time.sleep(0.05)  # Discovery is still going on. Spend little robot time on it.
+        elif self._request is None and self._start.service_is_ready():
+            self._request = self._start.call_async(Trigger.Request())

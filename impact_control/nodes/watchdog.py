@@ -1,0 +1,121 @@
+"""The node `watchdog`: a process of its own that holds the arm when the controller cannot."""
+
+import time
+from typing import Any
+
+from impact_control.common.errors import InputError
+from impact_control.control.watchdog import Watchdog, WatchdogParameters
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.messages import decode, topics
+from impact_control.model.records import Command, JointState
+from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.driver_link import CommandOutput, StateInput
+from impact_control.nodes.graph import SUITE
+from impact_control.nodes.ros_parameters import given
+from impact_control.nodes.transport import STREAM, interface
+
+_PEER_SILENCE = 2.0  # s of wall time without diagnostics.
+_BRAKING_TIME = 0.5  # s of blind braking, after which the robot's own stop is asked for.
+
+
+class WatchdogNode(SuiteNode):
+    """Watches the controller's commands, the driver's states and the other nodes' diagnostics."""
+
+    section = "watchdog"
+    patience = 0.002
+
+    def build(self) -> None:
+        """Create the watchdog, its topics and its service."""
+        self._states = StateInput(self)
+        self._output = CommandOutput(self)
+        self.watchdog = Watchdog(self.arm, self.settings, self._output.adapter.interface)
+        self._commands = self.inboxes.open(topics.COMMAND, STREAM)
+        self._reports = self.inboxes.open(topics.DIAGNOSTICS)
+        simulated = self.in_lockstep or given(self, "use_sim_time", False)
+        clock = topics.CLOCK if self.in_lockstep else topics.CLOCK._replace(name="/clock")
+        self._ticks = self.inboxes.open(clock, STREAM) if simulated else None
+        self._word = self.publisher(topics.WATCHDOG)
+        self._state_timeout = self.settings[DriverParameters].state_timeout
+        self._now = self._last_state = self._last_command = 0.0
+        self._heard: dict[str, float] = {}
+        self._next_roll_call = 0.0
+        self._switch = self._switch_client()
+        self._asked_to_stop = False
+        self.trigger("reset", self._reset)
+
+    def poll(self) -> None:
+        """Answer the newest state, or brake without one."""
+        started = time.monotonic()
+        if self._ticks is None:
+            self._now = started
+        elif tick := self._ticks.latest():
+            self._now = decode.seconds(tick.clock)
+        state = self._states.newest()
+        for sent in filter(None, map(decode.command, self._commands.all())):
+            self.watchdog.hear(sent)
+        if state is not None:
+            self._last_state = self._last_command = self._now
+            self._asked_to_stop = False
+            command = self.watchdog.step(state)
+            self._publish(command, state)
+            self.end_step(started, commanded=command is not None)
+        elif self._now - self._last_state > self._state_timeout:
+            self._brake_blind()
+        self.health.summary, self.health.error = self.watchdog.status, self.watchdog.cause
+        if started > self._next_roll_call:
+            self._next_roll_call = started + 0.25
+            self._call_the_roll(started)
+
+    def _reset(self) -> str:
+        self.watchdog.reset()
+        return "reset; the arm stays held until qp_controller/start"
+
+    def _publish(self, command: Command | None, state: JointState) -> None:
+        sent = None
+        if command is not None and self.watchdog.limiter is not None:
+            self._output.send(command, state)
+            sent = self.watchdog.limiter.sent(state.time)
+        self._word.publish(self.encode.command(state.time, self.watchdog.status, sent))
+
+    def _brake_blind(self) -> None:
+        elapsed = self._now - self._last_command
+        if elapsed < 0.999 * self.watchdog.period:
+            return
+        if blind := self.watchdog.step_blind(elapsed, self._states.why_none()):
+            self._last_command = self._now
+            self._publish(*blind)
+            if self._now - self._last_state > _BRAKING_TIME and not self._asked_to_stop:
+                self._asked_to_stop = True
+                self._stop_controllers()
+
+    def _switch_client(self) -> Any:
+        if not self.settings[WatchdogParameters].stop_controllers:
+            return None
+        try:
+            kind = interface("controller_manager_msgs/srv/SwitchController")
+        except InputError:  # Then there is no ros2_control to ask.
+            return None
+        client = self.create_client(kind, "controller_manager/switch_controller")
+        self.at_cleanup(lambda: self.destroy_client(client))
+        return client
+
+    def _stop_controllers(self) -> None:
+        """Hand the arm to the robot's own stop, since no torque can hold it without states."""
+        if self._switch is not None and self._switch.service_is_ready():
+            request = self._switch.srv_type.Request()
+            request.deactivate_controllers = list(
+                self.settings[WatchdogParameters].stop_controllers
+            )
+            request.strictness = request.BEST_EFFORT
+            self._switch.call_async(request)
+
+    def _call_the_roll(self, now: float) -> None:
+        """Name the nodes that have fallen silent, which cannot say so themselves."""
+        prefix = self.get_namespace().rstrip("/")
+        for message in self._reports.all():
+            for status in message.status:
+                namespace, _, name = status.name.rpartition("/")
+                if namespace == prefix and name in SUITE:
+                    self._heard[name] = now
+        if silent := [name for name, last in self._heard.items() if now - last > _PEER_SILENCE]:
+            self.health.warn(f"silent: {', '.join(silent)}")

@@ -1,0 +1,14 @@
+"""The suite on a KUKA iiwa, beside its driver. Read docs/safety.md and docs/robots.md first."""
+
+from functools import partial
+
+from launch import LaunchDescription
+
+from impact_control.nodes.launching import setups
+from impact_control.nodes.launching.arguments import declare
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Declare the arguments, and start the graph."""
+    setup = partial(setups.real_arm, driver="lbr_fri_position", robots=("iiwa7", "iiwa14"))
+    return declare(setup, spawn="true", namespace="lbr")
