@@ -1,0 +1,38 @@
+# Every target sets up .venv first. ROS 2 comes from pinned wheels unless one is sourced.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.installed
+
+ifdef ROS_DISTRO
+  VENV_OPTIONS := --system-site-packages
+  EXTRAS := sim,analysis,test,lint
+else
+  EXTRAS := all,test,test-ros,lint
+endif
+
+.PHONY: setup demo test study lint
+
+setup: $(READY)
+
+$(READY): setup.py
+	$(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)
+	$(BIN)/python -m pip install --quiet --upgrade pip
+	$(BIN)/python -m pip install --quiet --editable '.[$(EXTRAS)]'
+	touch $(VENV)/COLCON_IGNORE $@
+
+demo: $(READY)
+	$(BIN)/impact-control run mug-placement --out runs/demo-$$(date +%Y%m%d-%H%M%S)
+
+test: $(READY)
+	$(BIN)/pytest -n 2
+
+# Many seeds, every fault in every case, and whole runs of every driver profile.
+study: $(READY)
+	$(BIN)/pytest -n 2 -m study
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports

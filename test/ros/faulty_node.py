@@ -1,0 +1,90 @@
+"""One of our nodes with a fault that strikes at a robot time: faulty_node.py NODE FAULT TIME ..."""
+
+import os
+import random
+import signal
+import sys
+import time
+
+from impact_control.nodes.main import main
+
+NAME, FAULT, WHEN = sys.argv[1], sys.argv[2], float(sys.argv[3])
+del sys.argv[1:4]
+
+
+def strike_process():
+    """Kill or freeze the node, or break its solver, between two polls."""
+    import qpsolvers
+
+    from impact_control.nodes.base import SuiteNode
+
+    report, struck = SuiteNode.report, []
+
+    def report_and_strike(node, force=False):
+        report(node, force)
+        if node.time >= WHEN - 1e-6 and not struck:
+            struck.append(True)
+            if FAULT == "solve":
+                qpsolvers.solve_problem = lambda problem, _: qpsolvers.Solution(problem)
+            else:
+                time.sleep(0.05)  # Lets the middleware deliver what was sent.
+                os.kill(os.getpid(), signal.SIGKILL if FAULT == "kill" else signal.SIGSTOP)
+
+    SuiteNode.report = report_and_strike
+
+
+def spoil(message, last):
+    """Return what the driver publishes in place of a sound state."""
+    if FAULT == "repeat":
+        return last
+    if FAULT == "back":
+        message.header.stamp.sec -= 5
+    elif FAULT == "nan":
+        message.position[2] = float("nan")
+    elif FAULT == "lack":
+        message.name[3] = "something_else"
+    elif FAULT == "shuffle":
+        rows = [*zip(message.name, message.position, message.velocity, message.effort, strict=True)]
+        rows += [("finger_1", 0.0, 0.0, 0.0), ("finger_2", 0.0, 0.0, 0.0)]
+        random.shuffle(rows)
+        message.name, message.position, message.velocity, message.effort = map(
+            list, zip(*rows, strict=True)
+        )
+    return message
+
+
+def strike_states():
+    """Spoil or lose the simulator's states, and with `loss` its commands too."""
+    from impact_control.nodes.simulator import SimulatorNode
+    from impact_control.sim.dialect import EmulatedDriver
+
+    random.seed(0)
+    exchange, receive, last = SimulatorNode.exchange, EmulatedDriver.receive, []
+
+    def faulty_exchange(node):
+        message = node.robot.state_message(node.factory)
+        if node.time <= WHEN + 1e-6:
+            last[:] = [message]
+            return exchange(node)
+        lost = FAULT == "stop" or (FAULT == "loss" and random.random() < 0.05)
+        if not lost:
+            node.publish_state(spoil(message, last[0]))
+        node.publish_clock()
+        if FAULT == "shuffle" or (FAULT == "loss" and not lost):
+            node.lockstep.begin(node.time)
+        elif FAULT == "back":
+            node.lockstep.begin(node.time - 5)
+            time.sleep(0.01)
+        elif FAULT != "loss":
+            time.sleep(0.01)  # Nobody answers a state that is not there, so leave them time.
+        return node.collect()
+
+    def faulty_receive(driver, index, message):
+        if not (FAULT == "loss" and driver.report.time > WHEN and random.random() < 0.05):
+            receive(driver, index, message)
+
+    SimulatorNode.exchange, EmulatedDriver.receive = faulty_exchange, faulty_receive
+
+
+strike_states() if NAME == "simulator" else strike_process()
+sys.exit(main(NAME))

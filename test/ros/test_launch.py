@@ -1,0 +1,151 @@
+"""The launch files under the real `launch`, and the mock on the real ros2_control."""
+
+import shutil
+import signal
+import subprocess
+from contextlib import contextmanager
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+import yaml
+from graph_support import IN_REAL_TIME, PATIENCE, client_of, running
+from support import ROOT, configure, start_of
+
+from impact_control.configuration.loading import dump_parameters
+from impact_control.messages import topics
+from impact_control.messages.encode import Encoder
+from impact_control.messages.topics import JOINT_STATE, Topic
+from impact_control.nodes.isolation import isolated_environment
+from impact_control.nodes.transport import RosFactory
+from impact_control.reference.trajectory import Trajectory
+
+if not (find_spec("launch_ros") and shutil.which("ros2")):
+    pytest.skip("launch and launch_ros have no wheels; source ROS 2", allow_module_level=True)
+needs_control = pytest.mark.skipif(not find_spec("controller_manager"), reason="needs ros2_control")
+STATES = Topic("joint_states", JOINT_STATE)
+
+
+@contextmanager
+def launched(file, tmp_path, *arguments, environment=None, namespace="arm"):
+    environment = environment or isolated_environment()
+    (tmp_path / "slow.yaml").write_text(dump_parameters(IN_REAL_TIME))
+    arguments += (f"namespace:={namespace}", f"config:={tmp_path}/slow.yaml")
+    if file in ("sim", "mock"):
+        arguments += (f"domain:={environment['ROS_DOMAIN_ID']}",)
+    command = ["ros2", "launch", "-n", str(ROOT / "launch" / f"{file}.launch.py"), *arguments]
+    with subprocess.Popen(command, env=environment) as process:
+        try:
+            with client_of(environment["ROS_DOMAIN_ID"], namespace) as client:
+                yield client
+        finally:
+            process.send_signal(signal.SIGINT)
+            process.wait(PATIENCE)
+
+
+def test_sim_runs_the_scenario(tmp_path):
+    with launched("sim", tmp_path, "robot:=fr3", f"record:={tmp_path}/bag") as client:
+        client.watch(topics.CONTACTS)
+        client.until(lambda: getattr(client.latest.get(topics.CONTACTS), "joint_names", None))
+        assert client.text(topics.MODE) == "track"
+    metadata = yaml.safe_load((tmp_path / "bag/metadata.yaml").read_text())
+    assert metadata["rosbag2_bagfile_information"]["message_count"] > 1000
+
+
+@pytest.mark.parametrize(
+    ("file", "robot", "driver"),
+    [
+        ("iiwa", "iiwa14", "kroshu_effort"),
+        ("lwr", "lwr4", "lwr_impedance"),
+        ("franka", "fr3", "franka_ros2_impedance"),
+    ],
+)
+def test_a_robots_file_starts_beside_its_driver(file, robot, driver, tmp_path):
+    values = {
+        "scene.driver": driver,
+        "scene.rate": 100,
+        "scene.lockstep": False,
+        "scene.autostart": False,
+        "scene.endless": True,
+    }
+    with running(configure(robot, values), tmp_path, only=["simulator"]) as graph:
+        environment = isolated_environment() | {"ROS_DOMAIN_ID": graph.domain}
+        arguments = (f"robot:={robot}", f"driver:={driver}", "spawn:=false")
+        with launched(file, tmp_path, *arguments, environment=environment, namespace="/") as client:
+            client.until(lambda: client.text(topics.MODE) == "idle")
+            client.start()
+            assert client.text(topics.MODE) == "hold"
+
+
+def test_a_bad_argument_starts_nothing():
+    command = [
+        "ros2",
+        "launch",
+        str(ROOT / "launch/franka.launch.py"),
+        "robot:=fr3",
+        "driver:=franka_direct",
+    ]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    assert done.returncode and "there is no default" in done.stdout + done.stderr
+    assert "process started" not in done.stdout
+
+
+@needs_control
+def test_moveits_action_drives_the_mock(tmp_path):
+    from control_msgs.action import FollowJointTrajectory
+    from rclpy.action import ActionClient
+
+    configuration = configure("fr3")
+    start = start_of(configuration)
+
+    def send(origin, offset, duration):
+        plan = Trajectory(
+            0.0, np.array([0, duration]), np.array([origin, origin + offset]), np.zeros((2, 7))
+        )
+        goal = FollowJointTrajectory.Goal(
+            trajectory=Encoder(configuration.arm, RosFactory()).plan(plan)
+        )
+        return client.result(action.send_goal_async(goal))
+
+    with launched("mock", tmp_path, "robot:=fr3") as client:
+        for topic in (STATES, topics.CONTACTS):
+            client.watch(topic)
+        action = ActionClient(
+            client.node, FollowJointTrajectory, "reference_generator/follow_joint_trajectory"
+        )
+        client.until(action.server_is_ready)
+        client.until(
+            lambda: client.node.count_subscribers("/arm/forward_position_controller/commands")
+        )
+        client.start()
+        assert (
+            "too fast"
+            in client.result(send(start, 0.8, 0.1).get_result_async()).result.error_string
+        )
+        assert client.result(send(start, 0.2, 1.0).get_result_async()).result.error_code == 0
+        assert np.sort(client.latest[STATES].position) == pytest.approx(
+            np.sort(start + 0.2), abs=0.02
+        )
+        assert not client.latest[topics.CONTACTS].joint_names
+
+        handle = send(start + 0.2, -0.5, 60.0)
+        client.until(lambda: client.text(topics.MODE) == "track")
+        client.result(handle.cancel_goal_async())
+        assert client.result(handle.get_result_async()).result.error_string == "cancelled"
+        client.until(lambda: client.text(topics.MODE) == "hold")
+
+
+@needs_control
+def test_effort_that_the_mock_echoes_is_no_contact(tmp_path):
+    (tmp_path / "push.yaml").write_text(
+        "relative: true\nwaypoints: [{time: 1, joints: [0.02, 0.02, 0, 0, 0, 0, 0]}]"
+    )
+    with launched(
+        "mock", tmp_path, "driver:=ros2_control_effort", f"trajectory:={tmp_path}/push.yaml"
+    ) as client:
+        for topic in (STATES, topics.CONTACTS):
+            client.watch(topic)
+        client.start()
+        client.until(lambda: STATES in client.latest and max(client.latest[STATES].effort) > 10)
+        client.latest.pop(topics.CONTACTS, None)
+        assert not client.until(lambda: client.latest.get(topics.CONTACTS)).joint_names

@@ -1,0 +1,69 @@
+"""`impact-control run` as separate nodes."""
+
+import json
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from graph_support import COMMAND, PATIENCE, near_table, run_scenario, short_dip
+from rosbags.rosbag2 import Reader
+from support import PROFILES, ROOT, VENDOR_URDFS
+
+
+def assert_bounded(summary):
+    assert (summary["transport"], summary["modes"]) == ("ros", ["hold", "track", "hold"])
+    assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
+    assert 3 < summary["contact_force_p95_n"] <= 18
+
+
+def test_the_main_job(tmp_path):
+    summary = run_scenario(tmp_path, "mug-placement")
+    assert_bounded(summary)
+    assert summary["tracking_error_final_m"] < 0.005
+
+
+def test_the_main_job_on_a_vendors_description_with_a_users_waypoints(tmp_path, reference_data):
+    files = (
+        "--urdf",
+        reference_data / VENDOR_URDFS["iiwa14"],
+        "--trajectory",
+        ROOT / "examples/joint_waypoints.yaml",
+    )
+    summary = run_scenario(tmp_path, "mug-placement", *files)
+    assert_bounded(summary)
+    assert summary["tracking_error_final_m"] < 0.005
+
+
+@pytest.mark.parametrize(
+    "whole", [False, pytest.param(True, marks=pytest.mark.study)], ids=["dip", "whole"]
+)
+@pytest.mark.parametrize(("driver", "robot"), list(PROFILES.items())[1:])
+def test_each_profile_in_its_drivers_dialect(driver, robot, whole, tmp_path, request):
+    environment = request.getfixturevalue("lbr_messages") if driver.startswith("lbr") else {}
+    arguments = ["--robot", robot, "--set", f"scene.driver={driver}"]
+    if not whole:
+        arguments += ["--trajectory", short_dip(tmp_path), "--set", "scene.duration=1.6"]
+        arguments += ["--set", f"scene.obstacle_offset={near_table(robot)}"]
+    summary = run_scenario(tmp_path / "out", "mug-placement", *arguments, environment=environment)
+    assert_bounded(summary | ({} if whole else {"modes": [*summary["modes"], "hold"]}))
+
+
+def test_ctrl_c_ends_every_process_and_leaves_a_readable_recording(tmp_path):
+    command = [*COMMAND, "run", "mug-placement", "--out", tmp_path, "--set", "scene.duration=3000"]
+    with subprocess.Popen(
+        command, stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
+    ) as run:
+        deadline = time.monotonic() + PATIENCE
+        while sum(file.stat().st_size for file in tmp_path.glob("recording/*.mcap")) < 100_000:
+            assert time.monotonic() < deadline and run.poll() is None
+            time.sleep(0.1)
+        children = Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()
+        run.send_signal(signal.SIGINT)
+        errors = run.communicate(timeout=PATIENCE)[1]
+    assert run.returncode == 1 and "Traceback" not in errors
+    assert len(children) == 7 and not any(Path(f"/proc/{pid}").exists() for pid in children)
+    assert json.loads((tmp_path / "summary.json").read_text())["completed"] is False
+    with Reader(tmp_path / "recording") as reader:
+        assert sum(1 for _ in reader.messages()) == reader.message_count > 100

@@ -1,0 +1,81 @@
+"""The main job's figures, from the simulator's ground truth."""
+
+import numpy as np
+import pytest
+from support import PROFILES, ROBOTS, VENDOR_URDFS, simulate
+
+from impact_control.analysis.signals import sensor_mean
+
+study = pytest.mark.study
+CHANGES = [
+    *({"scene.obstacle_offset": list(sign * axis)} for sign in (-0.02, 0.02) for axis in np.eye(3)),
+    *({"scene.friction": friction} for friction in (0.1, 0.8)),
+    *({"qp_controller.force_limit": limit} for limit in (10, 40)),
+]
+
+
+def assert_bounded(summary, limit=15):
+    assert summary["completed"] and summary["modes"] == ["hold", "track", "hold"]
+    assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
+    assert summary["contact_force_p95_n"] <= 1.2 * limit
+    assert summary["tracking_error_final_m"] < 0.005
+
+
+def check_placement(robot, values):
+    summary, signals = simulate("mug-placement", robot, values)
+    assert_bounded(summary, values.get("qp_controller.force_limit", 15))
+    assert summary["contact_time_s"] > 4.0
+    first_touch = signals.touching.argmax()
+    assert signals.tool[first_touch, 2] - signals.tool[:, 2].min() > 0.03  # It carries on down.
+    return summary
+
+
+@pytest.mark.parametrize("robot", ROBOTS)
+def test_placement_bounds_the_force_where_plain_tracking_does_not(robot):
+    ours = check_placement(robot, {})
+    baseline, _ = simulate("mug-placement", robot, variant="baseline")
+    assert baseline["contact_force_p95_n"] >= 3 * 40
+    assert ours["tracking_error_contact_mean_m"] < baseline["tracking_error_contact_mean_m"]
+
+
+@pytest.mark.parametrize("index", range(len(CHANGES)))
+def test_placement_in_other_scenes(index):
+    check_placement(ROBOTS[index % 5], CHANGES[index])
+
+
+@study
+@pytest.mark.parametrize("robot", ROBOTS)
+@pytest.mark.parametrize(
+    "values", [{"scene.seed": seed} for seed in range(1, 10)] + CHANGES, ids=str
+)
+def test_placement_on_every_robot_seed_and_scene(robot, values):
+    check_placement(robot, values)
+
+
+@pytest.mark.parametrize(
+    "robot", ["iiwa14", *(pytest.param(r, marks=study) for r in ROBOTS if r != "iiwa14")]
+)
+def test_placement_on_the_vendors_meshes(robot, reference_data):
+    check_placement(robot, {"arm.urdf": str(reference_data / VENDOR_URDFS[robot])})
+
+
+@pytest.mark.parametrize("driver", ["lbr_fri_position", "kroshu_effort"])
+def test_placement_behind_a_drivers_filters(driver):
+    check_placement(PROFILES[driver], {"scene.driver": driver})
+
+
+@pytest.mark.parametrize(
+    "robot", ["iiwa14", *(pytest.param(r, marks=study) for r in ROBOTS if r != "iiwa14")]
+)
+def test_release_is_gentler_than_null_space_projection(robot):
+    ours, _ = simulate("mug-moving", robot)
+    theirs, _ = simulate("mug-moving", robot, variant="null-space")
+    assert_bounded(ours)
+    assert_bounded(theirs)
+    assert ours["release_joint_speed_peak_radps"] <= 0.5 * theirs["release_joint_speed_peak_radps"]
+
+
+def test_force_figures_are_means_over_ten_milliseconds():
+    spike = np.eye(100)[50] * 100
+    assert sensor_mean(np.arange(100) * 1e-3, spike).max() == pytest.approx(10)
+    assert sensor_mean(np.arange(100) * 5e-3, spike).max() == pytest.approx(50)
