@@ -83,5 +83,5 @@ def test_an_impossible_goal_is_refused_with_the_reason(waypoints, cause):
 
 def test_a_trajectory_that_was_planned_from_elsewhere_is_refused():
     waypoints = JointWaypoints(np.array([0.0, 2.0]), np.array([START + 0.2, START]))
-    with pytest.raises(InputError, match="0.200 rad from where"):
+    with pytest.raises(InputError, match=r"0\.200 rad from where"):
         GENERATOR.check_start(waypoints, START)

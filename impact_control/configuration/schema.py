@@ -14,9 +14,7 @@ from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.model.parameters import ArmParameters
 from impact_control.reference.generator import GeneratorParameters
-from impact_control.sensing.detector import DetectorParameters
-from impact_control.sensing.parameters import ResidualParameters
-from impact_control.sensing.particle_filter import FilterParameters
+from impact_control.sensing.groups import SENSING_GROUPS
 from impact_control.sim.dialect import DialectParameters
 from impact_control.sim.parameters import PlantParameters, RunParameters, SceneParameters
 
@@ -33,9 +31,7 @@ class RecorderParameters(Parameters):
 GROUPS: tuple[type[Parameters], ...] = (
     ArmParameters,
     DriverParameters,
-    ResidualParameters,
-    FilterParameters,
-    DetectorParameters,
+    *SENSING_GROUPS,
     GeneratorParameters,
     ControllerParameters,
     TrackingParameters,

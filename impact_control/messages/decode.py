@@ -64,7 +64,10 @@ def values(status: Any) -> dict[str, str]:
 
 def event(message: Any) -> ContactEvent:
     """Read an event of the impact detector."""
-    return ContactEvent(seconds(message.header.stamp), message.status[0].name)
+    status, time = message.status[0], seconds(message.header.stamp)
+    details = values(status)
+    impulse = tuple(map(float, details["impulse_nms"].split()))
+    return ContactEvent(time, status.name, details["kind"], details["expected"] == "true", impulse)
 
 
 def joint_waypoints(message: Any, joint_names: list[str]) -> JointWaypoints:

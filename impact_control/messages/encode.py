@@ -98,7 +98,12 @@ class Encoder:
 
     def event(self, event: ContactEvent) -> Any:
         """Return one status that is named after the event, stamped with when it happened."""
-        return self.status(event.time, event.name, OK, "", {})
+        values = {
+            "kind": event.kind,
+            "expected": str(event.expected).lower(),
+            "impulse_nms": " ".join(f"{value:.6g}" for value in event.impulse),
+        }
+        return self.status(event.time, event.name, OK, "", values)
 
     def status(
         self, time: float, name: str, level: int, message: str, values: Mapping[str, object]

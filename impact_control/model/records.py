@@ -114,10 +114,21 @@ class ContactSet:
 
 @dataclass(frozen=True)
 class ContactEvent:
-    """A change of contact: `name` is `onset` or `release`, and `time` is when it happened."""
+    """A change of contact, with the time at which it happened.
+
+    Attributes:
+        name: `onset`; `impact`, for a further one within a contact; `settled`, when the
+            bouncing has ended; or `release`.
+        kind: How the contact began: `impact` or `push`.
+        expected: Whether the controller was in a mode that seeks contact.
+        impulse: Of the external torque in Nms, on each joint, as far as it is known by then.
+    """
 
     time: float
     name: str
+    kind: str = "push"
+    expected: bool = False
+    impulse: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

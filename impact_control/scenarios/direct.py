@@ -11,9 +11,7 @@ from impact_control.model.records import JointState
 from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.scenarios.preflight import plan_from_start
 from impact_control.scenarios.setup import SimulatedRobot
-from impact_control.sensing.detector import ImpactDetector
-from impact_control.sensing.particle_filter import ContactFilter
-from impact_control.sensing.residual import ResidualEstimator
+from impact_control.sensing.suite import Sensing
 from impact_control.sim.parameters import RunParameters
 
 
@@ -32,9 +30,7 @@ class DirectRun:
         self._reader = StateReader(arm, driver)
         self._adapter = ADAPTERS[driver.adapter](arm, driver, self._factory)
         self.robot = SimulatedRobot(configuration)
-        self.estimator = ResidualEstimator(arm, settings)
-        self.filter = ContactFilter(arm, settings)
-        self.detector = ImpactDetector(arm, settings)
+        self.sensing = Sensing(arm, settings)
         self.controller = Controller(arm, settings, self._adapter.interface)
         self.trace = Trace()
         self._started = False
@@ -90,11 +86,12 @@ class DirectRun:
             trace.references.append((state.time, controller.reference))
 
     def _sense(self, state: JointState) -> None:
-        self.controller.residual = residual = self.estimator.step(state)
+        residual, contacts, events = self.sensing.step(state, self.controller.mode)
+        self.controller.residual = residual
         self.trace.residuals.append(residual)
-        if contacts := self.filter.step(residual):
+        if contacts is not None:
             self.controller.contacts = contacts
             self.trace.contacts.append(contacts)
-        for event in self.detector.step(residual):
+        for event in events:
             self.controller.notice(event)
             self.trace.events.append(event)

@@ -38,7 +38,7 @@ def test_the_suite_tracks_through_it_and_it_holds_when_left_alone(tmp_path):
         "franka.enforce_realtime": False,
         "franka.state_rate": 100,
         "franka.command_timeout": 1.5,
-        "contact_estimator.torque_threshold": 6,  # Its torques are the motors', with 1 Nm of friction.
+        "contact_estimator.torque_threshold": 6,  # Its torques include motor friction.
         "reference_generator.trajectory": str(tmp_path / "move.yaml"),
     }
     with (
