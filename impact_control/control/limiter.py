@@ -12,6 +12,7 @@ from impact_control.qp.limits.set_point import set_point_bounds
 from impact_control.qp.problem import Bounds
 
 _TORQUE_SHARE = 0.95  # Of the torque limit. The rest covers model error and delay.
+_RATE_SHARE = 0.9  # Of the torque-rate limit. The rest covers jitter, and a cabinet's own spring.
 
 
 class CommandLimiter:
@@ -64,7 +65,7 @@ class CommandLimiter:
         command = replace(wanted, set_point=set_point)
         torque = allowed = command.torque(state.position, state.velocity)
         if self._interface.takes_torque:
-            change = self._arm.limits.torque_rate * period
+            change = _RATE_SHARE * self._arm.limits.torque_rate * period
             applied = self.torque
             if self._interface.runs_impedance:  # Its answer to motion is no step of ours.
                 applied = self.command.torque(state.position, state.velocity)
