@@ -23,10 +23,19 @@ def test_there_is_no_default_address(tmp_path, capfd):
     assert "no default address" in capfd.readouterr().err
 
 
-@pytest.mark.skipif(
-    not os.environ.get("IMPACT_CONTROL_FRANKY_SIM"), reason="needs franky-sim; see .ci/run"
-)
-def test_the_suite_tracks_through_it_and_it_holds_when_left_alone(tmp_path):
+@pytest.fixture
+def franky_sim():
+    """Wake the server, which would otherwise take a core from all other tests."""
+    if not (server := int(os.environ.get("IMPACT_CONTROL_FRANKY_SIM", 0))):
+        pytest.skip(
+            "set IMPACT_CONTROL_FRANKY_SIM to the process id of franky-sim, as .ci/run does"
+        )
+    os.kill(server, signal.SIGCONT)
+    yield
+    os.kill(server, signal.SIGSTOP)
+
+
+def test_the_suite_tracks_through_it_and_it_holds_when_left_alone(franky_sim, tmp_path):
     offset = np.array([0.2, -0.15, 0.1, -0.2, 0.1, 0.2, 0.2])
     (tmp_path / "move.yaml").write_text(
         f"relative: true\nwaypoints: [{{time: 2, joints: {offset.tolist()}}}]"
