@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from impact_control.analysis.signals import Signals
-from impact_control.common.parameters import per_joint
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import load_configuration
 from impact_control.scenarios.direct import DirectRun
@@ -50,7 +49,7 @@ def shipped(robot="iiwa14"):
 
 
 def start_of(configuration):
-    return per_joint(configuration.settings[SceneParameters].start, configuration.arm.dof)
+    return configuration.settings[SceneParameters].start_posture(configuration.arm)
 
 
 def random_posture(arm, random):

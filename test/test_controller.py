@@ -135,7 +135,7 @@ def test_no_demand_gets_past_the_torque_limits(seed, springy):
     for _ in range(150):
         state = JointState(0.0, start + random.normal(0, 1e-4, 7), random.normal(0, 0.5, 7))
         wanted = Command(start + random.normal(size=7), ZERO + 600 * springy, ZERO + 30, added)
-        command = limiter.step(wanted, state, 1e-3, limiter.bounds(state, 1e-3))
+        command = limiter.step(wanted, state, 1e-3, limiter.allowance(state, 1e-3))
         torque = command.torque(state.position, state.velocity)
         assert (np.abs(torque - before) <= 1 + 1e-9).all()
         assert (np.abs(torque + arm.gravity(state.position)) <= arm.limits.torque).all()

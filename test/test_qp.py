@@ -13,7 +13,7 @@ from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.force_model import discrepancy
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.model.records import Command, JointState
-from impact_control.qp.limits.set_point import set_point_bounds
+from impact_control.qp.limits.set_point import set_point_bounds, set_point_limit
 from impact_control.qp.problem import Bounds, Constraint, Objective, Problem
 from impact_control.qp.quasistatic import next_equilibrium
 from impact_control.qp.solver import SolveError, solve
@@ -57,7 +57,7 @@ def two_contacts(configuration, bounds):
     set_point = position - sum(c.force @ c.jacobian for c in contacts) / STIFFNESS
     previous = Command(set_point, STIFFNESS, ZERO, ZERO)
     state = JointState(0.0, position, ZERO)
-    return Situation(state, PERIOD, previous, ZERO, bounds, contacts, None, False)
+    return Situation(state, PERIOD, previous, ZERO, bounds, bounds, ZERO, contacts, None, False)
 
 
 @pytest.mark.parametrize("objective", ["frictionless", "frictional"])
@@ -71,7 +71,7 @@ def test_the_reduced_qp_solves_the_papers_full_one(objective, solver):
     position, before = situation.state.position, situation.previous.set_point
     wanted = position + 4 * (before - position) + 0.003
     tracking = BoundedTracking(configuration.arm, configuration.settings)
-    ours = tracking.step(situation, Reference(wanted, wanted, PERIOD), for_tool=False).set_point
+    ours = tracking.step(situation, Reference(wanted, wanted, PERIOD), for_tool=False)
 
     rows = np.array([c.force @ c.jacobian / np.linalg.norm(c.force) for c in situation.contacts])
     on_position, on_command = (1.0, 0.01) if objective == "frictionless" else (1e-9, 1.0)
@@ -98,7 +98,7 @@ def test_a_force_above_the_bound_backs_off_as_fast_as_allowed():
     situation = two_contacts(configuration, Bounds(ZERO - 0.01, ZERO + 0.01))
     before = situation.previous.set_point
     tracking = BoundedTracking(configuration.arm, configuration.settings)
-    step = tracking.step(situation, Reference(before, before, PERIOD), False).set_point - before
+    step = tracking.step(situation, Reference(before, before, PERIOD), False) - before
     assert np.abs(step).max() == pytest.approx(0.01 * PERIOD)
     assert all(contact.force @ contact.jacobian @ step > 0 for contact in situation.contacts)
 
@@ -110,9 +110,9 @@ def test_a_wrong_force_model_damps_the_motion():
     position = situation.state.position
     unloaded = replace(situation, previous=Command(position, STIFFNESS, ZERO, ZERO))
     tracking = BoundedTracking(configuration.arm, configuration.settings)
-    command = tracking.step(unloaded, Reference(position + 0.01, position + 0.01, PERIOD), False)
+    set_point = tracking.step(unloaded, Reference(position + 0.01, position + 0.01, PERIOD), False)
     weight = 5 * (1 - np.exp(-14 / 10))
-    assert command.set_point - position == pytest.approx(0.01 / (1 + weight), rel=1e-4)
+    assert set_point - position == pytest.approx(0.01 / (1 + weight), rel=1e-4)
 
 
 def test_the_discrepancy_stays_between_zero_and_one():
@@ -124,9 +124,8 @@ def test_the_discrepancy_stays_between_zero_and_one():
 def test_a_failed_solve_names_the_limit_at_fault():
     fine = Constraint("torque limit", np.ones((1, 2)), np.array([5.0]))
     impossible = Constraint("obstacle distance", np.ones((1, 2)), np.array([-5.0]))
-    problem = Problem(
-        [Objective(np.eye(2), np.ones(2))], Bounds(-np.ones(2), np.ones(2)), [fine, impossible]
-    )
+    box = set_point_limit(Bounds(-np.ones(2), np.ones(2)))
+    problem = Problem(2, [Objective(np.eye(2), np.ones(2))], [box, impossible, fine])
     with pytest.raises(SolveError, match="obstacle distance"):
         solve(problem)
 

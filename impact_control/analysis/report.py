@@ -62,6 +62,17 @@ def write_report(
         Plot("Tracking error", "mm", [Curve("tool", signals.time, 1e3 * signals.tracking_error)]),
         Plot("Joint speeds", "rad/s", joint_curves(signals.time, signals.velocity)),
     ]
+    if np.isnan(signals.tracking_error).all() or "tracking_error_final_m" not in summary:
+        shift = 1e3 * (signals.tool - signals.tool[0])
+        curves = [
+            Curve(axis, signals.time, values) for axis, values in zip("xyz", shift.T, strict=True)
+        ]
+        plots[1] = Plot("Displacement of the tool", "mm", curves)
+    if commands := signals.trace.commands:
+        times, torques = (
+            np.array(column) for column in zip(*((c.time, c.torque) for c in commands), strict=True)
+        )
+        plots.append(Plot("Commanded torque, less gravity", "Nm", joint_curves(times, torques)))
     page.plots(plots, mode_spans(signals), signals.time[0], signals.time[-1])
     page.listing("Parameters", parameters)
     page.write(path)

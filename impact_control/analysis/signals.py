@@ -65,19 +65,24 @@ class Signals:
 
     @cached_property
     def tracking_error(self) -> Array:
-        """The tool's distance from its reference, in m. It is NaN before there is one.
+        """The tool's distance from its reference, in m."""
+        return np.linalg.norm(self.tracking_offset, axis=1)
+
+    @cached_property
+    def tracking_offset(self) -> Array:
+        """From the tool to its reference, in m. It is NaN before there is one.
 
         Once a plan has been followed, its end stays the reference, wherever the arm then holds.
         """
         references = self.trace.references
-        if spans := self.spans("track"):
+        if spans := self.spans("track") or self.spans("hybrid"):
             references = [entry for entry in references if entry[0] < spans[-1][1]]
         if not references:
-            return np.full(len(self.time), np.nan)
+            return np.full_like(self.tool, np.nan)
         times = np.array([time for time, _ in references])
         wanted = np.array([self.arm.tool_pose(row).translation for _, row in references])
         latest = np.searchsorted(times, self.time + 1e-7) - 1
-        return np.where(latest < 0, np.nan, np.linalg.norm(wanted[latest] - self.tool, axis=1))
+        return np.where(latest[:, None] < 0, np.nan, wanted[latest] - self.tool)
 
     def spans(self, mode: str) -> list[tuple[float, float]]:
         """Return when the controller entered and left a mode."""

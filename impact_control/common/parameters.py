@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
 from typing import Any, ClassVar, TypeVar, cast
@@ -26,7 +26,8 @@ class Definition:
 
     Attributes:
         kind: The type of the value, or of each element of a list.
-        shape: `one`, `per_joint`, `list` (any length), or the length of a list.
+        shape: `one`, `list` (any length), the length of a list, or else `per_joint` or `range`,
+            which take one number too.
         bounds: The closed range of each number.
     """
 
@@ -45,7 +46,9 @@ class Definition:
             return ", ".join(self.choices)
         if self.kind in (bool, str):
             return ""
-        each = ", one or per joint" if self.shape == "per_joint" else ""
+        each = {"per_joint": ", one or per joint", "range": ", one or a range"}.get(
+            str(self.shape), ""
+        )
         return f"{self.bounds[0]:g} to {self.bounds[1]:g} {self.unit}".rstrip() + each
 
     def convert(self, value: Any) -> Any:
@@ -53,12 +56,14 @@ class Definition:
         if isinstance(value, np.ndarray | array):
             value = value.tolist()
         is_list = isinstance(value, list | tuple)
-        if self.shape == "one" or (self.shape == "per_joint" and not is_list):
+        if self.shape == "one" or (self.shape in ("per_joint", "range") and not is_list):
             return self._convert_one(value)
         if not is_list:
             raise InputError(f"expected a list, got {value!r}")
         if isinstance(self.shape, int) and len(value) != self.shape:
             raise InputError(f"expected {self.shape} values, got {len(value)}")
+        if self.shape == "range" and len(value) != 2:
+            raise InputError("expected one number, or the two ends of a range")
         if not value and self.default != ():
             raise InputError("expected values, got an empty list")
         return tuple(self._convert_one(element) for element in value)
@@ -112,6 +117,14 @@ def per_joint_parameter(
 ) -> PerJoint:
     """Define a field that takes one number for all joints, or a list of one for each."""
     return parameter(default, description, unit, bounds, shape="per_joint", kind=float)
+
+
+def unit_vector(values: Sequence[float] | Array) -> Array:
+    """Return a direction with the length 1."""
+    length = math.hypot(*values)
+    if length < 1e-9:
+        raise InputError("a direction must not be zero")
+    return np.array(values) / length
 
 
 def per_joint(value: PerJoint, dof: int) -> Array:

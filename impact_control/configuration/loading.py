@@ -12,6 +12,7 @@ from impact_control.common.resources import shipped_config
 from impact_control.configuration.layers import FORMAT_VERSION, Layer, make_layer, read_layer
 from impact_control.configuration.schema import DEFINITIONS, GROUPS, SHARED_SECTIONS
 from impact_control.control.parameters import ControllerParameters
+from impact_control.control.transitions import configured_table
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
@@ -96,7 +97,7 @@ def load_configuration(
 
     values = {key: value for layer in stack for key, value in layer.values.items()}
     arm = _load_arm(stack, values, description)
-    settings = Settings(*(_build(group, values) for group in GROUPS))
+    settings = Settings(*(_build_blaming(group, values, stack) for group in GROUPS))
     _check_together(stack, settings, arm)
     return Configuration(settings, arm)
 
@@ -110,6 +111,17 @@ def _last(stack: Sequence[Layer], key: str) -> tuple[str, Any]:
 def _build(group: Any, values: dict[str, Any]) -> Any:
     keys = {name: f"{group.section}.{name}" for name in group.definitions()}
     return group(**{name: values[key] for name, key in keys.items() if key in values})
+
+
+def _build_blaming(group: Any, values: dict[str, Any], stack: Sequence[Layer]) -> Any:
+    """A group's own checks begin their message with the key. Put the key's source before it."""
+    try:
+        return _build(group, values)
+    except InputError as error:
+        key = str(error).partition(":")[0]
+        raise InputError(
+            f"{_last(stack, key)[0]}: {error}" if key in values else str(error)
+        ) from None
 
 
 def _geometry(stack: Sequence[Layer], robot: str) -> ArmParameters:
@@ -163,5 +175,6 @@ def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> Non
             raise InputError(
                 f"the driver {driver.name} serves {', '.join(driver.robots)}, not {robot}"
             )
+        configured_table(settings[ControllerParameters]).check(ADAPTERS[driver.adapter].interface)
     with blame(_last(stack, "driver.command_topics")[0]):
         ADAPTERS[driver.adapter](arm, driver, Factory())

@@ -8,7 +8,11 @@ from impact_control.common.errors import InputError
 from impact_control.common.parameters import Definition, Parameters, parameter
 from impact_control.control.bounded_tracking import TrackingParameters
 from impact_control.control.force_model import ForceModelParameters
+from impact_control.control.guards import GuardParameters
+from impact_control.control.modes.strike import StrikeParameters
 from impact_control.control.parameters import ControllerParameters
+from impact_control.control.pressing import ForceParameters
+from impact_control.control.touched_point import TouchParameters
 from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
@@ -16,6 +20,7 @@ from impact_control.model.parameters import ArmParameters
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.sensing.groups import SENSING_GROUPS
 from impact_control.sim.dialect import DialectParameters
+from impact_control.sim.hand import HandParameters
 from impact_control.sim.parameters import PlantParameters, RunParameters, SceneParameters
 
 
@@ -36,11 +41,16 @@ GROUPS: tuple[type[Parameters], ...] = (
     ControllerParameters,
     TrackingParameters,
     ForceModelParameters,
+    GuardParameters,
+    StrikeParameters,
+    ForceParameters,
+    TouchParameters,
     WatchdogParameters,
     FrankaParameters,
     RecorderParameters,
     SceneParameters,
     PlantParameters,
+    HandParameters,
     DialectParameters,
     RunParameters,
 )

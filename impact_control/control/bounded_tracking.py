@@ -7,20 +7,21 @@ import numpy as np
 
 from impact_control.common.parameters import Array, Parameters, Settings, parameter, per_joint
 from impact_control.control.force_model import ForceModel, Prediction
+from impact_control.control.guards import Guards
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
-from impact_control.model.records import Command
+from impact_control.model.dynamics import Dynamics
+from impact_control.qp.acceleration import allowed_speeds
 from impact_control.qp.limits.contact_force import contact_force_limit
-from impact_control.qp.problem import Constraint, Objective, Problem
-from impact_control.qp.quasistatic import Affine
+from impact_control.qp.limits.set_point import set_point_limit
+from impact_control.qp.problem import Affine, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 from impact_control.qp.tasks.tracking import (
     Recovery,
     Reference,
     joint_tracking,
     tool_tracking,
-    weighted,
 )
 
 
@@ -78,15 +79,15 @@ class BoundedTracking:
         self._settings = settings
         self._identity = np.eye(arm.dof)
         self._forces = ForceModel(settings)
+        self._guards = Guards(arm, settings, torque_level=False)
+        self._dynamics = Dynamics(arm)
 
-    def step(self, situation: Situation, reference: Reference, for_tool: bool) -> Command:
-        """Return the command for one step."""
-        arm, common = self._arm, self._settings[ControllerParameters]
-        stiffness = per_joint(common.stiffness, arm.dof)
+    def step(self, situation: Situation, reference: Reference, for_tool: bool) -> Array:
+        """Return the next set-point."""
+        common = self._settings[ControllerParameters]
+        stiffness = per_joint(common.stiffness, self._arm.dof)
         velocity = solve(self.problem(situation, reference, for_tool, stiffness), common.solver)
-        set_point = situation.previous.set_point + situation.period * velocity
-        damping = arm.damping(situation.state.position, stiffness, common.damping_ratio)
-        return Command(set_point, stiffness, damping, np.zeros(arm.dof))
+        return situation.previous.set_point + situation.period * velocity
 
     def problem(
         self, situation: Situation, reference: Reference, for_tool: bool, stiffness: Array
@@ -98,21 +99,30 @@ class BoundedTracking:
         recovery = Recovery(parameters.recovery_time, parameters.recovery_speed)
         rate = recovery.rate(float(np.linalg.norm(reference.now - set_point)), period)
         costs = self._tracking(Affine(period * self._identity, set_point), reference, rate, tool)
+        limits = [set_point_limit(situation.set_point_bounds), *self._guard(situation)]
         if parameters.contact_law == "ignore":
-            return Problem(costs, situation.set_point_bounds)
+            return Problem(self._arm.dof, costs, limits)
 
         prediction = self._forces.step(situation, stiffness)
         if parameters.contact_law == "null-space":
-            limits = self._pressing(prediction, reference.following - situation.state.position)
-            return Problem(costs, situation.set_point_bounds, limits)
-        if parameters.objective == "frictional":
-            weight = parameters.damping_weight * self._forces.discrepancy
-            costs += [weighted(Objective(c.matrix, 0.0 * c.target), weight) for c in costs]
-        elif prediction is not None:
-            costs = [weighted(cost, parameters.set_point_weight) for cost in costs]
+            limits += self._pressing(prediction, reference.following - situation.state.position)
+            return Problem(self._arm.dof, costs, limits)
+        if parameters.objective == "frictionless" and prediction is not None:
+            costs = [cost.weighted(parameters.set_point_weight) for cost in costs]
             costs += self._tracking(prediction.position, reference, rate, tool)
-        limits = [] if prediction is None else [contact_force_limit(prediction.force, self._aim)]
-        return Problem(costs, situation.set_point_bounds, limits)
+        elif parameters.objective == "frictional" and self._forces.discrepancy > 1e-6:
+            weight = parameters.damping_weight * self._forces.discrepancy
+            costs += [Objective(cost.matrix, 0.0 * cost.target).weighted(weight) for cost in costs]
+        if prediction is not None:
+            limits.append(contact_force_limit(prediction.force, self._aim))
+        return Problem(self._arm.dof, costs, limits)
+
+    def _guard(self, situation: Situation) -> list[Constraint]:
+        """Return the impact and distance limits, on the set-point's own motion."""
+        if not self._guards.active:
+            return []
+        dynamics = self._dynamics.update(situation.previous.set_point, situation.set_point_velocity)
+        return self._guards.on_velocity(dynamics, allowed_speeds(dynamics))
 
     @property
     def _aim(self) -> float:
@@ -129,7 +139,7 @@ class BoundedTracking:
         weights = np.repeat([1.0, parameters.orientation_weight], 3)
         return [
             tool_tracking(self._arm, tracked, reference, rate, weights),
-            weighted(joints, parameters.posture_weight**2),
+            joints.weighted(parameters.posture_weight**2),
         ]
 
     def _pressing(self, prediction: Prediction | None, to_reference: Array) -> list[Constraint]:

@@ -11,7 +11,7 @@ from impact_control.control.limiter import CommandLimiter
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.period import Period
 from impact_control.control.situation import LoadedContact, Situation
-from impact_control.control.transitions import MODES, TRANSITIONS, next_mode
+from impact_control.control.transitions import Table, configured_table
 from impact_control.model.arm import Arm
 from impact_control.model.records import (
     POSITION_INTERFACE,
@@ -43,13 +43,21 @@ class Controller:
     """
 
     def __init__(
-        self, arm: Arm, settings: Settings, interface: Interface = POSITION_INTERFACE
+        self,
+        arm: Arm,
+        settings: Settings,
+        interface: Interface = POSITION_INTERFACE,
+        table: Table | None = None,
     ) -> None:
+        """`table` replaces the transitions of the configured behaviour."""
         check_solver(settings[ControllerParameters].solver)
         self._arm = arm
         self._settings = settings
         self._interface = interface
-        self._modes = {name: kind(arm, settings) for name, kind in MODES.items()}
+        self._table = table or configured_table(settings[ControllerParameters])
+        self._table.check(interface)
+        self._modes = {name: kind(arm, settings) for name, kind in self._table.modes.items()}
+        self._was_touched = self._has_begun = False
         self._forces = ContactForces(arm, settings)
         self._period = Period()
         self._events: list[str] = []
@@ -84,11 +92,24 @@ class Controller:
             raise RunError("no joint state has arrived")
         if stale := self._stale_estimate(self._state):
             raise RunError(stale)
+        self.check(self._state.position)
         if self.mode == IDLE and handover is None:
             self._check_unloaded(self._state)
         if not self.running:
             self.running, self.fault, self._handover = True, "", handover
-            self._events = ["stop"]
+            self._events = ["stop"] if self._has_begun else ["stop", "begin"]
+            self._has_begun = True
+
+    def begin(self) -> None:
+        """Launch the behaviour again, such as another strike. The first start does so by itself."""
+        if not self.running:
+            raise RunError("the controller is not started")
+        self._events.append("begin")
+
+    def check(self, position: Array) -> None:
+        """Raise an InputError if a mode's settings cannot work with the arm in this posture."""
+        for mode in self._modes.values():
+            mode.check(position)
 
     def abandon(self, cause: str) -> None:
         """Command nothing more until the next start, because the watchdog has the arm."""
@@ -120,6 +141,8 @@ class Controller:
         """Pass an event of the impact detector to the transition table."""
         if self.running:
             self._events.append(event.name)
+            if event.name in ("onset", "impact") and event.kind == "impact" and not event.expected:
+                self._events.append("unexpected_impact")
 
     def step(self, state: JointState) -> Command | None:
         """Return the command that answers a state, or None before the first start."""
@@ -175,32 +198,33 @@ class Controller:
         return ""
 
     def _command(self, limiter: CommandLimiter, state: JointState, period: float) -> Command:
-        situation = self._situation(limiter, state, period)
+        allowance, contacts = limiter.allowance(state, period), self._loaded_contacts(state)
+        residual = 0.0 * state.position if self.residual is None else self.residual.torque
+        situation = Situation(
+            state,
+            period,
+            limiter.command,
+            limiter.velocity,
+            *allowance,
+            residual,
+            contacts,
+            self._plan,
+            bool(self.fault),
+        )
         events, self._events = self._events, []
+        if contacts and not self._was_touched and self.running:
+            events.append("contact")
+        self._was_touched = bool(contacts)
         for event in events:
             self._switch(event, situation)
         if outcome := self._modes[self.mode].outcome(situation):
             self._switch(outcome, situation)
         wanted = self._modes[self.mode].step(situation)
         self._check_deviation(state)
-        return limiter.step(wanted, state, period, situation.set_point_bounds)
-
-    def _situation(self, limiter: CommandLimiter, state: JointState, period: float) -> Situation:
-        contacts = self._loaded_contacts(state)
-        bounds = limiter.bounds(state, period)
-        return Situation(
-            state,
-            period,
-            limiter.command,
-            limiter.velocity,
-            bounds,
-            contacts,
-            self._plan,
-            bool(self.fault),
-        )
+        return limiter.step(wanted, state, period, allowance)
 
     def _switch(self, event: str, situation: Situation) -> None:
-        if following := next_mode(TRANSITIONS, self.mode, event):
+        if following := self._table.next_mode(self.mode, event):
             self.mode = following
             self._modes[following].enter(situation)
 

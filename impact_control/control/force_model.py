@@ -9,7 +9,8 @@ import numpy as np
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
-from impact_control.qp.quasistatic import Affine, next_equilibrium
+from impact_control.qp.problem import Affine
+from impact_control.qp.quasistatic import next_equilibrium
 
 _LARGEST_SURPRISE = 0.2  # Of the force limit. The spike of an impact must not wind the model up.
 

@@ -1,11 +1,11 @@
 """The last gate: every command that leaves is finite, continuous and within the limits."""
 
-from dataclasses import replace
+import math
+from typing import NamedTuple
 
 import numpy as np
 
 from impact_control.common.errors import RunError
-from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
 from impact_control.model.records import Command, Interface, JointState, SentCommand
 from impact_control.qp.limits.set_point import set_point_bounds
@@ -13,6 +13,13 @@ from impact_control.qp.problem import Bounds
 
 _TORQUE_SHARE = 0.95  # Of the torque limit. The rest covers model error and delay.
 _RATE_SHARE = 0.9  # Of the torque-rate limit. The rest covers jitter, and a cabinet's own spring.
+
+
+class Allowance(NamedTuple):
+    """Bounds on the next command: on its set-point's velocity, and its torque without gravity."""
+
+    set_point_velocity: Bounds
+    torque: Bounds
 
 
 class CommandLimiter:
@@ -36,47 +43,46 @@ class CommandLimiter:
         """Return the last command in the form that another node can take over from."""
         return SentCommand(time, self.command.set_point, self.torque)
 
-    def bounds(self, state: JointState, period: float) -> Bounds:
-        """Return the bounds on the set-point's next velocity.
+    def allowance(self, state: JointState, period: float) -> Allowance:
+        """Return what the next command may be.
 
-        After the limits of the set-point itself comes the torque of the spring that it stretches.
+        The set-point obeys its own limits first, and then the torque of the spring it stretches.
         """
         arm, command = self._arm, self.command
-        bounds = set_point_bounds(arm.limits, command.set_point, self.velocity, period)
-        if not command.stiffness.all():
-            return bounds
-        lowest, highest = self._torque_range(state)
-        slack = state.position - command.set_point
-        return bounds.narrowed(
-            (slack + lowest / command.stiffness) / period,
-            (slack + highest / command.stiffness) / period,
-        )
-
-    def step(self, wanted: Command, state: JointState, period: float, bounds: Bounds) -> Command:
-        """Return the nearest command that may be sent, given this step's `bounds`."""
-        torque = wanted.torque(state.position, state.velocity)
-        if not np.isfinite(torque).all():
-            raise RunError("the mode's command is not finite")
-        if wanted.stiffness.any():
-            self.velocity = bounds.clip((wanted.set_point - self.command.set_point) / period)
-            set_point = self.command.set_point + period * self.velocity
-        else:  # No spring: the set-point rides on the arm, ready for a mode that has one.
-            self.velocity, set_point = state.velocity, state.position
-        command = replace(wanted, set_point=set_point)
-        torque = allowed = command.torque(state.position, state.velocity)
-        if self._interface.takes_torque:
-            change = _RATE_SHARE * self._arm.limits.torque_rate * period
-            applied = self.torque
-            if self._interface.runs_impedance:  # Its answer to motion is no step of ours.
-                applied = self.command.torque(state.position, state.velocity)
-            reachable = Bounds(
-                np.minimum(applied, self.torque) - change, np.maximum(applied, self.torque) + change
+        limit, gravity = _TORQUE_SHARE * arm.limits.torque, arm.gravity(state.position)
+        lowest, highest = -limit - gravity, limit - gravity
+        velocity = set_point_bounds(arm.limits, command.set_point, self.velocity, period)
+        if command.stiffness.all():
+            slack, reach = state.position - command.set_point, command.stiffness * period
+            velocity = velocity.narrowed(
+                slack / period + lowest / reach, slack / period + highest / reach
             )
-            allowed = reachable.narrowed(*self._torque_range(state)).clip(torque)
-            command = replace(command, added_torque=command.added_torque + allowed - torque)
-        self.command, self.torque = command, allowed
-        return command
 
-    def _torque_range(self, state: JointState) -> tuple[Array, Array]:
-        limit, gravity = _TORQUE_SHARE * self._arm.limits.torque, self._arm.gravity(state.position)
-        return -limit - gravity, limit - gravity
+        below = above = self.torque
+        if self._interface.runs_impedance:  # The robot's answer to motion is no step of ours.
+            applied = command.torque(state.position, state.velocity)
+            below, above = np.minimum(applied, below), np.maximum(applied, above)
+        change = _RATE_SHARE * period * arm.limits.torque_rate
+        return Allowance(velocity, Bounds(below - change, above + change).narrowed(lowest, highest))
+
+    def step(
+        self, wanted: Command, state: JointState, period: float, allowance: Allowance
+    ) -> Command:
+        """Return the nearest command that may be sent."""
+        if wanted.stiffness.any():
+            velocity = allowance.set_point_velocity.clip(
+                (wanted.set_point - self.command.set_point) / period
+            )
+            set_point = self.command.set_point + period * velocity
+        else:  # No spring: the set-point rides on the arm, ready for a mode that has one.
+            velocity, set_point = state.velocity, state.position
+        command = Command(set_point, wanted.stiffness, wanted.damping, wanted.added_torque)
+        torque = allowed = command.torque(state.position, state.velocity)
+        if not math.isfinite(torque.sum()):
+            raise RunError("the mode's command is not finite")
+        if self._interface.takes_torque:
+            allowed = allowance.torque.clip(torque)
+            added = wanted.added_torque + allowed - torque
+            command = Command(set_point, wanted.stiffness, wanted.damping, added)
+        self.command, self.velocity, self.torque = command, velocity, allowed
+        return command

@@ -8,10 +8,21 @@ from impact_control.common.parameters import Parameters, PerJoint, parameter, pe
 
 @dataclass(frozen=True)
 class ControllerParameters(Parameters):
-    """Stiffness, the force bound, and when to give up."""
+    """The behaviour, stiffness, the force bound, and when to give up."""
 
     section: ClassVar[str] = "qp_controller"
 
+    behaviour: str = parameter(
+        "track",
+        "Chooses the transition table; see docs/modes.md.",
+        choices=("track", "strike", "hybrid", "impedance", "admittance", "force"),
+    )
+    impact_reaction: str = parameter(
+        "continue",
+        "What an unexpected impact does to `track`. `continue` carries on with bounded force.",
+        choices=("continue", "hold", "float", "retract"),
+    )
+    retract_distance: float = parameter(0.05, "How far `retract` backs away.", "m", (0.001, 0.3))
     stiffness: PerJoint = per_joint_parameter(
         200.0,
         "Joint stiffness. On a position interface it must equal the robot's own setting.",

@@ -32,6 +32,8 @@ class Situation:
         previous: The last command that was sent.
         set_point_velocity: Of that command.
         set_point_bounds: On the set-point's next velocity.
+        torque_bounds: On the next torque without gravity, by the torque and torque-rate limits.
+        residual: The latest estimate of the external torque.
         faulted: Whether the contact estimate and the QP may not be relied on.
     """
 
@@ -40,6 +42,8 @@ class Situation:
     previous: Command
     set_point_velocity: Array
     set_point_bounds: Bounds
+    torque_bounds: Bounds
+    residual: Array
     contacts: tuple[LoadedContact, ...]
     plan: Trajectory | None
     faulted: bool

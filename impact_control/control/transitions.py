@@ -1,14 +1,41 @@
-"""The transition table: which event leads from which mode to which."""
+"""The transition table: which event leads from which mode to which.
 
-from collections.abc import Iterable
+Events come from the operator (`stop`, `begin`), the generator (`plan`), the detector (`onset`,
+`impact`, `settled`, `release`, `unexpected_impact`), the estimator (`contact`, once it is
+located), a failure (`fault`), and from each mode's own `outcome`.
+"""
+
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+from impact_control.common.errors import InputError
 from impact_control.control.modes.base import Mode
+from impact_control.control.modes.contact_admittance import ContactAdmittance
+from impact_control.control.modes.contact_force import ContactForce
+from impact_control.control.modes.contact_impedance import ContactImpedance
+from impact_control.control.modes.floating import Floating
 from impact_control.control.modes.hold import Hold
+from impact_control.control.modes.hybrid import Hybrid
+from impact_control.control.modes.press import Press
+from impact_control.control.modes.retract import Retract
+from impact_control.control.modes.strike import Strike
 from impact_control.control.modes.track import Track
+from impact_control.control.parameters import ControllerParameters
+from impact_control.model.records import Interface
 
 ANY = "*"
-MODES: dict[str, type[Mode]] = {"hold": Hold, "track": Track}
+MODES: dict[str, type[Mode]] = {
+    "hold": Hold,
+    "track": Track,
+    "strike": Strike,
+    "press": Press,
+    "hybrid": Hybrid,
+    "impedance": ContactImpedance,
+    "admittance": ContactAdmittance,
+    "force": ContactForce,
+    "float": Floating,
+    "retract": Retract,
+}
 
 
 class Transition(NamedTuple):
@@ -19,17 +46,54 @@ class Transition(NamedTuple):
     next_mode: str
 
 
-TRANSITIONS = (
-    Transition(ANY, "stop", "hold"),
-    Transition(ANY, "fault", "hold"),
-    Transition("hold", "plan", "track"),
-    Transition("track", "plan", "track"),
-    Transition("track", "done", "hold"),
-    Transition("track", "blocked", "hold"),
+_Rows = tuple[tuple[str, str, str], ...]
+_ENDINGS: _Rows = tuple(
+    (ANY, end, "hold") for end in ("stop", "fault", "done", "blocked", "missed", "lost")
 )
+_FOLLOWING: _Rows = (("hold", "plan", "track"), ("track", "plan", "track"))
+BEHAVIOURS: dict[str, _Rows] = {
+    "track": _FOLLOWING,
+    "strike": (*_FOLLOWING, ("hold", "begin", "strike"), ("strike", "onset", "press")),
+    "hybrid": (("hold", "plan", "hybrid"),),
+    "impedance": (*_FOLLOWING, ("hold", "contact", "impedance")),
+    "admittance": (*_FOLLOWING, ("hold", "contact", "admittance")),
+    "force": (*_FOLLOWING, ("hold", "contact", "force")),
+}
 
 
-def next_mode(table: Iterable[Transition], mode: str, event: str) -> str | None:
-    """Return where the first matching row leads, or None if the event changes nothing."""
-    rows = (row for row in table if row.event == event and row.mode in (mode, ANY))
-    return next((row.next_mode for row in rows), None)
+class Table(NamedTuple):
+    """The rows, first match first, and the class of each mode that they name."""
+
+    rows: tuple[Transition, ...]
+    modes: Mapping[str, type[Mode]]
+
+    def next_mode(self, mode: str, event: str) -> str | None:
+        """Return where an event leads, or None if it changes nothing."""
+        for row in self.rows:
+            if row.event == event and row.mode in (mode, ANY):
+                return row.next_mode
+        return None
+
+    def check(self, interface: Interface) -> None:
+        """Refuse modes that the driver cannot serve."""
+        names = [name for name, kind in self.modes.items() if kind.needs_torque]
+        if names and not interface.takes_torque:
+            raise InputError(
+                f"the mode '{names[0]}' needs torque commands, but this driver takes only "
+                "positions; choose a driver profile with effort or torque"
+            )
+
+
+def make_table(rows: Iterable[tuple[str, str, str]], **own_modes: type[Mode]) -> Table:
+    """Return a table in which every mode can fall to `hold`. It may name modes of your own."""
+    transitions = tuple(Transition(*row) for row in (*rows, *_ENDINGS))
+    known = MODES | own_modes
+    return Table(transitions, {row.next_mode: known[row.next_mode] for row in transitions})
+
+
+def configured_table(parameters: ControllerParameters) -> Table:
+    """Return the table of the configured behaviour and reaction."""
+    rows = BEHAVIOURS[parameters.behaviour]
+    if parameters.impact_reaction != "continue":
+        rows += (("track", "unexpected_impact", parameters.impact_reaction),)
+    return make_table(rows)

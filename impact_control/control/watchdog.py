@@ -142,4 +142,4 @@ class Watchdog:
         damping = self._arm.damping(state.position, stiffness, parameters.damping_ratio)
         zero = np.zeros(self._arm.dof)
         wanted = Command(self.limiter.command.set_point, stiffness * springy, damping, zero)
-        return self.limiter.step(wanted, state, period, self.limiter.bounds(state, period))
+        return self.limiter.step(wanted, state, period, self.limiter.allowance(state, period))

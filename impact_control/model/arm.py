@@ -107,6 +107,8 @@ class Arm:
         with blame(self.path):
             shapes = read_shapes(self._urdf, self.model, self.path.resolve().parent)
         bare = sorted(set(range(1, self.dof + 1)) - {shape.link for shape in shapes})
+        if self.parameters.tool_radius:
+            shapes.append(Shape(self.dof, self.tool, "sphere", (self.parameters.tool_radius,)))
         return shapes + self._stand_ins(bare) if bare else shapes
 
     def _stand_ins(self, links: list[int]) -> list[Shape]:

@@ -41,3 +41,20 @@ def solve_pose(arm: Arm, target: pin.SE3, seed: Array) -> Array | None:
 def _damped_step(jacobian: Array, error: Array) -> Array:
     step = jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + _DAMPING * np.eye(6), error)
     return step * (_LARGEST_STEP / max(np.abs(step).max(), _LARGEST_STEP))
+
+
+def reach(arm: Arm, seed: Array, position: Array, axis: Array | None = None) -> Array | None:
+    """Carry the tool in small steps to a position, turning the flange's z onto a unit axis."""
+    start = arm.tool_pose(seed)
+    rotation = start.rotation
+    if axis is not None:
+        rotation = pin.Quaternion.FromTwoVectors(rotation[:, 2].copy(), axis).matrix() @ rotation
+    error, posture = pose_error(pin.SE3(rotation, position), start), seed
+    for share in np.linspace(0.05, 1.0, 20):
+        step = pin.SE3(
+            pin.exp3(share * error[3:]) @ start.rotation, start.translation + share * error[:3]
+        )
+        if (following := solve_pose(arm, step, posture)) is None:
+            return None
+        posture = following
+    return posture

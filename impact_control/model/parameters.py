@@ -23,6 +23,9 @@ class ArmParameters(Parameters):
     tool_offset: Vector = parameter(
         (0.0, 0.0, 0.0), "The tracked tool point, in the flange frame.", "m", (-2, 2)
     )
+    tool_radius: float = parameter(
+        0.0, "Of a ball around the tool point that the URDF lacks. 0: none.", "m", (0, 0.5)
+    )
     payload_mass: float = parameter(0.0, "Mass on the flange that the URDF lacks.", "kg", (0, 50))
     payload_center: Vector = parameter(
         (0.0, 0.0, 0.0), "The payload's centre of mass, in the flange frame.", "m", (-2, 2)

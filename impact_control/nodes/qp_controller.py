@@ -47,6 +47,7 @@ class ControllerNode(SuiteNode):
         self._state_timeout = self.settings[DriverParameters].state_timeout
         self.trigger("start", self._start)
         self.trigger("stop", self._stop)
+        self.trigger("begin", self._begin)
 
     def poll(self) -> None:
         """Answer the newest state."""
@@ -72,6 +73,10 @@ class ControllerNode(SuiteNode):
             raise RunError(problem)
         self.controller.start(decode.command(self._watchdog))
         return "holding, and ready for a goal"
+
+    def _begin(self) -> str:
+        self.controller.begin()
+        return "beginning, if the arm is in hold"
 
     def _stop(self) -> str:
         self.controller.stop()

@@ -5,23 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from impact_control.common.parameters import Array
+from impact_control.qp.problem import Affine
 
 _CONTACT_COMPLIANCE = 1e-6  # m/N. Keeps the model defined when J_u loses rank.
 
 
-class Affine(NamedTuple):
-    """The quantity `offset + matrix x`, where x is the set-point's velocity in rad/s."""
-
-    matrix: Array
-    offset: Array
-
-    def at(self, velocity: Array) -> Array:
-        """Return the quantity for a given x."""
-        return self.offset + self.matrix @ velocity
-
-
 class Equilibrium(NamedTuple):
-    """Where the arm comes to rest (rad), and its contact forces there (N)."""
+    """Where the arm comes to rest (rad) and its forces there (N), by the set-point's velocity."""
 
     position: Affine
     force: Affine

@@ -1,12 +1,11 @@
 """Solve a QP, or say which limit is at fault."""
 
+import math
 import warnings
-
-import numpy as np
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array
-from impact_control.qp.problem import Problem
+from impact_control.qp.problem import Problem, StandardForm
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # It warns of every optional solver that is absent.
@@ -26,23 +25,27 @@ def check_solver(name: str) -> None:
         )
 
 
-def _attempt(problem: Problem, solver: str) -> Array | None:
+def _attempt(form: StandardForm, solver: str) -> Array | None:
     try:
-        solution = qpsolvers.solve_problem(problem.build(), solver)
+        solution = qpsolvers.solve_problem(qpsolvers.Problem(*form), solver)
     except (qpsolvers.QPError, ValueError):
         return None
-    if not solution.found or solution.x is None or not np.isfinite(solution.x).all():
-        return None
-    return problem.bounds.clip(solution.x[: len(problem.bounds.lower)])
+    found = solution.found and solution.x is not None and math.isfinite(solution.x.sum())
+    return solution.x if found else None
 
 
 def solve(problem: Problem, solver: str = "quadprog") -> Array:
     """Return the optimal x. A SolveError names the constraint without which there is one."""
-    solution = _attempt(problem, solver)
+    solution = _attempt(problem.build(), solver)
+    if solution is None:
+        solution = _attempt(problem.build_relaxed(), solver)
     if solution is not None:
-        return solution
-    for suspect in problem.constraints:
+        return solution[: problem.size]
+    for suspect in reversed(problem.constraints):
         others = [constraint for constraint in problem.constraints if constraint is not suspect]
-        if _attempt(problem._replace(constraints=others), solver) is not None:
+        if (
+            others
+            and _attempt(problem._replace(constraints=others).build_relaxed(), solver) is not None
+        ):
             raise SolveError(f"the QP failed: the {suspect.name} cannot be met")
     raise SolveError("the QP failed: its tasks or joint limits are ill-posed")

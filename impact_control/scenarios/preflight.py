@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from impact_control.common.errors import blame
-from impact_control.common.parameters import Array, per_joint
+from impact_control.common.parameters import Array
 from impact_control.configuration.loading import Configuration
 from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
 from impact_control.reference.trajectory import Trajectory
@@ -19,7 +19,7 @@ def plan_from_start(configuration: Configuration, start: Array | None = None) ->
     if not file:
         return None
     if start is None:
-        start = per_joint(settings[SceneParameters].start, arm.dof)
+        start = settings[SceneParameters].start_posture(arm)
     waypoints = read_waypoints(Path(file), arm.joint_names)
     with blame(file):
         return ReferenceGenerator(arm, settings).plan(waypoints, 0.0, start)

@@ -8,9 +8,17 @@ from impact_control.analysis import metrics
 from impact_control.analysis.signals import Signals
 from impact_control.analysis.trace import Trace
 from impact_control.common.errors import RunError
+from impact_control.common.parameters import Settings
 from impact_control.configuration.loading import Configuration
+from impact_control.control.guards import GuardParameters
 from impact_control.control.parameters import ControllerParameters
+from impact_control.control.pressing import ForceParameters
 from impact_control.drivers.parameters import DriverParameters
+from impact_control.reference.generator import GeneratorParameters
+from impact_control.scenarios.figures.hand import hand_figures
+from impact_control.scenarios.figures.impact import impact_figures
+from impact_control.scenarios.figures.pressing import pressing_figures
+from impact_control.sim.hand import HandParameters
 from impact_control.sim.parameters import PlantParameters
 
 SUMMARY_SCHEMA = 1
@@ -22,6 +30,19 @@ class RunLabel(NamedTuple):
     scenario: str
     variant: str
     transport: str
+
+
+def _behaviour_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
+    behaviour, figures = settings[ControllerParameters].behaviour, {}
+    if settings[GeneratorParameters].trajectory and behaviour != "hybrid":
+        figures |= metrics.tracking_figures(signals)
+    if behaviour == "strike" or settings[GuardParameters].impact_guard != "none":
+        figures |= impact_figures(signals, settings)
+    if behaviour in ("strike", "hybrid"):
+        figures |= pressing_figures(signals, settings)
+    if settings[HandParameters].pushes:
+        figures |= hand_figures(signals, settings)
+    return figures
 
 
 def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -> dict[str, Any]:
@@ -38,7 +59,7 @@ def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -
         "completed": trace.completed and not trace.faults,
         "fault": trace.faults[0].cause if trace.faults else None,
         **metrics.common_figures(signals),
-        **metrics.tracking_figures(signals),
+        **_behaviour_figures(signals, settings),
     }
 
 
@@ -53,6 +74,12 @@ def write_results(
     signals = Signals(trace, configuration.arm)
     summary = summarise(signals, configuration, label)
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
-    bound = ("bound", configuration.settings[ControllerParameters].force_limit)
+    settings = configuration.settings
+    bound = {
+        "track": ("bound", settings[ControllerParameters].force_limit),
+        **dict.fromkeys(
+            ("strike", "hybrid", "force"), ("goal", settings[ForceParameters].desired_force)
+        ),
+    }.get(settings[ControllerParameters].behaviour)
     write_report(folder / "report.html", signals, summary, bound, configuration.to_yaml())
     return summary

@@ -5,10 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from impact_control.common.errors import InputError
-from impact_control.common.parameters import per_joint
 from impact_control.configuration.loading import Configuration
+from impact_control.control.controller import Controller
 from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.scenarios.preflight import first_posture, plan_from_start
@@ -28,7 +29,7 @@ class SimulatedRobot:
         arm, settings = configuration.arm, configuration.settings
         self._driver = settings[DriverParameters]
         self._names = list(self._driver.joint_names) or arm.joint_names
-        start = per_joint(settings[SceneParameters].start, arm.dof)
+        start = settings[SceneParameters].start_posture(arm)
         if (start < arm.limits.lower - 0.1).any() or (start > arm.limits.upper + 0.1).any():
             raise InputError("scene.start: the posture is outside the joint limits")
         self.simulator = Simulator(arm, settings)
@@ -38,6 +39,8 @@ class SimulatedRobot:
                 self.simulator = Simulator(arm, settings, first)
                 plan = plan_from_start(configuration, first)
         self.plan_duration = 0.0 if plan is None else plan.end_time
+        interface = ADAPTERS[self._driver.adapter].interface
+        Controller(arm, settings, interface).check(self.simulator.state.position)
         dialect = settings[DialectParameters]
         if dialect.stiffness == 0:
             dialect = replace(dialect, stiffness=settings[ControllerParameters].stiffness)

@@ -3,11 +3,22 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from impact_control.common.errors import InputError
-from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
-from impact_control.model.parameters import Vector
+import numpy as np
 
-BOX_NUMBERS = 9
+from impact_control.common.errors import InputError, blame
+from impact_control.common.parameters import (
+    Array,
+    Parameters,
+    PerJoint,
+    parameter,
+    per_joint,
+    per_joint_parameter,
+    unit_vector,
+)
+from impact_control.model.arm import Arm
+from impact_control.model.boxes import BOX_FORMAT, read_boxes
+from impact_control.model.inverse_kinematics import reach
+from impact_control.model.parameters import Vector
 
 
 @dataclass(frozen=True)
@@ -17,26 +28,52 @@ class SceneParameters(Parameters):
     section: ClassVar[str] = "scene"
 
     start: PerJoint = per_joint_parameter(0.0, "The arm's posture at first.", "rad", (-7, 7))
+    start_position: tuple[float, ...] = parameter(
+        (), "If given, the arm starts with its tool moved from `start` to here.", "m", (-5, 5)
+    )
+    start_axis: tuple[float, ...] = parameter(
+        (), "If given too, the flange's z axis is turned this way.", "", (-1, 1)
+    )
     boxes: tuple[float, ...] = parameter(
-        (),
-        "Fixed obstacles, nine numbers each: centre, edge lengths, and roll, pitch, yaw.",
-        "m, rad",
-        (-100, 100),
+        (), f"Fixed obstacles, {BOX_FORMAT}.", "m, rad", (-100, 100)
     )
     anchor: str = parameter(
         "base",
-        "The origin of the obstacles' positions, with the arm at `start`. The axes are the base's.",
+        "The origin of the obstacles' positions, with the arm at its start. The axes are the base's.",
         choices=("base", "wrist", "tool"),
     )
     obstacle_offset: Vector = parameter((0.0, 0.0, 0.0), "Moves all obstacles.", "m", (-5, 5))
     friction: float = parameter(0.4, "Friction coefficient of the obstacles.", "", (0, 2))
+    obstacle_scatter: Vector = parameter(
+        (0.0, 0.0, 0.0), "The seed moves them further, by up to this either way.", "m", (0, 5)
+    )
+    elastic: bool = parameter(False, "Whether contacts bounce, as `restitution` says.")
+    restitution: float | tuple[float, ...] = parameter(
+        (0.0, 0.8),
+        "Of elastic contacts. The seed draws from a range.",
+        "",
+        (0, 0.95),
+        shape="range",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if len(self.boxes) % BOX_NUMBERS:
-            raise InputError(f"scene.boxes: expected {BOX_NUMBERS} numbers for each box")
-        if any(size <= 0 for axis in (3, 4, 5) for size in self.boxes[axis::BOX_NUMBERS]):
-            raise InputError("scene.boxes: edge lengths must be positive")
+        with blame("scene.boxes"):
+            read_boxes(self.boxes)
+        for name in ("start_position", "start_axis"):
+            if len(getattr(self, name)) not in (0, 3):
+                raise InputError(f"scene.{name}: expected 3 values")
+
+    def start_posture(self, arm: Arm) -> Array:
+        """Return the joint positions at which the arm starts."""
+        posture = per_joint(self.start, arm.dof)
+        if not self.start_position:
+            return posture
+        axis = unit_vector(self.start_axis) if self.start_axis else None
+        reached = reach(arm, posture, np.array(self.start_position), axis)
+        if reached is None:
+            raise InputError("scene.start_position: out of reach from scene.start")
+        return reached
 
 
 @dataclass(frozen=True)

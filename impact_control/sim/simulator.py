@@ -7,15 +7,23 @@ import mujoco
 import numpy as np
 
 from impact_control.common.errors import InputError, RunError
-from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.records import Command, Contact, JointState, SentCommand, Truth
+from impact_control.sim.hand import Hand, HandParameters
 from impact_control.sim.imperfections import Imperfections
 from impact_control.sim.parameters import PlantParameters, SceneParameters
 from impact_control.sim.world import add_arm, add_obstacles, new_world
 
-_LONGEST_TIMESTEP = 1e-3  # s. The robot's own loop runs at this rate too.
+_TIMESTEP = 1e-3  # s, at most. The robot's own loop runs at this rate too.
+_ELASTIC_TIMESTEP = 2e-4
 _BRAKE_STIFFNESS = 2000.0  # Nm/rad, with which the robot holds until the first command.
+
+
+def _add_touch(touches: dict[int, Array], link: int, force: Array, place: Array) -> None:
+    """Add to a link's sums of the force, of its size times its place, and of its size."""
+    size = math.hypot(*force)
+    touches[link] = touches.get(link, 0.0) + np.concatenate([force, size * place, [size]])
 
 
 class Simulator:
@@ -36,10 +44,14 @@ class Simulator:
         self._random = np.random.default_rng(plant.seed)
         self.errors = Imperfections.draw(plant, arm.dof, self._random)
         self.period = 1.0 / plant.rate
-        self._substeps = math.ceil(self.period / _LONGEST_TIMESTEP - 1e-9)
+        self._substeps = math.ceil(
+            self.period / (_ELASTIC_TIMESTEP if scene.elastic else _TIMESTEP) - 1e-9
+        )
         spec = new_world(arm.model.gravity.linear, self.period / self._substeps)
         add_arm(spec, arm, self.errors)
-        add_obstacles(spec, arm, scene)
+        add_obstacles(spec, arm, scene, plant.seed)
+        hand = settings[HandParameters]
+        self._hand = Hand(arm, hand) if hand.pushes else None
         try:
             self._model = spec.compile()
         except ValueError as error:
@@ -47,9 +59,8 @@ class Simulator:
         self._data = mujoco.MjData(self._model)
         self._position = self._data.qpos[: arm.dof]
         self._velocity = self._data.qvel[: arm.dof]
-        self._position[:] = per_joint(scene.start, arm.dof) if start is None else start
-        self._torque = self._data.qfrc_applied[: arm.dof]
-        self._torque[:] = arm.gravity(self._position)
+        self._position[:] = scene.start_posture(arm) if start is None else start
+        self._torque = arm.gravity(self._position)
         mujoco.mj_forward(self._model, self._data)
         if self._data.ncon:
             raise InputError("the arm starts inside an obstacle; check scene.obstacle_offset")
@@ -78,6 +89,7 @@ class Simulator:
             torque += self._arm.gravity(self._position)
             self._torque[:] = np.minimum(np.maximum(torque, -limit), limit)
             torque_sum += self._torque
+            self._data.qfrc_applied[: self._arm.dof] = self._torque + self._hand_torque(touches)
             mujoco.mj_step(self._model, self._data)
             if self._data.ncon:
                 self._add_touches(touches)
@@ -90,18 +102,22 @@ class Simulator:
         self.sent = SentCommand(self.truth.time, active.set_point, asked, rate)
         return self.state
 
+    def _hand_torque(self, touches: dict[int, Array]) -> Array | float:
+        contact = self._hand and self._hand.contact(self._data.time, self._position, self._velocity)
+        if not contact:
+            return 0.0
+        place = self._arm.link_pose(self._position, contact.link).act(contact.point)
+        _add_touch(touches, contact.link, contact.force, place)
+        return contact.force @ self._arm.point_jacobian(self._position, contact.link, contact.point)
+
     def _add_touches(self, touches: dict[int, Array]) -> None:
-        """Add to each link's sums of force, of force times point, and of the force's size."""
         wrench = np.zeros(6)
         for index, contact in enumerate(self._data.contact):
             mujoco.mj_contactForce(self._model, self._data, index, wrench)
             force = wrench[:3] @ contact.frame.reshape(3, 3)  # Acts on the second body.
             for sign, body in zip((-1, 1), self._model.geom_bodyid[contact.geom], strict=True):
                 if 1 <= body <= self._arm.dof and wrench[0] > 0:
-                    sums = touches.setdefault(int(body), np.zeros(7))
-                    sums[:3] += sign * force
-                    sums[3:6] += wrench[0] * contact.pos
-                    sums[6] += wrench[0]
+                    _add_touch(touches, int(body), sign * force, contact.pos)
 
     def _measure(self, torque: Array, acceleration: Array, touches: dict[int, Array]) -> None:
         """Read the sensors. Torque and acceleration are means over the sample."""

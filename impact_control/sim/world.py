@@ -6,15 +6,18 @@ import mujoco
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.parameters import Array, per_joint
+from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
+from impact_control.model.boxes import Box, read_boxes
 from impact_control.model.shapes import Shape
 from impact_control.sim.imperfections import Imperfections
-from impact_control.sim.parameters import BOX_NUMBERS, SceneParameters
+from impact_control.sim.parameters import SceneParameters
 
 _CONTACT_TIME = 0.004  # s: the time constant of MuJoCo's contacts, which are critically damped.
 # m over which a contact hardens. Without this MuJoCo's sliding contacts hop at about 100 Hz.
 _CONTACT_DEPTH = 5e-4
+_ELASTIC_FREQUENCY = 600.0  # rad/s. An elastic impact then lasts about 5 ms.
+_HIGHEST_DAMPING_RATIO = 3.0  # Gives a restitution of 0.02.
 
 
 def _placed(pose: pin.SE3) -> dict[str, Array]:
@@ -68,31 +71,54 @@ def _add_shape(spec: Any, body: Any, shape: Shape) -> None:
         spec.add_mesh(name=geom.meshname, uservert=shape.mesh.convex_hull.vertices.ravel())
 
 
-def scene_boxes(arm: Arm, scene: SceneParameters) -> list[tuple[pin.SE3, Array]]:
-    """Return each obstacle's pose in the base frame, and its edge lengths."""
-    start = per_joint(scene.start, arm.dof)
+def scene_boxes(arm: Arm, scene: SceneParameters, seed: int) -> list[Box]:
+    """Return the obstacles in the base frame."""
+    start = scene.start_posture(arm)
     anchor = {
         "base": np.zeros(3),
         "wrist": arm.link_pose(start, arm.dof - 1).translation,
         "tool": arm.tool_pose(start).translation,
     }[scene.anchor]
-    return [
-        (pin.SE3(pin.rpy.rpyToMatrix(box[6:]), anchor + scene.obstacle_offset + box[:3]), box[3:6])
-        for box in np.reshape(scene.boxes, (-1, BOX_NUMBERS))
-    ]
+    scatter = np.random.default_rng([seed, 1]).uniform(-1, 1, 3) * scene.obstacle_scatter
+    return read_boxes(scene.boxes, anchor + scene.obstacle_offset + scatter)
 
 
-def add_obstacles(spec: Any, arm: Arm, scene: SceneParameters) -> None:
-    """Add the fixed boxes. Their friction is the contact's."""
-    for pose, size in scene_boxes(arm, scene):
+def scene_restitution(scene: SceneParameters, seed: int) -> float:
+    """Return the restitution of elastic contacts."""
+    low, high = np.broadcast_to(scene.restitution, 2)
+    return float(low + (high - low) * np.random.default_rng([seed, 2]).random())
+
+
+def _damping_ratio(restitution: float) -> float:
+    """Invert the restitution of a one-sided spring and damper: `exp(-2 z acos(z) / sqrt(1 - z^2))`."""
+    ratios = np.linspace(0.0, _HIGHEST_DAMPING_RATIO, 600) + 1e-4
+    root = np.sqrt((1 - ratios**2).astype(complex))
+    restitutions = np.exp(-2 * ratios * np.abs(np.arccos(ratios.astype(complex)) / root))
+    return float(np.interp(-restitution, -restitutions, ratios))
+
+
+def contact_properties(scene: SceneParameters, seed: int) -> dict[str, Any]:
+    """Return the attributes of a geom that the arm can touch. Its values are the contact's."""
+    if scene.elastic:
+        damping = 2 * _ELASTIC_FREQUENCY * _damping_ratio(scene_restitution(scene, seed))
+        law = {"solref": [-(_ELASTIC_FREQUENCY**2), -damping], "solimp": [0.99, 0.99, 1e-3, 0.5, 2]}
+    else:
+        law = {"solref": [_CONTACT_TIME, 1.0], "solimp": [0.0, 0.95, _CONTACT_DEPTH, 0.5, 2.0]}
+    return {
+        "contype": 0,
+        "conaffinity": 1,
+        "priority": 1,
+        "friction": [scene.friction, 0, 0],
+        **law,
+    }
+
+
+def add_obstacles(spec: Any, arm: Arm, scene: SceneParameters, seed: int) -> None:
+    """Add the fixed boxes."""
+    for pose, size in scene_boxes(arm, scene, seed):
         spec.worldbody.add_geom(
             type=mujoco.mjtGeom.mjGEOM_BOX,
             size=size / 2,
-            contype=0,
-            conaffinity=1,
-            priority=1,
-            friction=[scene.friction, 0.0, 0.0],
-            solref=[_CONTACT_TIME, 1.0],
-            solimp=[0.0, 0.95, _CONTACT_DEPTH, 0.5, 2.0],
+            **contact_properties(scene, seed),
             **_placed(pose),
         )

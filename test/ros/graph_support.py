@@ -63,7 +63,7 @@ class Client:
         self._context = rclpy.Context()
         rclpy.init(args=[], context=self._context, domain_id=int(domain))
         self.node = rclpy.create_node(
-            "test_client", namespace=f"/{namespace}", context=self._context
+            "test_client", namespace="/" + namespace.strip("/"), context=self._context
         )
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)

@@ -3,7 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from impact_control.common.parameters import Array, Settings
+import numpy as np
+
+from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
 from impact_control.model.records import Command
@@ -24,6 +27,10 @@ class Mode(ABC):
         self.settings = settings
         self.reference: Array | None = None
 
+    def check(self, position: Array) -> None:
+        """Raise an InputError if the settings cannot work with the arm in this posture."""
+        return
+
     @abstractmethod
     def enter(self, situation: Situation) -> None:
         """Prepare for the first step, from the previous command."""
@@ -35,3 +42,10 @@ class Mode(ABC):
     def outcome(self, situation: Situation) -> str | None:
         """Return an event for the transition table, such as `done`, or None to carry on."""
         return None
+
+    def spring_to(self, set_point: Array, situation: Situation) -> Command:
+        """Return the configured joint impedance about a set-point."""
+        arm, parameters = self.arm, self.settings[ControllerParameters]
+        stiffness = per_joint(parameters.stiffness, arm.dof)
+        damping = arm.damping(situation.state.position, stiffness, parameters.damping_ratio)
+        return Command(set_point, stiffness, damping, np.zeros(arm.dof))

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from impact_control.common.parameters import Settings, per_joint
+from impact_control.common.parameters import Settings
 from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.modes.base import Mode
-from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
 from impact_control.model.records import Command
@@ -34,11 +33,6 @@ class Hold(Mode):
         """Return the command that holds."""
         if situation.faulted or self.reference is None:
             self.reference = None
-            parameters = self.settings[ControllerParameters]
-            stiffness = per_joint(parameters.stiffness, self.arm.dof)
-            damping = self.arm.damping(
-                situation.state.position, stiffness, parameters.damping_ratio
-            )
-            return Command(situation.previous.set_point, stiffness, damping, np.zeros(self.arm.dof))
+            return self.spring_to(situation.previous.set_point, situation)
         reference = Reference(self.reference, self.reference, situation.period)
-        return self._tracking.step(situation, reference, for_tool=False)
+        return self.spring_to(self._tracking.step(situation, reference, for_tool=False), situation)

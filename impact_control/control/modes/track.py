@@ -36,7 +36,7 @@ class Track(Mode):
         reference = Reference(
             self.reference, plan.position(time + situation.period), situation.period
         )
-        return self._tracking.step(situation, reference, plan.for_tool)
+        return self.spring_to(self._tracking.step(situation, reference, plan.for_tool), situation)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` at the goal, and `blocked` where a contact keeps the arm from it."""

@@ -7,7 +7,6 @@ from launch_ros.actions import Node
 
 from impact_control.common.errors import InputError
 from impact_control.common.extras import require
-from impact_control.common.parameters import per_joint
 from impact_control.common.resources import share_directory
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import Configuration, load_configuration
@@ -65,7 +64,7 @@ def mock(arguments: Arguments) -> list[Any]:
     if not settings[DriverParameters].name.startswith("ros2_control_"):
         raise InputError("driver: the mock serves ros2_control_position and ros2_control_effort")
     folder, namespace = scratch_folder(), arguments["namespace"]
-    description = mock_description(arm, per_joint(settings[SceneParameters].start, arm.dof))
+    description = mock_description(arm, settings[SceneParameters].start_posture(arm))
     manager = Node(
         package="controller_manager",
         executable="ros2_control_node",

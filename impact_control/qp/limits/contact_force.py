@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from impact_control.qp.problem import Constraint
-from impact_control.qp.quasistatic import Affine
+from impact_control.qp.problem import Affine, Constraint
 
 _PENALTY = 1e3  # Against tracking costs of order 1.
 

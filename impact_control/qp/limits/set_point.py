@@ -4,7 +4,7 @@ import numpy as np
 
 from impact_control.common.parameters import Array
 from impact_control.model.limits import JointLimits
-from impact_control.qp.problem import Bounds
+from impact_control.qp.problem import Affine, Bounds, Constraint
 
 RETURN_SPEED = 0.1
 """The speed in rad/s at which a joint beyond its limit is led back."""
@@ -45,3 +45,9 @@ def set_point_bounds(
     return Bounds(velocity - change, velocity + change).narrowed(
         *speed_bounds(limits, set_point, period)
     )
+
+
+def set_point_limit(bounds: Bounds) -> Constraint:
+    """Return those bounds as a hard constraint."""
+    size = len(bounds.lower)
+    return bounds.constraint("set-point limit", Affine(np.eye(size), np.zeros(size)))

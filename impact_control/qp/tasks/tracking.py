@@ -2,13 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
 from impact_control.model.inverse_kinematics import pose_error
-from impact_control.qp.problem import Objective
-from impact_control.qp.quasistatic import Affine
+from impact_control.qp.problem import Affine, Objective
 
 
 class Reference(NamedTuple):
@@ -51,9 +48,3 @@ def tool_tracking(
     target += rate * pose_error(now, arm.tool_pose(tracked.offset))
     matrix = jacobian @ tracked.matrix / reference.period
     return Objective(weights[:, None] * matrix, weights * target)
-
-
-def weighted(objective: Objective, weight: float) -> Objective:
-    """Multiply a cost by a weight."""
-    root = np.sqrt(weight)
-    return Objective(root * objective.matrix, root * objective.target)

@@ -1,0 +1,23 @@
+# A hand pushes links 4, 5 and 6 in turn, and feels a spring of 500 N/m at each (Magrini et al.).
+/**:
+  ros__parameters:
+    format_version: 1
+    driver:
+      name: ros2_control_effort
+    scene:
+      rate: 500.0
+      camera: true  # As in the paper. On the first links the torques alone cannot tell the place.
+      duration: 14.0
+      pushes: [  # link, start, end, direction, depth
+        4.0,  1.5,  3.5,  0.0, 1.0,  0.0,  0.07,
+        5.0,  6.0,  8.0,  0.0, 0.0, -1.0,  0.07,
+        6.0, 10.5, 12.5,  0.0, -1.0, 0.0,  0.07]
+
+/**/contact_estimator:
+  ros__parameters:
+    gain: 100.0
+
+/**/qp_controller:
+  ros__parameters:
+    behaviour: impedance
+    contact_damping: 250.0  # The paper's 80 leaves the heavy fourth link ringing.

@@ -1,0 +1,54 @@
+"""A spring and a damper at the touched point, for an arm that takes only positions."""
+
+import numpy as np
+
+from impact_control.control.modes.base import Mode
+from impact_control.control.modes.contact_impedance import has_returned
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.situation import Situation
+from impact_control.control.touched_point import TouchedPoint, TouchParameters, force_at
+from impact_control.model.records import Command
+from impact_control.qp.limits.set_point import set_point_limit
+from impact_control.qp.problem import Objective, Problem
+from impact_control.qp.solver import solve
+
+_POSTURE_WEIGHT = 1e-3  # m^2
+_POSTURE_RATE = 2.0  # 1/s
+
+
+class ContactAdmittance(Mode):
+    """Moves the set-point so that the point obeys `K_d x' + K_p (x - x_0) = F`.
+
+    x is the measured place, so the joints' own springs do not soften the result.
+    """
+
+    def enter(self, situation: Situation) -> None:
+        """Anchor the spring at the posture that was held."""
+        self._posture = situation.previous.set_point
+        self._touched = TouchedPoint(situation)
+
+    def step(self, situation: Situation) -> Command:
+        """Return the next set-point."""
+        arm, parameters, touched = self.arm, self.settings[TouchParameters], self._touched
+        position, set_point = situation.state.position, situation.previous.set_point
+        touched.update(situation)
+        jacobian = arm.point_jacobian(position, touched.link, touched.point)
+        anchor, place = (
+            arm.link_pose(q, touched.link).act(touched.point) for q in (self._posture, position)
+        )
+        force = force_at(jacobian, situation.residual) + parameters.contact_stiffness * (
+            anchor - place
+        )
+        back = _POSTURE_RATE * (self._posture - set_point)
+        back -= np.linalg.pinv(jacobian, 1e-2) @ (jacobian @ back)
+        tasks = [
+            Objective(jacobian, force / parameters.admittance_damping),
+            Objective(np.eye(arm.dof), back).weighted(_POSTURE_WEIGHT),
+        ]
+        problem = Problem(arm.dof, tasks, [set_point_limit(situation.set_point_bounds)])
+        velocity = solve(problem, self.settings[ControllerParameters].solver)
+        return self.spring_to(set_point + situation.period * velocity, situation)
+
+    def outcome(self, situation: Situation) -> str | None:
+        """Return `done` when the arm is back."""
+        return "done" if has_returned(situation, self._posture, self._touched) else None

@@ -1,0 +1,99 @@
+"""A mass, a spring and a damper at whichever point of the arm is touched."""
+
+import numpy as np
+
+from impact_control.common.errors import InputError
+from impact_control.common.parameters import Array, Settings
+from impact_control.control.inertia_ratio import largest_stable_ratio
+from impact_control.control.modes.torque_mode import Demand, TorqueMode
+from impact_control.control.situation import Situation
+from impact_control.control.touched_point import TouchedPoint, TouchParameters, force_at
+from impact_control.model.arm import Arm
+from impact_control.model.dynamics import Dynamics
+from impact_control.qp.problem import Objective
+from impact_control.qp.tasks.impedance import impedance_task
+from impact_control.qp.tasks.posture import posture_task
+from impact_control.sensing.parameters import ResidualParameters
+
+NULL_SPACE_WEIGHT = 1e-3
+_RETURNED = 0.005  # rad from the posture at entry.
+_LONGEST_RETURN = 4.0  # s
+
+
+def null_space_task(dynamics: Dynamics, posture: Array, parameters: TouchParameters) -> Objective:
+    """Return the paper's null-space damping, with the spring that brings the posture back."""
+    damping = parameters.null_space_damping
+    return posture_task(dynamics, posture, damping**2 / 8, damping).weighted(NULL_SPACE_WEIGHT)
+
+
+def has_returned(situation: Situation, posture: Array, touched: TouchedPoint) -> bool:
+    """Say whether the arm is let go, and is back at rest or has had its time."""
+    state = situation.state
+    if situation.contacts:
+        return False
+    is_back = (
+        np.abs(state.position - posture).max() < _RETURNED > 0.5 * np.abs(state.velocity).max()
+    )
+    return bool(is_back or state.time - touched.last_touch > _LONGEST_RETURN)
+
+
+class ContactImpedance(TorqueMode):
+    """Equation (22) of Magrini, Flacco and De Luca, about the place where the touch began."""
+
+    def __init__(self, arm: Arm, settings: Settings) -> None:
+        super().__init__(arm, settings)
+        parameters = settings[TouchParameters]
+        self._inertia = (
+            np.array(parameters.contact_inertia) if any(parameters.contact_inertia) else None
+        )
+        self.largest_ratio = 1.0
+        if self._inertia is not None:
+            law = (
+                parameters.contact_stiffness,
+                parameters.contact_damping,
+                parameters.hand_stiffness,
+            )
+            lags = (settings[ResidualParameters].gain, parameters.loop_delay)
+            self.largest_ratio = min(
+                largest_stable_ratio(mass, *law, *lags) for mass in self._inertia
+            )
+
+    def check(self, position: Array) -> None:
+        """Refuse an inertia that is too light for the wrist, where the arm is at its lightest.
+
+        On the heavier links the inertia is raised as far as stability needs.
+        """
+        if self._inertia is None:
+            return
+        dynamics = self.dynamics.update(position, np.zeros_like(position))
+        rows = dynamics.point(self.arm.dof - 1, np.zeros(3)).jacobian[:3]
+        ratios = np.array([dynamics.effective_mass(row) for row in rows]) / self._inertia
+        if ratios.max() > self.largest_ratio:
+            raise InputError(
+                f"qp_controller.contact_inertia: the wrist is {ratios.max():.1f} times heavier "
+                f"along {'xyz'[ratios.argmax()]}, and only {self.largest_ratio:.1f} is stable; "
+                "raise that inertia, contact_damping or contact_estimator.gain"
+            )
+
+    def enter(self, situation: Situation) -> None:
+        """Anchor the spring at the posture that was held."""
+        super().enter(situation)
+        self.posture = situation.previous.set_point
+        self._touched = TouchedPoint(situation)
+
+    def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
+        """Return the impedance at the point, and the null-space damping."""
+        parameters, touched = self.settings[TouchParameters], self._touched
+        touched.update(situation)
+        point = dynamics.point(touched.link, touched.point)
+        anchor = self.arm.link_pose(self.posture, touched.link).act(touched.point)
+        force = force_at(point.jacobian[:3], situation.residual)
+        total = force + parameters.contact_stiffness * (anchor - point.position)
+        total -= parameters.contact_damping * point.twist[:3]
+        task = impedance_task(dynamics, point, total, self._inertia, self.largest_ratio)
+        null_space = null_space_task(dynamics, self.posture, parameters)
+        return Demand([task, null_space], external=force @ point.jacobian[:3])
+
+    def outcome(self, situation: Situation) -> str | None:
+        """Return `done` when the arm is back."""
+        return "done" if has_returned(situation, self.posture, self._touched) else None

@@ -1,0 +1,54 @@
+"""Drive the tool at a surface as fast as the limits allow."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from impact_control.common.parameters import Parameters, parameter
+from impact_control.control.modes.torque_mode import TOOL_STIFFNESS, Demand, TorqueMode
+from impact_control.control.situation import Situation
+from impact_control.model.dynamics import Dynamics
+from impact_control.qp.limits.friction_cone import tangents
+from impact_control.qp.tasks.position import position_task
+from impact_control.qp.tasks.velocity import momentum_task, speed_task
+
+
+@dataclass(frozen=True)
+class StrikeParameters(Parameters):
+    """What a strike aims for. The impact guard usually allows less."""
+
+    section: ClassVar[str] = "qp_controller"
+
+    strike_speed: float = parameter(0.1, "The highest speed to seek.", "m/s", (0.001, 3))
+    strike_momentum: float = parameter(
+        0.0, "The highest momentum to seek, in place of a speed. 0: use the speed.", "Ns", (0, 100)
+    )
+    strike_acceleration: float = parameter(3.0, "Towards the surface.", "m/s^2", (0.1, 20))
+    strike_distance: float = parameter(
+        0.2, "A strike that goes this far has missed.", "m", (0.001, 2)
+    )
+
+
+class Strike(TorqueMode):
+    """Moves the tool along a line, against `surface_normal`, in a fixed orientation."""
+
+    def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
+        """Return the tasks of section VI-A of Wang and Kheddar."""
+        parameters, tool, normal = (
+            self.settings[StrikeParameters],
+            dynamics.tool,
+            self.guards.normal,
+        )
+        if parameters.strike_momentum:
+            goal = parameters.strike_momentum
+            drive = momentum_task(dynamics, tool, -normal, goal, parameters.strike_acceleration)
+        else:
+            drive = speed_task(
+                tool, -normal, parameters.strike_speed, parameters.strike_acceleration
+            )
+        line = position_task(tool, self.pose.translation, TOOL_STIFFNESS, axes=tangents(normal))
+        return Demand([drive, line, self.keep_orientation(), self.keep_posture()])
+
+    def outcome(self, situation: Situation) -> str | None:
+        """Return `missed` beyond the strike's distance."""
+        travel = self.guards.normal @ (self.pose.translation - self.dynamics.tool.position)
+        return "missed" if travel > self.settings[StrikeParameters].strike_distance else None

@@ -1,0 +1,80 @@
+"""The point at which a person holds the arm, and the parameters of the modes that act there."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from impact_control.common.errors import InputError
+from impact_control.common.parameters import Array, Parameters, parameter
+from impact_control.control.situation import Situation
+from impact_control.model.parameters import Vector
+
+_POINT_TIME = 0.1  # s
+_FELT = 1e-3  # m^2. Force components with a lever much below its root are left out.
+
+
+@dataclass(frozen=True)
+class TouchParameters(Parameters):
+    """How the touched point behaves in the modes `impedance`, `admittance` and `force`."""
+
+    section: ClassVar[str] = "qp_controller"
+
+    contact_stiffness: float = parameter(500.0, "K_p in (20).", "N/m", (1, 5000))
+    contact_damping: float = parameter(80.0, "K_d in (20).", "Ns/m", (1, 2000))
+    contact_inertia: Vector = parameter(
+        (0.0, 0.0, 0.0),
+        "M_d in (20), along the base's axes. Zeros: the natural one.",
+        "kg",
+        (0, 500),
+    )
+    null_space_damping: float = parameter(
+        20.0, "K_N: damps what the point leaves free.", "1/s", (1, 200)
+    )
+    hand_stiffness: float = parameter(
+        2000.0, "The stiffest touch under which a chosen inertia must be stable.", "N/m", (0, 1e6)
+    )
+    loop_delay: float = parameter(
+        0.005, "From a sample to the effect of the force estimated from it.", "s", (0.0005, 0.1)
+    )
+    admittance_damping: float = parameter(
+        400.0, "K_d on a position interface.", "Ns/m", (50, 10000)
+    )
+    force_gain: float = parameter(1.5, "K_f in (25).", "", (0.1, 10))
+    force_damping: float = parameter(15.0, "K_d in (25), per unit of mass.", "1/s", (1, 200))
+    force_direction: Vector = parameter(
+        (0.0, 0.0, 0.0), "Of the desired force on the arm. Zeros: follow the estimate.", "", (-1, 1)
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if any(self.contact_inertia) and min(self.contact_inertia) < 0.1:
+            raise InputError("qp_controller.contact_inertia: give three masses, or three zeros")
+
+
+class TouchedPoint:
+    """Follows the strongest contact smoothly, and stays where it was when that ends.
+
+    Attributes:
+        point: In the frame of `link`.
+        last_touch: The robot time at which there last was a contact.
+    """
+
+    def __init__(self, situation: Situation) -> None:
+        self.link, self.point, self.last_touch = 0, np.zeros(3), situation.state.time
+        self.update(situation)
+
+    def update(self, situation: Situation) -> None:
+        """Take this step's contacts."""
+        if not situation.contacts:
+            return
+        contact = max(situation.contacts, key=lambda contact: contact.force @ contact.force)
+        blend = min(situation.period / _POINT_TIME, 1.0) if contact.link == self.link else 1.0
+        self.link, self.point = contact.link, self.point + blend * (contact.point - self.point)
+        self.last_touch = situation.state.time
+
+
+def force_at(jacobian: Array, residual: Array) -> Array:
+    """Return (7) of Magrini et al., `(J^T)^# r` in N, less what the joints cannot feel."""
+    values, axes = np.linalg.eigh(jacobian @ jacobian.T)
+    return axes @ (values / (values**2 + _FELT**2) * (jacobian @ residual @ axes))

@@ -1,0 +1,63 @@
+"""What an impact does to the arm, for each m/s by which it changes the normal velocity."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.parameters import Array
+from impact_control.model.dynamics import Dynamics, Motion
+
+_LEAST_MOBILITY = 1e-6  # 1/kg. Keeps the inverse defined where the Jacobian loses rank.
+
+
+class Response(NamedTuple):
+    """The impulse on the arm in Ns, and the jump of its joint velocities in rad/s."""
+
+    impulse: Array
+    velocity_jump: Array
+
+
+ImpactModel = Callable[[Dynamics, Motion, Array], Response]
+"""Takes the struck point and the surface's unit normal, which points at the arm."""
+
+
+def _cartesian_inertia(dynamics: Dynamics, jacobian: Array) -> Array:
+    """Return (6) of Wang and Kheddar, `(J M^-1 J^T)^-1`."""
+    return np.linalg.inv(jacobian @ dynamics.mobility @ jacobian.T + _LEAST_MOBILITY * np.eye(3))
+
+
+def sticking(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
+    """The paper's (5) and (22). The tangential velocity is kept, which takes enough friction."""
+    jacobian = point.jacobian[:3]
+    impulse = _cartesian_inertia(dynamics, jacobian) @ normal
+    return Response(impulse, dynamics.mobility @ (impulse @ jacobian))
+
+
+def frictionless(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
+    """The impulse is along the normal, and its size is the effective mass there."""
+    row = normal @ point.jacobian[:3]
+    mass = dynamics.effective_mass(row)
+    return Response(mass * normal, mass * dynamics.mobility @ row)
+
+
+def composite(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
+    """The links act as one free rigid body (Wang, Dehio and Kheddar, arXiv 2202.12646).
+
+    Its inverse inertia at the point is `W = 1/m - [r]x I^-1 [r]x`. The point's change of
+    velocity goes to the joints through the inertia-weighted inverse of the Jacobian.
+    """
+    body, jacobian = dynamics.composite_body(), point.jacobian[:3]
+    lever = pin.skew(point.position - body.lever)
+    inverse = np.eye(3) / body.mass - lever @ np.linalg.solve(body.inertia, lever)
+    impulse = normal / (normal @ inverse @ normal)
+    equivalent = _cartesian_inertia(dynamics, jacobian) @ inverse @ impulse
+    return Response(impulse, dynamics.mobility @ (equivalent @ jacobian))
+
+
+IMPACT_MODELS: dict[str, ImpactModel] = {
+    "paper": sticking,
+    "frictionless": frictionless,
+    "composite": composite,
+}
