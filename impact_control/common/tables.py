@@ -26,7 +26,8 @@ class Column:
     unit: str
 
 
-def _column(heading: str) -> Column:
+def parse_heading(heading: str) -> Column:
+    """Split a heading into its name and its unit."""
     heading = heading.lstrip("#%").strip()
     match = _UNIT.fullmatch(heading.lower())
     name, unit = (match[1], match[2] or match[3]) if match else (heading.lower(), "")
@@ -100,7 +101,7 @@ class Table:
                 f"{name} [{unit.strip('[]()')}]" if unit else name
                 for name, unit in zip(rows[-2], names, strict=True)
             ]
-        return [_column(name) for name in names]
+        return [parse_heading(name) for name in names]
 
     def rows(self, indices: Sequence[int]) -> Iterator[tuple[int, list[float]]]:
         """Yield the line number and the numbers in the chosen columns, row by row."""
@@ -112,6 +113,10 @@ class Table:
             if len(cells) <= max(indices) or any(cells[width:]):
                 raise InputError(f"line {number}: {len(cells)} values under {width} headings")
             yield number, [self._value(cells, index, number) for index in indices]
+
+    def is_exhausted(self) -> bool:
+        """Say whether no line is left. This uses up the next one."""
+        return next(self._lines, None) is None
 
     def _value(self, cells: Sequence[str], index: int, line: int) -> float:
         try:

@@ -24,8 +24,9 @@ def vector(message: Any) -> Array:
 
 def residual(message: Any) -> Residual:
     """Read the external torque."""
-    arrays = map(np.array, (message.position, message.velocity, message.effort))
-    return Residual(seconds(message.header.stamp), *arrays)
+    position, velocity, torque = map(np.array, (message.position, message.velocity, message.effort))
+    zeroing = message.header.frame_id == "zeroing"
+    return Residual(seconds(message.header.stamp), position, velocity, torque, zeroing)
 
 
 def command(message: Any) -> SentCommand | None:

@@ -28,9 +28,10 @@ class Encoder:
         return factory.make(topics.JOINT_STATE, header=header, name=self._arm.joint_names, **values)
 
     def residual(self, residual: Residual) -> Any:
-        """Put the external torque in `effort`, beside the motion."""
+        """Put the external torque in `effort`, beside the motion. `frame_id` may say `zeroing`."""
         return self.joints(
             residual.time,
+            "zeroing" if residual.zeroing else "",
             position=residual.position,
             velocity=residual.velocity,
             effort=residual.torque,

@@ -75,13 +75,37 @@ TORQUE_INTERFACE = Interface(takes_torque=True, has_spring=False, runs_impedance
 
 
 @dataclass(frozen=True)
+class Evidence:
+    """Whether a residual is more than the model's error.
+
+    Attributes:
+        threshold: The residual in Nm that counts as contact on each joint, at this motion.
+        level: The largest ratio of a joint's residual to its threshold.
+        shock: The same ratio for the sudden part of the external torque. Above 1 is an impact.
+        touching: Whether a contact has begun and not yet ended.
+    """
+
+    threshold: Array
+    level: float = 0.0
+    shock: float = 0.0
+    touching: bool = False
+
+
+@dataclass(frozen=True)
 class Residual:
-    """The estimated external joint torque in Nm, with the motion at which it was estimated."""
+    """The estimated external joint torque in Nm, with the motion at which it was estimated.
+
+    Attributes:
+        zeroing: Whether the offset is being measured. The torque is zero meanwhile.
+        evidence: Messages leave it out, since it follows from the residuals so far.
+    """
 
     time: float
     position: Array
     velocity: Array
     torque: Array
+    zeroing: bool = False
+    evidence: Evidence | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """The particles of one contact."""
 
+import copy
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -10,9 +12,11 @@ from impact_control.sensing.likelihood import Fits
 
 _NEIGHBOURS = 24  # How far a contact may slide between updates: about three spacings.
 _EXPLORING_SHARE = 0.5
+_FAVOURED_SHARE = 0.3
 _BIRTH_FACTOR = 4  # A new contact gets this many times the particles, once.
 _DOUBT_FLOOR, _DOUBT_CEILING = 2.0, 10.0  # In log-likelihood; see `_recall`.
 _SLIDING_DISCOUNT = 0.1
+_CENTRING = 0.015  # m. Of places that fit alike, the one amid the others errs least.
 _AMBIGUOUS_SPREAD = 0.06  # m
 
 
@@ -37,14 +41,20 @@ class ParticleCloud:
         self._neighbours = cKDTree(apart).query(apart, _NEIGHBOURS)[1]
         self.forget()
 
+    def sibling(self) -> "ParticleCloud":
+        """Return an empty cloud on the same skin, without finding the neighbours again."""
+        cloud = copy.copy(self)
+        cloud.forget()
+        return cloud
+
     def forget(self) -> None:
         """Drop all that is known about the contact."""
         self.particles: Indices = np.zeros(0, dtype=np.intp)
         self.weights = np.zeros(0)
         self._doubt = np.zeros(self._surface.links.max() + 1)
 
-    def propose(self) -> Indices:
-        """Draw the particles to weigh next."""
+    def propose(self, favoured: Array | None = None) -> Indices:
+        """Draw the particles to weigh next, with more where the density `favoured` is high."""
         size = len(self._surface.links)
         if len(self.particles):
             neighbours = self._neighbours[self.particles].ravel()
@@ -52,6 +62,8 @@ class ParticleCloud:
             density = (1 - _EXPLORING_SHARE) * near / _NEIGHBOURS + _EXPLORING_SHARE / size
         else:
             density = np.full(size, _BIRTH_FACTOR / size)
+        if favoured is not None:
+            density = density + _FAVOURED_SHARE * favoured
         chance = np.minimum(self._count * density, 1.0)
         drawn = self._random.random(size) < chance
         drawn[chance.argmax()] = True
@@ -60,13 +72,17 @@ class ParticleCloud:
         return self.particles
 
     def update(self, fits: Fits, link_poses: Array) -> Contact:
-        """Weigh the proposed particles, and return the likeliest place on the likeliest link."""
+        """Weigh the proposed particles, and return a likely, central place on the likeliest link."""
         links, points = self._surface.links[self.particles], self._surface.points[self.particles]
         log_weights = fits.log_evidence - self._recall(links, fits.cost)[links]
         weights = np.exp(log_weights - log_weights.max()) / self._chance
         self.weights = weights = weights / weights.sum()
         link = int(np.bincount(links, weights).argmax())
-        best = int(np.where(links == link, log_weights, -np.inf).argmax())
+        own = weights * (links == link)
+        off_centre = points - own @ points / own.sum()
+        distances = np.einsum("pi,pi->p", off_centre, off_centre)
+        central = log_weights - 0.5 * distances / _CENTRING**2
+        best = int(np.where(links == link, central, -np.inf).argmax())
         places = self.places(link_poses)
         spread = _quantile(np.linalg.norm(places - places[best], axis=1), weights, 0.95)
         ceiling = _quantile(np.linalg.norm(fits.forces, axis=1), weights, 0.8)

@@ -1,49 +1,82 @@
-"""When contact begins and ends."""
+"""When contact begins, settles and ends, and whether it was an impact."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+import math
 
 import numpy as np
 
-from impact_control.common.parameters import Parameters, Settings, parameter, per_joint
+from impact_control.common.parameters import Settings
 from impact_control.model.arm import Arm
-from impact_control.model.records import ContactEvent, Residual
-from impact_control.sensing.parameters import ResidualParameters
+from impact_control.model.records import ContactEvent, Evidence, Residual
+from impact_control.sensing.gate import ContactGate
+from impact_control.sensing.parameters import DetectorParameters, ResidualParameters
 
-
-@dataclass(frozen=True)
-class DetectorParameters(Parameters):
-    """When a contact counts as ended."""
-
-    section: ClassVar[str] = "impact_detector"
-
-    release_fraction: float = parameter(
-        0.6,
-        "A contact may end once the residual is below this share of its threshold.",
-        "",
-        (0.05, 1),
-    )
-    release_time: float = parameter(0.05, "It ends after staying there this long.", "s", (0, 2))
+_SHOCK_GAP = 0.01  # s. Shocks that follow more closely belong to one impact.
 
 
 class ImpactDetector:
-    """A threshold on the residual, with hysteresis in level and in time."""
+    """Turns the evidence in each residual into events.
+
+    A contact gives `onset` first and `release` last. Between them each further blow gives
+    `impact`, and `settled` follows once the arm has stayed in contact without one.
+
+    The impulse since the onset is `integral(r dt) + (r - r_before) / gain`, in Nms: the second
+    term is what the residual's filter has not yet passed on.
+    """
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self._parameters = settings[DetectorParameters]
-        self._threshold = per_joint(settings[ResidualParameters].torque_threshold, arm.dof)
+        source = settings[ResidualParameters]
+        self._lag = 1.0 / source.gain if source.source == "momentum" else 0.0
+        self._gate = ContactGate(arm, settings)
         self.in_contact = False
-        self._last_loaded = 0.0
+        self._previous: Residual | None = None
+        self._impulse = self._torque_before = np.zeros(arm.dof)
+        self._kind, self._expected, self._bouncing = "push", False, False
+        self._last_shock = self._last_loaded = self._last_unsteady = -math.inf
 
-    def step(self, residual: Residual) -> list[ContactEvent]:
-        """Return the events that this sample reveals."""
-        level = np.abs(residual.torque / self._threshold).max()
-        if level > self._parameters.release_fraction:
-            self._last_loaded = residual.time
-        if not self.in_contact and level > 1.0:
-            self.in_contact = True
-            return [ContactEvent(residual.time, "onset")]
-        if self.in_contact and residual.time - self._last_loaded > self._parameters.release_time:
-            self.in_contact = False
-            return [ContactEvent(self._last_loaded, "release")]
-        return []
+    def step(self, residual: Residual, mode: str = "") -> list[ContactEvent]:
+        """Return the events that this sample reveals. `mode` is the controller's."""
+        evidence = self._gate.judge(residual)
+        previous, self._previous = self._previous or residual, residual
+        if not (evidence.touching or self.in_contact):
+            return []
+        if not self.in_contact:
+            self._begin(previous, evidence, mode)
+        period = max(residual.time - previous.time, 0.0)
+        self._impulse = self._impulse + 0.5 * period * (residual.torque + previous.torque)
+        name = self._advance(residual, evidence, previous)
+        if not name:
+            return []
+        impulse = self._impulse + self._lag * (residual.torque - self._torque_before)
+        time = self._last_loaded if name == "release" else residual.time
+        return [ContactEvent(time, name, self._kind, self._expected, tuple(impulse.tolist()))]
+
+    def _begin(self, previous: Residual, evidence: Evidence, mode: str) -> None:
+        self._kind = "impact" if evidence.shock > 1 else "push"
+        self._expected = mode in self._parameters.expected_in
+        self._impulse, self._torque_before = np.zeros_like(previous.torque), previous.torque
+        self._bouncing = True
+
+    def _advance(self, residual: Residual, evidence: Evidence, previous: Residual) -> str:
+        """Return the name of the event at this sample, or ''."""
+        time, was_in_contact = residual.time, self.in_contact
+        self.in_contact = evidence.touching
+        is_shock = evidence.shock > 1
+        is_loaded = evidence.level >= self._parameters.release_fraction
+        is_fresh = is_shock and previous.time - self._last_shock > _SHOCK_GAP
+        if is_shock:
+            self._last_shock = time
+        if is_shock or is_loaded:
+            self._last_loaded = time
+        if is_shock or not is_loaded or not was_in_contact:
+            self._last_unsteady = time
+        if was_in_contact != self.in_contact:
+            return "onset" if self.in_contact else "release"
+        # A load that falls abruptly is the arm leaving the surface, and no blow.
+        if is_fresh and residual.torque @ residual.torque > previous.torque @ previous.torque:
+            self._bouncing = True
+            return "impact"
+        if self._bouncing and time - self._last_unsteady >= self._parameters.settle_time:
+            self._bouncing = False
+            return "settled"
+        return ""

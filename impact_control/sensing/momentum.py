@@ -15,6 +15,9 @@ class MomentumObserver:
     residual follows `dr/dt = gain (tau_ext - r)`. Each step finds the mean of `tau_ext` since
     the last sample by the trapezoid rule and applies that filter exactly, so it is stable at
     any gain and any spacing of the samples.
+
+    Attributes:
+        rise: The share of a constant torque that the residual has reached since the start.
     """
 
     def __init__(self, arm: Arm, gain: float) -> None:
@@ -22,6 +25,7 @@ class MomentumObserver:
         self._gain = gain
         self._previous: tuple[float, Array, Array] | None = None
         self._residual = np.zeros(arm.dof)
+        self.rise = 0.0
 
     def step(self, time: float, position: Array, velocity: Array, torque: Array) -> Array:
         """Take a sample with its link-side torque, and return the residual in Nm."""
@@ -34,5 +38,6 @@ class MomentumObserver:
             external = (momentum - last_momentum) / period - 0.5 * (known + last_known)
             blend = -math.expm1(-self._gain * period)
             self._residual = self._residual + blend * (external - self._residual)
+            self.rise += blend * (1.0 - self.rise)
         self._previous = (time, momentum, known)
         return self._residual

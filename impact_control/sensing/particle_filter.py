@@ -1,5 +1,6 @@
 """The contact particle filter, after Manuelli and Tedrake (2016)."""
 
+from collections import deque
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
@@ -15,16 +16,22 @@ from impact_control.common.parameters import (
     per_joint_parameter,
 )
 from impact_control.model.arm import Arm
-from impact_control.model.records import ContactSet, Residual
+from impact_control.model.records import Contact, ContactSet, Residual
 from impact_control.model.surface import sample_surface
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.likelihood import ContactLikelihood
-from impact_control.sensing.parameters import ResidualParameters
+from impact_control.sensing.gate import ContactGate
+from impact_control.sensing.hint import Hint, log_prior
 
-_RELEASE_LEVEL = 0.5  # Of the threshold.
 _MEMORY = 1.0  # s. A contact that returns sooner is taken for the same one.
 _SHAPE_ERROR = 0.008  # Of the whole residual: a point is some 4 mm off, on a lever of 0.5 m.
 _LAG_ERROR = 0.15  # Of its change between updates: the joints do not all respond at once.
+# Misfits, as chi-square. One contact leaves about four degrees of freedom.
+_GOOD_FIT, _BAD_FIT = 12.0, 40.0
+_PATIENCE = 0.04  # s for which one contact must fail before a second is sought.
+_RECALL = 0.3  # s. The first contact is taken from this long before, when it was still alone.
+_WEAKEST_SECOND = 2.0  # N
+_FORCE_FREEDOM = 0.3  # Of a contact's force: how far it may give way to the other contact.
 
 
 @dataclass(frozen=True)
@@ -47,48 +54,135 @@ class FilterParameters(Parameters):
     torque_uncertainty: PerJoint = per_joint_parameter(
         0.15, "Standard deviation of the residual's error.", "Nm", (0.001, 10)
     )
+    max_contacts: int = parameter(2, "The most contacts that are told apart.", "", (1, 2))
+    hint_radius: float = parameter(
+        0.02, "Standard deviation of a hinted contact point.", "m", (0.002, 1)
+    )
+    hint_timeout: float = parameter(0.5, "How long a hint counts.", "s", (0, 3600))
 
 
 class ContactFilter:
-    """Finds the places on the arm whose friction cones best explain the residual."""
+    """Finds the places on the arm whose friction cones best explain the residual.
+
+    One cloud of particles always explains the residual by a single contact. While that fails,
+    two more take turns, each explaining what the other's contact leaves. Seven torques cannot
+    fix two points and two forces, so the pair starts from where the first contact was before.
+    """
 
     def __init__(self, arm: Arm, settings: Settings, seed: int = 0) -> None:
         self._arm = arm
         self._parameters = parameters = settings[FilterParameters]
-        self._threshold = per_joint(settings[ResidualParameters].torque_threshold, arm.dof)
+        self._gate = ContactGate(arm, settings)
         self._sigma = per_joint(parameters.torque_uncertainty, arm.dof)
-        surface = sample_surface(arm.shapes, parameters.surface_spacing)
+        self._surface = surface = sample_surface(arm.shapes, parameters.surface_spacing)
         self._likelihood = ContactLikelihood(
             arm, surface, parameters.friction, parameters.force_scale
         )
-        self._cloud = ParticleCloud(surface, parameters.particles, np.random.default_rng(seed))
+        self._single = ParticleCloud(surface, parameters.particles, np.random.default_rng(seed))
+        self._pair = (self._single.sibling(), self._single.sibling())
+        self._alone: deque[tuple[float, Contact]] = deque()
+        self._contacts: tuple[Contact, ...] = ()
         self._previous: Residual | None = None
-        self._last_contact = -np.inf
+        self._hint: Hint | None = None
+        self._last_contact = self._last_fit = -np.inf
+
+    def hint(self, hint: Hint) -> None:
+        """Favour the places near a point, until `hint_timeout` has passed."""
+        self._hint = hint
 
     def step(self, residual: Residual) -> ContactSet | None:
-        """Update the filter, or return None if no update is due yet."""
+        """Update the filter, or return None if no update is due. An onset is never kept waiting."""
+        touching = self._gate.judge(residual).touching
         previous = self._previous or replace(residual, time=-np.inf)
-        if 0 <= residual.time - previous.time < 0.999 / self._parameters.filter_rate:
+        is_early = 0 <= residual.time - previous.time < 0.999 / self._parameters.filter_rate
+        if is_early and touching == bool(self._contacts):
             return None
         self._previous = residual
-        level = np.abs(residual.torque / self._threshold).max()
-        if level < (_RELEASE_LEVEL if self._last_contact == previous.time else 1.0):
-            return ContactSet(residual.time)
-        if abs(residual.time - self._last_contact) > _MEMORY:
-            self._cloud.forget()
-        self._last_contact = residual.time
-        variance = self._sigma**2 + _SHAPE_ERROR**2 * (residual.torque @ residual.torque)
-        variance += (_LAG_ERROR * (residual.torque - previous.torque)) ** 2
-        particles = self._cloud.propose()
-        fits = self._likelihood.fit(
-            residual.position, residual.torque, particles, np.diag(variance**-0.5)
-        )
-        contact = self._cloud.update(fits, self._arm.link_poses(residual.position))
-        return ContactSet(residual.time, (contact,))
+        self._contacts = self._locate(residual, previous) if touching else ()
+        return ContactSet(residual.time, self._contacts)
 
     def likely_points(self, link_poses: Array) -> Array:
         """Return the particles that carry weight, in the base frame."""
-        if self._previous is None or self._last_contact != self._previous.time:
-            return np.zeros((0, 3))
-        weights = self._cloud.weights
-        return self._cloud.places(link_poses)[weights > 0.01 * weights.max()]
+        clouds = ((), (self._single,), self._pair)[len(self._contacts)]
+        points = [c.places(link_poses)[c.weights > 0.01 * c.weights.max()] for c in clouds]
+        return np.vstack([np.zeros((0, 3)), *points])
+
+    def _locate(self, residual: Residual, previous: Residual) -> tuple[Contact, ...]:
+        time = residual.time
+        if abs(time - self._last_contact) > _MEMORY:
+            self._single.forget()
+        if not self._contacts:
+            self._alone.clear()
+            self._last_fit = time
+        self._last_contact = time
+        variance = self._sigma**2 + _SHAPE_ERROR**2 * (residual.torque @ residual.torque)
+        variance += (_LAG_ERROR * (residual.torque - previous.torque)) ** 2
+        contact, misfit = self._update(self._single, residual, np.diag(variance**-0.5))
+        if misfit < (_GOOD_FIT if len(self._contacts) == 2 else _BAD_FIT):
+            self._last_fit = time
+            self._alone.append((time, contact))
+            while self._alone[0][0] < time - _RECALL:
+                self._alone.popleft()
+        elif self._parameters.max_contacts > 1 and time - self._last_fit >= _PATIENCE:
+            if pair := self._locate_pair(residual, variance, contact):
+                return pair
+            self._last_fit = time  # Two fit no better, so the model is off. Try again later.
+        return (contact,)
+
+    def _locate_pair(
+        self, residual: Residual, variance: Array, single: Contact
+    ) -> tuple[Contact, ...]:
+        """Return two contacts that explain the residual, or none."""
+        if len(self._contacts) == 2:
+            first = self._contacts[0]
+        else:
+            first = self._alone[0][1] if self._alone else single
+            for cloud in self._pair:
+                cloud.forget()
+        second, misfit = self._update_beside(self._pair[1], first, residual, variance)
+        moved, moved_misfit = self._update_beside(self._pair[0], second, residual, variance)
+        # The first contact's place rests on evidence that the pair lacks. It moves if it must.
+        if misfit > _GOOD_FIT or not self._alone:
+            first, misfit = moved, moved_misfit
+        else:
+            first = replace(first, force=self._refit(first, second, residual, variance))
+        weakest = min(np.linalg.norm(first.force), np.linalg.norm(second.force))
+        return (first, second) if misfit < _BAD_FIT / 2 and weakest > _WEAKEST_SECOND else ()
+
+    def _jacobian(self, contact: Contact, residual: Residual) -> Array:
+        return self._arm.point_jacobian(residual.position, contact.link, contact.point)
+
+    def _refit(self, own: Contact, other: Contact, residual: Residual, variance: Array) -> Array:
+        """Return a contact's force, changed as little as explains what the other one leaves."""
+        jacobian = self._jacobian(own, residual)
+        left = residual.torque - other.force @ self._jacobian(other, residual)
+        weighted = jacobian / variance
+        hessian = weighted @ jacobian.T + np.eye(3) / _freedom(own) ** 2
+        return own.force + np.linalg.solve(hessian, weighted @ (left - own.force @ jacobian))
+
+    def _update_beside(
+        self, cloud: ParticleCloud, other: Contact, residual: Residual, variance: Array
+    ) -> tuple[Contact, float]:
+        """Update a cloud on what another contact leaves, whose force counts as uncertain."""
+        jacobian = self._jacobian(other, residual)
+        covariance = np.diag(variance) + _freedom(other) ** 2 * jacobian.T @ jacobian
+        left = replace(residual, torque=residual.torque - other.force @ jacobian)
+        return self._update(cloud, left, np.linalg.inv(np.linalg.cholesky(covariance)))
+
+    def _update(
+        self, cloud: ParticleCloud, residual: Residual, whitening: Array
+    ) -> tuple[Contact, float]:
+        """Return a cloud's contact, and the least misfit of its particles."""
+        poses, hint, near = self._arm.link_poses(residual.position), self._hint, None
+        if hint is not None and abs(residual.time - hint.time) <= self._parameters.hint_timeout:
+            near = hint.closeness(self._surface, poses, self._parameters.hint_radius)
+        particles = cloud.propose(None if near is None else near / max(near.sum(), 1.0))
+        fits = self._likelihood.fit(residual.position, residual.torque, particles, whitening)
+        if near is not None:
+            fits = fits._replace(log_evidence=fits.log_evidence + log_prior(near[particles]))
+        return cloud.update(fits, poses), float(fits.cost.min())
+
+
+def _freedom(contact: Contact) -> float:
+    """Return the standard deviation in N of a contact's force, while another is fitted."""
+    return 1.0 + _FORCE_FREEDOM * float(np.linalg.norm(contact.force))

@@ -6,40 +6,49 @@ from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState, Residual
+from impact_control.sensing.corrections import CorrectionParameters, JointLosses, corrected_arm
+from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.momentum import MomentumObserver
+from impact_control.sensing.offset import OffsetTracker
 from impact_control.sensing.parameters import ResidualParameters
 
 
 class ResidualEstimator:
-    """Estimates the external torque of each sample, less the offset seen at start-up."""
+    """Estimates the external torque of each sample, with the calibrated model, less its offset."""
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self._parameters = settings[ResidualParameters]
-        self._observer = MomentumObserver(arm, self._parameters.gain)
-        self._offset = np.zeros(arm.dof)
-        self._first_time: float | None = None
-        self._samples: list[Array] = []
+        corrections = settings[CorrectionParameters]
+        self._observer = MomentumObserver(corrected_arm(arm, corrections), self._parameters.gain)
+        self._losses = JointLosses(corrections, arm.dof)
+        self.offsets = OffsetTracker(arm, self._parameters, self._losses.coulomb)
+        self.gate = ContactGate(arm, settings)
 
     def step(self, state: JointState) -> Residual:
-        """Return the residual at a sample."""
-        torque = self._external_torque(state)
-        if self._first_time is None:
-            self._first_time = state.time
-        if 0 <= state.time - self._first_time < self._parameters.zeroing_time:
-            self._samples.append(torque)
-            mean = np.mean(self._samples[len(self._samples) // 3 :], axis=0)
-            self._offset = mean * (np.abs(mean).max() <= self._parameters.offset_limit)
+        """Return the residual at a sample, with the evidence of contact."""
+        torque, zeroing = self._external_torque(state), self.offsets.zeroing
+        if zeroing:
+            self.offsets.measure(state, torque)
+        if zeroing or torque is None:
+            torque = np.zeros_like(state.position)
         else:
-            self._first_time = np.inf
-        return Residual(state.time, state.position, state.velocity, torque - self._offset)
+            torque = torque - self.offsets.offset
+        motion = state.time, state.position, state.velocity
+        evidence = self.gate.judge(Residual(*motion, torque, zeroing))
+        if not evidence.touching:
+            self.offsets.follow(torque, self.gate.period)
+        return Residual(*motion, torque, zeroing, evidence)
 
-    def _external_torque(self, state: JointState) -> Array:
+    def _external_torque(self, state: JointState) -> Array | None:
         source = self._parameters.source
         if source == "none":
             return np.zeros_like(state.position)
         if source == "robot" and state.external_torque is not None:
             return state.external_torque
         if source == "momentum" and state.torque is not None:
-            return self._observer.step(state.time, state.position, state.velocity, state.torque)
+            observer, driving = self._observer, state.torque - self._losses.torque(state.velocity)
+            residual = observer.step(state.time, state.position, state.velocity, driving)
+            # The filter starts from zero, but an offset has been there all along.
+            return residual / observer.rise if observer.rise else None
         wanted = "external" if source == "robot" else "measured"
         raise InputError(f"contact_estimator.source is '{source}', but there is no {wanted} torque")

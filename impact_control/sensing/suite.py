@@ -29,4 +29,5 @@ class Sensing:
     def step(self, state: JointState, mode: str = "") -> Percept:
         """Take a sample. `mode` is the controller's, which says whether contact is expected."""
         residual = self.estimator.step(state)
-        return Percept(residual, self.filter.step(residual), self.detector.step(residual))
+        events = self.detector.step(residual, mode)
+        return Percept(residual, self.filter.step(residual), events)

@@ -1,0 +1,122 @@
+"""A log as a ROS 2 or ROS 1 bag of `JointState` messages."""
+
+import io
+import itertools
+import logging
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from impact_control.analysis.logs.containers import (
+    RawMessage,
+    TruncatedError,
+    decompressed,
+    joint_state_messages,
+)
+from impact_control.analysis.logs.names import joint_order
+from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions
+from impact_control.common.errors import InputError, unknown
+from impact_control.common.extras import require
+from impact_control.common.parameters import Array
+from impact_control.common.text import MEBIBYTE
+from impact_control.messages.decode import seconds
+from impact_control.messages.topics import JOINT_STATE
+
+_ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+
+_log = logging.getLogger(__name__)
+
+
+def read_bag(path: Path, joint_names: Sequence[str], options: LogOptions) -> Iterator[Block]:
+    """Yield the joint states of a bag's folder, or of one of its files."""
+    require("rosbags")
+    dof, rows = len(joint_names), _rows(path, joint_names, options.topic)
+    while block := list(itertools.islice(rows, BLOCK_ROWS)):
+        time, position, velocity, torque = np.split(np.array(block), 1 + dof * np.arange(3), axis=1)
+        if np.isnan(torque).all():
+            raise InputError("the joint states have no effort; choose another --topic")
+        yield Block(time[:, 0], position, None if np.isnan(velocity).all() else velocity, torque, "s")
+
+
+def _files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    files = [file for file in path.iterdir() if file.suffix in (".mcap", ".db3")]
+    if not files:
+        packed = any(path.glob("*.zstd"))
+        raise InputError("unpack its files with unzstd" if packed else "no .mcap or .db3 file here")
+    return sorted(files, key=lambda file: [int(n) for n in re.findall(r"[0-9]+", file.stem)])
+
+
+def _messages(path: Path) -> Iterator[RawMessage]:
+    for file in _files(path):
+        try:
+            yield from joint_state_messages(file)
+        except TruncatedError:
+            _log.warning("%s: truncated or damaged; using the messages before that point", file)
+
+
+@cache
+def _typestore(is_ros1: bool) -> Any:
+    from rosbags.typesys import Stores, get_typestore
+
+    return get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_JAZZY)
+
+
+def _decode(raw: RawMessage) -> Any:
+    store, data = _typestore(raw.is_ros1), raw.data
+    try:
+        if raw.is_ros1:
+            return store.deserialize_ros1(data, JOINT_STATE)
+        if data[:4] == _ZSTD_MAGIC:
+            data = decompressed(io.BytesIO(data), "zstd").read(MEBIBYTE)
+        return store.deserialize_cdr(data, JOINT_STATE)
+    except Exception:  # The generated decoders fail in many ways.
+        return None
+
+
+def _rows(path: Path, joint_names: Sequence[str], topic: str) -> Iterator[Array]:
+    """Yield time, position, velocity and effort side by side. What is absent is NaN."""
+    seen: set[str] = set()
+    chosen, damaged, names, order = "", 0, [], list[int]()
+    absent = np.full(len(joint_names), np.nan)
+    for raw in _messages(path):
+        seen.add(raw.topic)
+        if raw.topic.strip("/") != topic.strip("/") if topic else not _is_usual(raw.topic):
+            continue
+        if (message := _decode(raw)) is None:
+            damaged += 1
+            continue
+        if message.name != names:
+            names, order = message.name, joint_order(message.name, joint_names)
+        if not order:  # Such as a gripper's, on the same topic.
+            continue
+        if chosen not in ("", raw.topic):
+            raise InputError(f"both {chosen} and {raw.topic} hold an arm; choose with --topic")
+        chosen = raw.topic
+        fields = (message.position, message.velocity, message.effort)
+        values = [field[order] if len(field) == len(names) else absent for field in fields]
+        is_unstamped = seconds(message.header.stamp) == 0
+        time = 1e-9 * raw.nanoseconds if is_unstamped else seconds(message.header.stamp)
+        yield np.concatenate([[time], *values])
+    if damaged:
+        _log.warning("%s: %d damaged messages were left out", path, damaged)
+    if chosen:
+        return
+    if names:
+        raise InputError(f"the joints {', '.join(names)} are not the arm's; is --robot right?")
+    if not seen or damaged:
+        raise InputError("no readable sensor_msgs/JointState message")
+    if topic:
+        raise unknown("topic", topic, seen)
+    if len(seen) > 1:
+        raise InputError(f"choose a --topic from {', '.join(sorted(seen))}")
+    yield from _rows(path, joint_names, seen.pop())
+
+
+def _is_usual(topic: str) -> bool:
+    return topic.rpartition("/")[2] == "joint_states"

@@ -1,0 +1,85 @@
+"""What a calibration adds to the model. Only the estimator uses it; the `Arm` stays as it is."""
+
+import copy
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.errors import InputError
+from impact_control.common.parameters import (
+    Array,
+    Parameters,
+    PerJoint,
+    parameter,
+    per_joint,
+    per_joint_parameter,
+)
+from impact_control.model.arm import Arm
+
+LINK_NUMBERS = 10
+"""Pinocchio's dynamic parameters: m, m c (3), and Ixx, Ixy, Iyy, Ixz, Iyz, Izz about the joint."""
+
+_SLIP_SPEED = 0.02  # rad/s, at which Coulomb friction is nearly at its level.
+
+
+@dataclass(frozen=True)
+class CorrectionParameters(Parameters):
+    """The errors of the model, as `impact-control calibrate` fits them."""
+
+    section: ClassVar[str] = "contact_estimator"
+
+    torque_offset: PerJoint = per_joint_parameter(
+        0.0, "What each torque sensor reads too much.", "Nm", (-100, 100)
+    )
+    coulomb_friction: PerJoint = per_joint_parameter(
+        0.0, "Dry friction that the torque sensors see.", "Nm", (0, 100)
+    )
+    viscous_friction: PerJoint = per_joint_parameter(
+        0.0, "Viscous friction that the torque sensors see.", "Nm s/rad", (0, 100)
+    )
+    inertia_corrections: tuple[float, ...] = parameter(
+        (),
+        "Added to each link in its frame, payload included: mass, first moment (3), and "
+        "Ixx, Ixy, Iyy, Ixz, Iyz, Izz.",
+        "kg, kg m, kg m^2",
+        (-100, 100),
+    )
+
+
+def slip(velocity: Array) -> Array:
+    """Return the share of its Coulomb friction that each joint feels, from -1 to 1."""
+    return np.tanh(velocity / _SLIP_SPEED)
+
+
+def corrected_arm(arm: Arm, parameters: CorrectionParameters) -> Arm:
+    """Return a copy of the arm with the corrected inertias."""
+    corrections = parameters.inertia_corrections
+    if not corrections:
+        return arm
+    key = "contact_estimator.inertia_corrections"
+    if len(corrections) != LINK_NUMBERS * arm.dof:
+        raise InputError(f"{key}: expected {LINK_NUMBERS * arm.dof} values, got {len(corrections)}")
+    corrected = copy.copy(arm)
+    corrected.model = arm.model.copy()
+    for link, change in enumerate(np.reshape(corrections, (-1, LINK_NUMBERS)), start=1):
+        numbers = arm.model.inertias[link].toDynamicParameters() + change
+        if numbers[0] <= 0:
+            raise InputError(f"{key}: link {link} is left without mass; calibrate this arm again")
+        corrected.model.inertias[link] = pin.Inertia.FromDynamicParameters(numbers)
+    corrected.data = corrected.model.createData()
+    return corrected
+
+
+class JointLosses:
+    """The part of the measured torque that moves no link: `offset + Fc slip(v) + Fv v`, in Nm."""
+
+    def __init__(self, parameters: CorrectionParameters, dof: int) -> None:
+        self._offset = per_joint(parameters.torque_offset, dof)
+        self._viscous = per_joint(parameters.viscous_friction, dof)
+        self.coulomb = per_joint(parameters.coulomb_friction, dof)
+
+    def torque(self, velocity: Array) -> Array:
+        """Return the losses at a velocity."""
+        return self._offset + self.coulomb * slip(velocity) + self._viscous * velocity

@@ -1,0 +1,75 @@
+"""The residual's offset: measured at rest, and then followed within a bound."""
+
+import numpy as np
+
+from impact_control.common.parameters import Array
+from impact_control.model.arm import Arm
+from impact_control.model.records import JointState
+from impact_control.sensing.parameters import ResidualParameters
+
+REST_SPEED = 0.05
+"""In rad/s. Above it on any joint the arm is moving."""
+
+_GRAVITY_TOLERANCE = 0.15  # The vendor's Panda model is 13 % too light for a real one.
+_LEAST_REST = 1 / 3  # Of the samples in the zeroing time.
+
+
+class OffsetTracker:
+    """Zeroes the residual, and follows its drift.
+
+    The drift is bounded in total and not in rate, since a push can be as slow as any drift.
+    However slowly a push grows, no more than `drift_limit` of it is lost.
+
+    Attributes:
+        zeroing: Whether the offset is being measured.
+        problem: Why the last zeroing changed nothing, or ''.
+    """
+
+    def __init__(self, arm: Arm, parameters: ResidualParameters, stiction: Array) -> None:
+        """`stiction` is the friction in Nm that a joint at rest may hold, and so is no offset."""
+        self._arm = arm
+        self._parameters = parameters
+        self._stiction = stiction
+        self._zero = self._drift = self.offset = np.zeros(arm.dof)
+        self.restart()
+
+    def restart(self) -> None:
+        """Measure the offset again, from the next sample on."""
+        self.zeroing = self._parameters.zeroing_time > 0
+        self.problem = ""
+        self._start: float | None = None
+        self._resting: list[Array] = []
+        self._count = 0
+
+    def measure(self, state: JointState, torque: Array | None) -> None:
+        """Take a sample while zeroing. `torque` is None if there is no estimate yet."""
+        if self._start is None or state.time < self._start:
+            self._start = state.time
+        self._count += 1
+        if torque is not None and np.abs(state.velocity).max() < REST_SPEED:
+            self._resting.append(torque)
+        if state.time - self._start >= self._parameters.zeroing_time:
+            self.zeroing = False
+            self.problem = self._adopt(state.position)
+
+    def follow(self, residual: Array, period: float) -> None:
+        """Move the offset towards a residual that was seen without contact."""
+        limit, blend = self._parameters.drift_limit, period / (period + self._parameters.drift_time)
+        self._drift = np.minimum(np.maximum(self._drift + blend * residual, -limit), limit)
+        self.offset = self._zero + self._drift
+
+    def _adopt(self, position: Array) -> str:
+        if len(self._resting) < _LEAST_REST * self._count:
+            return "the residual was not zeroed, because the arm was moving"
+        median = np.median(self._resting, axis=0)
+        gravity = np.abs(self._arm.gravity(position))
+        excess = np.abs(median) - self._parameters.offset_limit - _GRAVITY_TOLERANCE * gravity
+        if excess.max() > 0:
+            joint = int(excess.argmax())
+            return (
+                f"the residual was not zeroed: {median[joint]:.1f} Nm on joint {joint + 1} is a "
+                "contact or a wrong payload (see contact_estimator.offset_limit)"
+            )
+        self._zero = self.offset = median - np.clip(median, -self._stiction, self._stiction)
+        self._drift = np.zeros_like(median)
+        return ""
