@@ -16,6 +16,7 @@
 /**/contact_estimator:
   ros__parameters:
     gain: 100.0
+    hint_radius: 0.008
 
 /**/qp_controller:
   ros__parameters:

@@ -6,6 +6,7 @@ from typing import ClassVar
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Definition, Parameters, parameter
+from impact_control.configuration.grab_groups import GRAB_GROUPS
 from impact_control.control.bounded_tracking import TrackingParameters
 from impact_control.control.force_model import ForceModelParameters
 from impact_control.control.guards import GuardParameters
@@ -53,6 +54,7 @@ GROUPS: tuple[type[Parameters], ...] = (
     HandParameters,
     DialectParameters,
     RunParameters,
+    *GRAB_GROUPS,
 )
 SHARED_SECTIONS = ("arm", "driver", "scene")
 PATH_KEYS = ("arm.urdf", "reference_generator.trajectory", "recorder.output")

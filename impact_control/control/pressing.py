@@ -64,12 +64,12 @@ class Pressing:
         situation: Situation,
         dynamics: Dynamics,
         normal: Array,
-        measured: Array,
+        force: float,
         feasible: Array,
     ) -> tuple[list[Objective], Constraint]:
-        """Return the tasks and the friction cone. `feasible` is the last solution's force."""
+        """Return the tasks and the cone. `force` is measured, and `feasible` the last solution's."""
         parameters, tool, period = self._settings[ForceParameters], dynamics.tool, situation.period
-        mass, force = dynamics.effective_mass(normal @ tool.jacobian[:3]), float(normal @ measured)
+        mass = dynamics.effective_mass(normal @ tool.jacobian[:3])
         lead = mass * parameters.press_damping * parameters.follow_speed
         goal = min(max(force, 0.0) + lead, parameters.desired_force)
         self._goal += min(period / _GOAL_TIME, 1.0) * (goal - self._goal)

@@ -6,28 +6,30 @@ import signal
 import sys
 import time
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from impact_control.common.errors import ImpactControlError, InputError, unknown
+from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.extras import require
 from impact_control.common.threads import use_one_thread
 
 if TYPE_CHECKING:
     from impact_control.nodes.base import SuiteNode
 
-NODES = {
-    "contact_estimator": "ContactEstimatorNode",
-    "impact_detector": "ImpactDetectorNode",
-    "reference_generator": "ReferenceGeneratorNode",
-    "qp_controller": "ControllerNode",
-    "watchdog": "WatchdogNode",
-    "simulator": "SimulatorNode",
-    "recorder": "RecorderNode",
-    "franka": "FrankaNode",
-    "description": "DescriptionNode",
-}
 _SERVICE_INTERVAL = 0.02  # s between the executor's turns, in which services are answered.
+
+
+def _node_class(name: str) -> Any:
+    """Each node lives in the module of its own name."""
+    module = f"impact_control.nodes.{name}"
+    members = (
+        vars(import_module(module)).values() if name.isidentifier() and find_spec(module) else ()
+    )
+    for member in members:
+        if isinstance(member, type) and member.__module__ == module and hasattr(member, "poll"):
+            return member
+    raise InputError(f"there is no node '{name}'")
 
 
 def spin(node: "SuiteNode") -> None:
@@ -64,7 +66,7 @@ def run_node(name: str, arguments: list[str]) -> int:
 
     from impact_control.nodes.ros_parameters import given
 
-    kind = getattr(import_module(f"impact_control.nodes.{name}"), NODES[name])
+    kind = _node_class(name)
     rclpy.init(args=[name, *arguments], signal_handler_options=SignalHandlerOptions.NO)
     node = kind()
     try:
@@ -89,8 +91,6 @@ def main(name: str = "") -> int:
     logging.basicConfig(format="warning: %(message)s")
     name = name or Path(sys.argv[0]).name
     try:
-        if name not in NODES:
-            raise unknown("node", name, NODES)
         require("rclpy", *{"simulator": ["mujoco"], "recorder": ["rosbags"]}.get(name, []))
         return run_node(name, sys.argv[1:])
     except ImpactControlError as error:

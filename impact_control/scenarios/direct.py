@@ -11,6 +11,7 @@ from impact_control.model.records import JointState
 from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.scenarios.preflight import plan_from_start
 from impact_control.scenarios.setup import SimulatedRobot
+from impact_control.sensing.hint import Hint
 from impact_control.sensing.suite import Sensing
 from impact_control.sim.parameters import RunParameters
 
@@ -86,6 +87,8 @@ class DirectRun:
             trace.references.append((state.time, controller.reference))
 
     def _sense(self, state: JointState) -> None:
+        if sighting := self.robot.simulator.hand_sighting:
+            self.sensing.filter.hint(Hint(sighting.time, 0, sighting.values))
         residual, contacts, events = self.sensing.step(state, self.controller.mode)
         self.controller.residual = residual
         self.trace.residuals.append(residual)

@@ -19,9 +19,9 @@ from impact_control.model.arm import Arm
 from impact_control.model.records import Contact, ContactSet, Residual
 from impact_control.model.surface import sample_surface
 from impact_control.sensing.cloud import ParticleCloud
-from impact_control.sensing.likelihood import ContactLikelihood
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.hint import Hint, log_prior
+from impact_control.sensing.likelihood import ContactLikelihood
 
 _MEMORY = 1.0  # s. A contact that returns sooner is taken for the same one.
 _SHAPE_ERROR = 0.008  # Of the whole residual: a point is some 4 mm off, on a lever of 0.5 m.

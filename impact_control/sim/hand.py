@@ -89,6 +89,14 @@ class Hand:
                 return self._press(push, *self._grips[index], time, position, velocity)
         return None
 
+    def place(self, time: float, position: Array) -> Array | None:
+        """Return the point of the arm at which the hand is, while a push is under way."""
+        for index, (point, _) in self._grips.items():
+            push = self._pushes[index]
+            if time < push.end + 0.5 * RAMP_TIME:
+                return self._arm.link_pose(position, push.link).act(point)
+        return None
+
     def _choose_grip(self, push: Push, position: Array) -> tuple[Array, Array]:
         """Return the middle of the skin that faces the hand, on the link and in space."""
         pose, own = self._arm.link_pose(position, push.link), self._surface.links == push.link

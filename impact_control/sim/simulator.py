@@ -10,6 +10,7 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.records import Command, Contact, JointState, SentCommand, Truth
+from impact_control.sim.camera import Camera, Sighting
 from impact_control.sim.hand import Hand, HandParameters
 from impact_control.sim.imperfections import Imperfections
 from impact_control.sim.parameters import PlantParameters, SceneParameters
@@ -35,6 +36,7 @@ class Simulator:
     Attributes:
         state: What the robot's sensors report.
         truth: What really happened.
+        hand_sighting: Where a camera saw the hand on the arm, if a picture has just arrived.
         sent: The command that was in force during the last sample.
     """
 
@@ -51,6 +53,8 @@ class Simulator:
         add_arm(spec, arm, self.errors)
         add_obstacles(spec, arm, scene, plant.seed)
         hand = settings[HandParameters]
+        self._camera = Camera(30.0, hand.camera_noise, 1 / 30, plant.seed) if hand.camera else None
+        self.hand_sighting: Sighting | None = None
         self._hand = Hand(arm, hand) if hand.pushes else None
         try:
             self._model = spec.compile()
@@ -137,3 +141,5 @@ class Simulator:
             for link, sums in sorted(touches.items())
         )
         self.truth = Truth(time, position, velocity, self._torque.copy(), contacts)
+        if self._camera is not None and self._hand is not None:
+            self.hand_sighting = self._camera.step(time, self._hand.place(time, position))

@@ -39,7 +39,9 @@ def read_bag(path: Path, joint_names: Sequence[str], options: LogOptions) -> Ite
         time, position, velocity, torque = np.split(np.array(block), 1 + dof * np.arange(3), axis=1)
         if np.isnan(torque).all():
             raise InputError("the joint states have no effort; choose another --topic")
-        yield Block(time[:, 0], position, None if np.isnan(velocity).all() else velocity, torque, "s")
+        yield Block(
+            time[:, 0], position, None if np.isnan(velocity).all() else velocity, torque, "s"
+        )
 
 
 def _files(path: Path) -> list[Path]:

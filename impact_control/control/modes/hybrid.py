@@ -40,9 +40,8 @@ class Hybrid(Press):
         twist = self.arm.tool_jacobian(self.reference) @ plan.velocity(time)
         measured = tool_force(dynamics, situation.residual)
         self._learn_normal(measured, tool.twist[:3], situation.period)
-        tasks, cone = self.pressing.step(
-            situation, dynamics, self.normal, measured, self.solution[-3:]
-        )
+        size = float(np.linalg.norm(measured)) if self.normal @ measured > 0 else 0.0
+        tasks, cone = self.pressing.step(situation, dynamics, self.normal, size, self.solution[-3:])
         across = tangents(self.guards.normal)
         tasks += [
             position_task(tool, pose.translation, _PATH_STIFFNESS, twist[:3], axes=across),

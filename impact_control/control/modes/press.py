@@ -24,10 +24,12 @@ class Press(TorqueMode):
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the force tasks, and those that keep the tool's place and orientation."""
         tool, normal = dynamics.tool, self.guards.normal
-        measured = tool_force(dynamics, situation.residual)
+        measured = float(normal @ tool_force(dynamics, situation.residual))
         tasks, cone = self.pressing.step(situation, dynamics, normal, measured, self.solution[-3:])
         # Friction holds the tool where the bouncing left it. A stretched spring would fight that.
-        stretch = np.clip(self.pose.translation - tool.position, -_LONGEST_STRETCH, _LONGEST_STRETCH)
+        stretch = np.clip(
+            self.pose.translation - tool.position, -_LONGEST_STRETCH, _LONGEST_STRETCH
+        )
         place = position_task(tool, tool.position + stretch, TOOL_STIFFNESS, axes=tangents(normal))
         tasks += [place, self.keep_orientation(), self.keep_posture()]
         return Demand(tasks, contact=tool.jacobian[:3], limits=[cone])
