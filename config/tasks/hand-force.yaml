@@ -7,11 +7,12 @@
     scene:
       rate: 500.0
       camera: true  # As in the paper. On the first links the torques alone cannot tell the place.
-      duration: 14.0
+      duration: 16.5
+      start_position: [0.74, 0.0, 0.25]  # Far out, so that the upper arm leans and can give way.
       pushes: [  # link, start, end, direction, depth
-        3.0,  1.5,  3.5,  0.0,  1.0,  0.0,  0.05,
-        5.0,  6.0,  8.0,  0.0,  0.0, -1.0,  0.05,
-        6.0, 10.5, 12.5,  0.0, -1.0,  0.0,  0.05]
+        3.0,  1.5,  4.0,  0.0,  1.0,  0.0,  0.05,
+        5.0,  7.0,  9.0,  0.0,  0.0, -1.0,  0.05,
+        6.0, 12.0, 14.0,  0.0, -1.0,  0.0,  0.05]
 
 /**/contact_estimator:
   ros__parameters:

@@ -1,12 +1,13 @@
 """A report as one HTML file that needs no network. Every text is escaped here."""
 
+import json
 from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
 from impact_control.analysis.formatting import show
-from impact_control.analysis.plots import Plot, Span, render, shades
+from impact_control.analysis.plots import LEFT, RIGHT, Plot, Span, render, shades
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530; max-width: 1100px;
@@ -22,6 +23,18 @@ dt { color: #55606d; } dd { margin: 0; text-align: right; font-weight: 600; }
 .shade { padding: 0.1em 0.7em; margin-right: 0.4em; border: 1px solid #c9ced4; border-radius: 3px; }
 .warning { background: #fde7e5; border-left: 4px solid #c0392b; padding: 0.4em 0.8em; }
 pre { background: #f6f7f9; padding: 1em; overflow-x: auto; } details { margin-top: 1.5em; }
+#view { width: 100%; height: 380px; background: #f6f7f9; cursor: grab; touch-action: none; }
+#controls { display: flex; gap: 1em; align-items: center; } #time { flex: 1; }
+#clock { min-width: 17em; font-variant-numeric: tabular-nums; }
+.plot { position: relative; }
+.cursor { position: absolute; top: 4%; height: 78%; border-left: 1px solid #c0392b; pointer-events: none; }
+"""
+_PLAYER = """
+<h2>Playback</h2>
+<canvas id="view" aria-label="The arm and its scene. Drag to turn the view."></canvas>
+<div id="controls"><button id="play">Play</button>
+<input id="time" type="range" step="any" aria-label="Time"><output id="clock"></output></div>
+<p>Blue arrows are true forces, orange ones estimated. Drag to turn the view, or click a plot.</p>
 """
 
 
@@ -31,6 +44,7 @@ class Page:
     def __init__(self, title: str) -> None:
         self._title = escape(title)
         self._parts = [f"<h1>{self._title}</h1>"]
+        self._scripts: list[str] = []
 
     def paragraph(self, text: str, warning: bool = False) -> None:
         """Add a line of text."""
@@ -60,6 +74,15 @@ class Page:
             picture = render(plot, spans, start, end)
             self._parts.append(f'<h2>{escape(plot.title)}</h2><div class="plot">{picture}</div>')
 
+    def playback(self, scene: dict[str, Any]) -> None:
+        """Add the 3D playback of `playback.playback_scene`. It shares a cursor with the plots."""
+        data = json.dumps(scene | {"axis": [LEFT, RIGHT]}, separators=(",", ":")).replace(
+            "<", "\\u003c"
+        )
+        script = Path(__file__).with_name("playback.js").read_text(encoding="utf-8")
+        self._parts.append(f'{_PLAYER}<script id="scene" type="application/json">{data}</script>')
+        self._scripts.append(f"<script>{script}</script>")
+
     def listing(self, title: str, text: str) -> None:
         """Add a long text, folded away."""
         self._parts.append(
@@ -69,7 +92,7 @@ class Page:
     def write(self, path: Path) -> None:
         """Save the page."""
         head = f'<meta charset="utf-8"><title>{self._title}</title><style>{_STYLE}</style>'
-        body = "\n".join(self._parts)
+        body = "\n".join(self._parts + self._scripts)
         page = (
             f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
         )

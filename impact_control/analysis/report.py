@@ -50,6 +50,7 @@ def write_report(
     summary: dict[str, Any],
     bound: tuple[str, float] | None,
     parameters: str,
+    scene: dict[str, Any] | None = None,
 ) -> None:
     """Write `report.html`. `bound` is the name and the value in N of a line in the force plot."""
     page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
@@ -57,6 +58,8 @@ def write_report(
     for time, node, cause in signals.trace.faults:
         page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
     page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    if scene is not None:
+        page.playback(scene)
     plots = [
         _force_plot(signals, bound),
         Plot("Tracking error", "mm", [Curve("tool", signals.time, 1e3 * signals.tracking_error)]),

@@ -162,5 +162,9 @@ class Settings:
             self._groups[kind] = kind()
         return cast(_P, self._groups[kind])
 
+    def put(self, group: Parameters) -> None:
+        """Replace a group. Components that look it up in each step follow at once."""
+        self._groups[type(group)] = group
+
     def __iter__(self) -> Iterator[Parameters]:
         return iter(list(self._groups.values()))

@@ -16,7 +16,15 @@ from impact_control.configuration.schema import (
 )
 
 FORMAT_VERSION = 1
-_ROS_OWN = ("use_sim_time", "qos_overrides", "start_type_description_service")
+# Parameters of every node that are no settings. `ros2 param dump` writes them too.
+_NOT_SETTINGS = (
+    "use_sim_time",
+    "qos_overrides",
+    "start_type_description_service",
+    "config",
+    "auto_activate",
+    "in_lockstep",
+)
 
 
 class Layer(NamedTuple):
@@ -50,7 +58,7 @@ def parse_assignment(text: str) -> Layer:
 
 def node_keys(node: str, name: str) -> list[str]:
     """Return the keys that a ROS parameter of a node stands for. `**` is every node."""
-    if name.partition(".")[0] in _ROS_OWN:
+    if name.partition(".")[0] in _NOT_SETTINGS:
         return []
     if name.partition(".")[0] in SHARED_SECTIONS:
         return [name]

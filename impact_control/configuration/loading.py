@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -85,8 +86,13 @@ def load_configuration(
     """Put the user's layers on top of the shipped ones that they name, and check the whole.
 
     Args:
+        task: A shipped task, or the parameter file of a scenario of your own.
         description: The text of a live URDF, which takes the place of any file.
     """
+    if task.endswith((".yaml", ".yml")):
+        if variant != DEFAULT_VARIANT:
+            raise InputError(f"{task}: a scenario of your own has no variants; use --config")
+        layers, task = [read_layer(Path(task)), *layers], ""
     robot = _choose_robot(layers)
     task_layers = _task_layers(task, variant, robot)
     shipped = [read_layer(shipped_config("robot", robot))] if robot else []
@@ -170,11 +176,13 @@ def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> Non
     driver, robot = settings[DriverParameters], arm.parameters.robot
     with blame(_last(stack, "qp_controller.solver")[0]):
         check_solver(settings[ControllerParameters].solver)
+    with blame(_last(stack, "qp_controller.transitions")[0]):
+        table = configured_table(settings[ControllerParameters])
     with blame(_last(stack, "driver.name")[0]):
         if robot and driver.robots and robot not in driver.robots:
             raise InputError(
                 f"the driver {driver.name} serves {', '.join(driver.robots)}, not {robot}"
             )
-        configured_table(settings[ControllerParameters]).check(ADAPTERS[driver.adapter].interface)
+        table.check(ADAPTERS[driver.adapter].interface)
     with blame(_last(stack, "driver.command_topics")[0]):
         ADAPTERS[driver.adapter](arm, driver, Factory())

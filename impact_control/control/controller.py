@@ -12,6 +12,7 @@ from impact_control.control.parameters import ControllerParameters
 from impact_control.control.period import Period
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.control.transitions import Table, configured_table
+from impact_control.control.tuning import Tuner
 from impact_control.model.arm import Arm
 from impact_control.model.records import (
     POSITION_INTERFACE,
@@ -39,6 +40,7 @@ class Controller:
         mode: The name of the present mode.
         running: Whether plans are accepted. A stop or a fault clears it until the next start.
         fault: Why the controller gave up, or '' if it has not.
+        tuner: Changes the settings while the arm runs.
         failed_solves: The number of QPs that had no solution.
     """
 
@@ -57,6 +59,7 @@ class Controller:
         self._table = table or configured_table(settings[ControllerParameters])
         self._table.check(interface)
         self._modes = {name: kind(arm, settings) for name, kind in self._table.modes.items()}
+        self.tuner = Tuner(settings, arm.dof, interface)
         self._was_touched = self._has_begun = False
         self._forces = ContactForces(arm, settings)
         self._period = Period()
@@ -159,6 +162,7 @@ class Controller:
             self._plan, self._next_plan = self._next_plan, None
             self._events.append("plan")
         period = self._period.update(state.time - previous.time)
+        self.tuner.step(period)
         try:
             return self._command(self.limiter, state, period)
         except (RunError, np.linalg.LinAlgError) as error:

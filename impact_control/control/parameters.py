@@ -22,6 +22,9 @@ class ControllerParameters(Parameters):
         "What an unexpected impact does to `track`. `continue` carries on with bounded force.",
         choices=("continue", "hold", "float", "retract"),
     )
+    transitions: tuple[str, ...] = parameter(
+        (), "Rows 'MODE EVENT NEXT_MODE' of your own, which come before the behaviour's.", kind=str
+    )
     retract_distance: float = parameter(0.05, "How far `retract` backs away.", "m", (0.001, 0.3))
     stiffness: PerJoint = per_joint_parameter(
         200.0,
@@ -34,6 +37,7 @@ class ControllerParameters(Parameters):
     force_threshold: float = parameter(
         5.0, "Weaker contacts are ignored. At most half of `force_limit` applies.", "N", (0.1, 100)
     )
+    ramp_time: float = parameter(1.0, "Over which a live change takes effect.", "s", (0.05, 60))
     solver: str = parameter("quadprog", "A solver of qpsolvers, such as `quadprog` or `daqp`.")
     deviation_limit: float = parameter(
         0.5, "The controller faults when the tool is this far from its reference.", "m", (0.01, 5)

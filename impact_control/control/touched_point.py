@@ -41,7 +41,9 @@ class TouchParameters(Parameters):
         400.0, "K_d on a position interface.", "Ns/m", (50, 10000)
     )
     force_gain: float = parameter(1.5, "K_f in (25).", "", (0.1, 10))
-    force_damping: float = parameter(15.0, "K_d in (25), per unit of mass.", "1/s", (1, 200))
+    force_damping_ratio: float = parameter(
+        0.6, "Sets K_d in (25), against a hand of `hand_stiffness`.", "", (0.1, 5)
+    )
     force_direction: Vector = parameter(
         (0.0, 0.0, 0.0), "Of the desired force on the arm. Zeros: follow the estimate.", "", (-1, 1)
     )

@@ -8,7 +8,7 @@ located), a failure (`fault`), and from each mode's own `outcome`.
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from impact_control.common.errors import InputError
+from impact_control.common.errors import InputError, blame, unknown
 from impact_control.control.modes.base import Mode
 from impact_control.control.modes.contact_admittance import ContactAdmittance
 from impact_control.control.modes.contact_force import ContactForce
@@ -49,6 +49,21 @@ class Transition(NamedTuple):
 _Rows = tuple[tuple[str, str, str], ...]
 _ENDINGS: _Rows = tuple(
     (ANY, end, "hold") for end in ("stop", "fault", "done", "blocked", "missed", "lost")
+)
+# A stop and a fault are missing here, because they always lead to `hold`.
+_EVENTS = (
+    "begin",
+    "plan",
+    "contact",
+    "onset",
+    "impact",
+    "unexpected_impact",
+    "settled",
+    "release",
+    "done",
+    "blocked",
+    "missed",
+    "lost",
 )
 _FOLLOWING: _Rows = (("hold", "plan", "track"), ("track", "plan", "track"))
 BEHAVIOURS: dict[str, _Rows] = {
@@ -91,9 +106,28 @@ def make_table(rows: Iterable[tuple[str, str, str]], **own_modes: type[Mode]) ->
     return Table(transitions, {row.next_mode: known[row.next_mode] for row in transitions})
 
 
+def _parse_row(text: str) -> tuple[str, str, str]:
+    if len(text.split()) != 3:
+        raise InputError(f"'{text}': expected MODE EVENT NEXT_MODE")
+    mode, event, following = text.split()
+    for kind, name, known in (
+        ("mode", mode, [ANY, *MODES]),
+        ("event", event, _EVENTS),
+        ("mode", following, MODES),
+    ):
+        if name not in known:
+            raise unknown(kind, name, known)
+    if MODES[following].entered_by not in ("", event):
+        raise InputError(
+            f"'{text}': only the event '{MODES[following].entered_by}' can lead to {following}"
+        )
+    return mode, event, following
+
+
 def configured_table(parameters: ControllerParameters) -> Table:
     """Return the table of the configured behaviour and reaction."""
-    rows = BEHAVIOURS[parameters.behaviour]
+    with blame("qp_controller.transitions"):
+        rows = (*map(_parse_row, parameters.transitions), *BEHAVIOURS[parameters.behaviour])
     if parameters.impact_reaction != "continue":
         rows += (("track", "unexpected_impact", parameters.impact_reaction),)
     return make_table(rows)

@@ -20,12 +20,14 @@ class Topic(NamedTuple):
 RESIDUAL = Topic("contact_estimator/residual", JOINT_STATE)
 CONTACTS = Topic("contact_estimator/contacts", CONTACT_LIST)
 MARKERS = Topic("contact_estimator/markers", "visualization_msgs/msg/MarkerArray")
+CONTACT_HINT = Topic("contact_estimator/contact_hint", "geometry_msgs/msg/PointStamped")
 IMPACTS = Topic("impact_detector/impacts", DIAGNOSTIC_ARRAY)
 JOINT_GOAL = Topic("reference_generator/joint_trajectory", JOINT_TRAJECTORY)
 POSE_GOAL = Topic("reference_generator/target_pose", "geometry_msgs/msg/PoseStamped")
 PLAN = Topic("reference_generator/plan", JOINT_TRAJECTORY, latched=True)
 MODE = Topic("qp_controller/mode", STRING, latched=True)
 STATUS = Topic("qp_controller/status", STRING, latched=True)
+TUNING = Topic("qp_controller/tuning", STRING, latched=True)
 MODE_MARKER = Topic("qp_controller/markers", MARKERS.type, latched=True)
 COMMAND = Topic("qp_controller/command", JOINT_STATE)
 REFERENCE = Topic("qp_controller/reference", JOINT_STATE)
@@ -44,6 +46,7 @@ RECORDED = (
     PLAN,
     MODE,
     STATUS,
+    TUNING,
     COMMAND,
     REFERENCE,
     WATCHDOG,

@@ -162,6 +162,7 @@ class Truth:
     Attributes:
         torque: Applied by the joints, gravity included.
         contacts: One for each touched link, with its mean force since the previous sample.
+        object: Of a moving object, if there is one: x, y, z and yaw, then their rates.
     """
 
     time: float
@@ -169,3 +170,4 @@ class Truth:
     velocity: Array
     torque: Array
     contacts: tuple[Contact, ...] = ()
+    object: Array | None = None

@@ -45,7 +45,7 @@ class SuiteNode(LifecycleNode):
         self.time = 0.0
         self.is_active = False
         self.finished = False
-        self.in_lockstep = bool(ros_parameters.given(self, "lockstep", False))
+        self.in_lockstep = bool(ros_parameters.given(self, "in_lockstep", False))
         self._layers = ros_parameters.read_layers(self, self.section)
         self._undo: list[Callable[[], Any]] = []
         self._reported: tuple[float, tuple[int, str]] = (0.0, (0, ""))

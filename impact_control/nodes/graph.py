@@ -53,5 +53,8 @@ def describe_graph(
         names.append("recorder")
     file = folder.resolve() / "parameters.yaml"
     file.write_text(dump_parameters(values), encoding="utf-8")
-    parameters = {"config": [str(file)], "lockstep": simulated and settings[RunParameters].lockstep}
+    parameters = {
+        "config": [str(file)],
+        "in_lockstep": simulated and settings[RunParameters].lockstep,
+    }
     return [NodeSpec(name, namespace, parameters) for name in names]

@@ -40,6 +40,7 @@ def spin(node: "SuiteNode") -> None:
         signal.signal(number, lambda *_: setattr(node, "finished", True))
     executor = SingleThreadedExecutor()
     executor.add_node(node)
+    sys.setswitchinterval(2e-4)  # A helping thread must not keep a step waiting.
     gc.freeze()  # What exists now stays, so no collection needs to walk through it again.
     next_service = 0.0
     while not node.finished:

@@ -12,6 +12,7 @@ from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.driver_link import CommandOutput, StateInput
+from impact_control.nodes.live_tuning import LiveTuning
 from impact_control.nodes.transport import STREAM
 
 _QUIET_START = 10.0  # s without states before that is worth a warning.
@@ -45,6 +46,7 @@ class ControllerNode(SuiteNode):
         self._last_answered = 0.0
         self._born = time.monotonic()
         self._state_timeout = self.settings[DriverParameters].state_timeout
+        LiveTuning(self, self.controller)
         self.trigger("start", self._start)
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)

@@ -6,12 +6,10 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from impact_control.common.parameters import Definition
 from impact_control.configuration.layers import Layer, make_layer, node_keys, read_layer
 from impact_control.configuration.loading import Configuration
 from impact_control.configuration.schema import DEFINITIONS, SHARED_SECTIONS
-
-_OF_EVERY_NODE = ("config", "auto_activate", "lockstep", "format_version")
+from impact_control.control.tuning import LIVE_KEYS
 
 
 def given(node: Node, name: str, default: Any) -> Any:
@@ -26,19 +24,20 @@ def read_layers(node: Node, section: str) -> list[Layer]:
     values = {
         key: value.value
         for name, value in node.get_parameters_by_prefix("").items()
-        if name not in _OF_EVERY_NODE
+        if name != "format_version"
         for key in node_keys(section, name)
     }
     layers = [read_layer(Path(file), node.get_namespace()) for file in files]
     return [*layers, make_layer(f"parameters of {node.get_name()}", values)]
 
 
-def _descriptor(definition: Definition) -> ParameterDescriptor:
+def _descriptor(key: str) -> ParameterDescriptor:
+    definition = DEFINITIONS[key]
     return ParameterDescriptor(
         description=definition.description,
         additional_constraints=definition.allowed,
         dynamic_typing=True,  # Whole numbers stand for floats, and one number for a list.
-        read_only=True,
+        read_only=key not in LIVE_KEYS,
     )
 
 
@@ -51,6 +50,6 @@ def declare(node: Node, section: str, configuration: Configuration) -> None:
             name = key.removeprefix(f"{section}.")
             if not node.has_parameter(name):
                 plain = list(value) if isinstance(value, tuple) else value
-                node.declare_parameter(name, plain, _descriptor(DEFINITIONS[key]))
+                node.declare_parameter(name, plain, _descriptor(key))
             elif not node.describe_parameter(name).read_only:
-                node.set_descriptor(name, _descriptor(DEFINITIONS[key]))
+                node.set_descriptor(name, _descriptor(key))

@@ -55,6 +55,7 @@ class SimulatorNode(SuiteNode):
         self._ticks = self.publisher(topics.CLOCK) if self._run.lockstep else None
         truths = (topics.TRUE_STATE, topics.TRUE_COMMAND, topics.TRUE_CONTACTS)
         self._truths = {topic: self.publisher(topic, qos_of(topic, 1000)) for topic in truths}
+        self._hints = self.publisher(topics.CONTACT_HINT)
         self._start = self.create_client(Trigger, "qp_controller/start")
         self.at_cleanup(lambda: self.destroy_client(self._start))
         self._request: Any = None
@@ -73,6 +74,12 @@ class SimulatorNode(SuiteNode):
             return
         for topic, message in self.encode.truth(simulator.truth, simulator.sent):
             self._truths[topic].publish(message)
+        if sighting := simulator.hand_sighting:
+            header = self.factory.header(sighting.time, self.arm.link_names[0])
+            point = self.factory.vector(sighting.values, "Point")
+            self._hints.publish(
+                self.factory.make(topics.CONTACT_HINT.type, header=header, point=point)
+            )
         self.exchange()
         self.robot.driver.step()
         self.health.count_step(started)

@@ -24,7 +24,8 @@ _JOINT_PENALTY = 1000.0
 
 def allowed_speeds(dynamics: Dynamics) -> Bounds:
     """Return the joint velocities within the speed limits that can stop before each stop."""
-    return speed_bounds(dynamics.arm.limits, dynamics.position, 3.0 * HORIZON)
+    ahead = dynamics.position + 1.5 * HORIZON * dynamics.velocity  # The arm lags its limit.
+    return speed_bounds(dynamics.arm.limits, ahead, 2.0 * HORIZON)
 
 
 def on_acceleration(limit: Constraint, velocity: Array) -> Constraint:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from impact_control.analysis import metrics
+from impact_control.analysis.playback import playback_scene
 from impact_control.analysis.signals import Signals
 from impact_control.analysis.trace import Trace
 from impact_control.common.errors import RunError
@@ -19,7 +20,8 @@ from impact_control.scenarios.figures.hand import hand_figures
 from impact_control.scenarios.figures.impact import impact_figures
 from impact_control.scenarios.figures.pressing import pressing_figures
 from impact_control.sim.hand import HandParameters
-from impact_control.sim.parameters import PlantParameters
+from impact_control.sim.parameters import PlantParameters, SceneParameters
+from impact_control.sim.world import scene_boxes
 
 SUMMARY_SCHEMA = 1
 
@@ -75,11 +77,15 @@ def write_results(
     summary = summarise(signals, configuration, label)
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
     settings = configuration.settings
+    boxes = scene_boxes(
+        configuration.arm, settings[SceneParameters], settings[PlantParameters].seed
+    )
+    scene = playback_scene(signals, boxes)
     bound = {
         "track": ("bound", settings[ControllerParameters].force_limit),
         **dict.fromkeys(
             ("strike", "hybrid", "force"), ("goal", settings[ForceParameters].desired_force)
         ),
     }.get(settings[ControllerParameters].behaviour)
-    write_report(folder / "report.html", signals, summary, bound, configuration.to_yaml())
+    write_report(folder / "report.html", signals, summary, bound, configuration.to_yaml(), scene)
     return summary

@@ -11,8 +11,9 @@ from impact_control.model.records import Command
 from impact_control.qp.limits.set_point import set_point_limit
 from impact_control.qp.problem import Objective, Problem
 from impact_control.qp.solver import solve
+from impact_control.qp.tasks.impedance import movable_axes
 
-_POSTURE_WEIGHT = 1e-3  # m^2
+_POSTURE_WEIGHT = 1e-3
 _POSTURE_RATE = 2.0  # 1/s
 
 
@@ -21,6 +22,8 @@ class ContactAdmittance(Mode):
 
     x is the measured place, so the joints' own springs do not soften the result.
     """
+
+    entered_by = "contact"
 
     def enter(self, situation: Situation) -> None:
         """Anchor the spring at the posture that was held."""
@@ -39,11 +42,12 @@ class ContactAdmittance(Mode):
         force = force_at(jacobian, situation.residual) + parameters.contact_stiffness * (
             anchor - place
         )
-        back = _POSTURE_RATE * (self._posture - set_point)
-        back -= np.linalg.pinv(jacobian, 1e-2) @ (jacobian @ back)
+        rows, _ = movable_axes(jacobian)
         tasks = [
-            Objective(jacobian, force / parameters.admittance_damping),
-            Objective(np.eye(arm.dof), back).weighted(_POSTURE_WEIGHT),
+            Objective(rows @ jacobian, rows @ force / parameters.admittance_damping),
+            Objective(np.eye(arm.dof), _POSTURE_RATE * (self._posture - set_point)).weighted(
+                _POSTURE_WEIGHT
+            ),
         ]
         problem = Problem(arm.dof, tasks, [set_point_limit(situation.set_point_bounds)])
         velocity = solve(problem, self.settings[ControllerParameters].solver)
@@ -51,4 +55,4 @@ class ContactAdmittance(Mode):
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` when the arm is back."""
-        return "done" if has_returned(situation, self._posture, self._touched) else None
+        return "done" if has_returned(self.arm, situation, self._posture, self._touched) else None

@@ -1,5 +1,7 @@
 """Push back with a set force at whichever point of the arm is touched."""
 
+import math
+
 import numpy as np
 
 from impact_control.common.parameters import unit_vector
@@ -13,6 +15,7 @@ from impact_control.qp.tasks.impedance import impedance_task
 
 _DIRECTION_TIME = 0.1  # s
 _REACTION = 0.3  # Of the desired force. With less, nobody pushes back.
+_SOFTEST_HAND = 200.0  # N/m
 _STOPPING_TIME = 0.25  # s of travel at the present speed that `hold` may need.
 
 
@@ -23,6 +26,8 @@ class ContactForce(TorqueMode):
 
     F is the force on the arm. Too strong a push then moves the point away from the hand.
     """
+
+    entered_by = "contact"
 
     def enter(self, situation: Situation) -> None:
         """Take the direction from the parameters, or else from the first contact."""
@@ -58,10 +63,12 @@ class ContactForce(TorqueMode):
 
         # Ask for no more force than would move the free point at `follow_speed`.
         mass = dynamics.effective_mass(self._direction @ jacobian)
-        lead = mass * parameters.force_damping * goal.follow_speed / parameters.force_gain
+        stiffness = parameters.force_gain * max(parameters.hand_stiffness, _SOFTEST_HAND)
+        rate = 2.0 * parameters.force_damping_ratio * math.sqrt(stiffness / mass)
+        lead = mass * rate * goal.follow_speed / parameters.force_gain
         desired = min(goal.desired_force, reaction + lead) * self._direction
         drive = impedance_task(dynamics, point, parameters.force_gain * (force - desired))
-        damping = -parameters.force_damping * drive.matrix @ dynamics.velocity
+        damping = -rate * drive.matrix @ dynamics.velocity
         null_space = null_space_task(dynamics, self.posture, parameters)
         task = drive._replace(target=drive.target + damping)
         return Demand([task, null_space], external=force @ jacobian)

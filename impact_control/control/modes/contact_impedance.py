@@ -1,5 +1,7 @@
 """A mass, a spring and a damper at whichever point of the arm is touched."""
 
+import math
+
 import numpy as np
 
 from impact_control.common.errors import InputError
@@ -15,30 +17,37 @@ from impact_control.qp.tasks.impedance import impedance_task
 from impact_control.qp.tasks.posture import posture_task
 from impact_control.sensing.parameters import ResidualParameters
 
-NULL_SPACE_WEIGHT = 1e-3
-_RETURNED = 0.005  # rad from the posture at entry.
+_NULL_SPACE_WEIGHT = 1e-3
+_NEAR_POSTURE = 0.02  # rad, and rad/s
+_NEAR_POINT = 0.0015  # m
 _LONGEST_RETURN = 4.0  # s
 
 
 def null_space_task(dynamics: Dynamics, posture: Array, parameters: TouchParameters) -> Objective:
     """Return the paper's null-space damping, with the spring that brings the posture back."""
     damping = parameters.null_space_damping
-    return posture_task(dynamics, posture, damping**2 / 8, damping).weighted(NULL_SPACE_WEIGHT)
+    return posture_task(dynamics, posture, damping**2 / 8, damping).weighted(_NULL_SPACE_WEIGHT)
 
 
-def has_returned(situation: Situation, posture: Array, touched: TouchedPoint) -> bool:
-    """Say whether the arm is let go, and is back at rest or has had its time."""
+def has_returned(arm: Arm, situation: Situation, posture: Array, touched: TouchedPoint) -> bool:
+    """Say whether the arm is let go, and is back or has had its time."""
     state = situation.state
     if situation.contacts:
         return False
-    is_back = (
-        np.abs(state.position - posture).max() < _RETURNED > 0.5 * np.abs(state.velocity).max()
+    if state.time - touched.last_touch > _LONGEST_RETURN:
+        return True
+    if max(np.abs(state.position - posture).max(), np.abs(state.velocity).max()) > _NEAR_POSTURE:
+        return False
+    here, there = (
+        arm.link_pose(q, touched.link).act(touched.point) for q in (state.position, posture)
     )
-    return bool(is_back or state.time - touched.last_touch > _LONGEST_RETURN)
+    return math.dist(here, there) < _NEAR_POINT
 
 
 class ContactImpedance(TorqueMode):
     """Equation (22) of Magrini, Flacco and De Luca, about the place where the touch began."""
+
+    entered_by = "contact"
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         super().__init__(arm, settings)
@@ -96,4 +105,4 @@ class ContactImpedance(TorqueMode):
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` when the arm is back."""
-        return "done" if has_returned(situation, self.posture, self._touched) else None
+        return "done" if has_returned(self.arm, situation, self.posture, self._touched) else None

@@ -26,6 +26,8 @@ class Hybrid(Press):
     normal to the surface.
     """
 
+    entered_by = "plan"
+
     def enter(self, situation: Situation) -> None:
         """Begin with the normal that the plan assumes."""
         super().enter(situation)

@@ -20,6 +20,8 @@ class Retract(Track):
     That needs no contact point, so it starts at once.
     """
 
+    entered_by = ""
+
     def enter(self, situation: Situation) -> None:
         """Plan a move by which the link that goes farthest goes `retract_distance`."""
         super().enter(situation)

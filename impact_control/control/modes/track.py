@@ -18,6 +18,8 @@ _PATIENCE = 1.0  # s without that much progress, after which the goal counts as 
 class Track(Mode):
     """Follows the plan with bounded contact forces, until it arrives or gets no nearer."""
 
+    entered_by = "plan"
+
     def __init__(self, arm: Arm, settings: Settings) -> None:
         super().__init__(arm, settings)
         self._tracking = BoundedTracking(arm, settings)

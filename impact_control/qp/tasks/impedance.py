@@ -7,7 +7,20 @@ from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.position import acceleration_task
 
-_HEAVIEST = 2000.0  # kg. Along a direction that is heavier still, the point counts as fixed.
+_SHORTEST_LEVER = 0.14  # m
+_LEAST_MOBILITY = 1e-6  # 1/kg
+
+
+def movable_axes(jacobian: Array) -> tuple[Array, Array]:
+    """Return weighted rows along which a point can move, and the projection onto them.
+
+    On the first links, and on a stretched arm, a point hardly moves in some direction. A spring
+    there could not hold the joints, so that direction fades out and is left to the posture.
+    """
+    squares, axes = np.linalg.eigh(jacobian @ jacobian.T)
+    squares = np.maximum(squares, 1e-9)
+    share = 1.0 / (1.0 + (_SHORTEST_LEVER**2 / squares) ** 6)
+    return (axes * (share / np.sqrt(squares))).T, (axes * share) @ axes.T
 
 
 def impedance_task(
@@ -19,19 +32,17 @@ def impedance_task(
 ) -> Objective:
     """Ask for `M_d x'' = force`: (20) or (27), with all their forces summed.
 
-    Without `inertia`, M_d is the natural inertia (24), and nothing is inverted. The cost has
-    that inertia as its metric, and so fades out along directions in which the point cannot
-    move, as on the first links.
+    Without `inertia`, M_d is the natural inertia (24), and nothing is inverted.
 
     Args:
         inertia: The diagonal of M_d in kg, along the base's axes.
         ratio: The point is never made lighter than its natural inertia over this.
     """
     jacobian = point.jacobian[:3]
-    values, axes = np.linalg.eigh(jacobian @ dynamics.mobility @ jacobian.T)
-    root = axes * np.sqrt(np.maximum(values, 0.0))  # root root^T is the natural inverse inertia.
-    whitening = (axes / np.sqrt(values + 1.0 / _HEAVIEST)).T
+    rows, projection = movable_axes(jacobian)
+    inverse = jacobian @ dynamics.mobility @ jacobian.T
     if inertia is not None:
-        ratios, turn = np.linalg.eigh((whitening / inertia) @ whitening.T)
-        root = root @ (turn * np.sqrt(np.minimum(ratios, ratio)))
-    return acceleration_task(point, root @ (force @ root), whitening)
+        root = np.linalg.cholesky(inverse + _LEAST_MOBILITY * np.eye(3))
+        lightness, axes = np.linalg.eigh(root.T @ (inertia[:, None] * root))  # 1 / each ratio.
+        inverse = root @ (axes / np.maximum(lightness, 1.0 / ratio)) @ axes.T @ root.T
+    return acceleration_task(point, inverse @ (projection @ force), rows)

@@ -14,7 +14,7 @@ from impact_control.scenarios.figures.pressing import farthest
 from impact_control.sim.hand import RAMP_TIME, HandParameters, Push
 
 _STEADY_TIME = 0.3  # s at the end of each push.
-_AFTERMATH = 1.5  # s after it.
+_AFTERMATH = 2.0  # s after it.
 _REACTION = 0.3  # Of the desired force: with less, nobody pushes back.
 
 

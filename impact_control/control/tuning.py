@@ -1,0 +1,86 @@
+"""Change parameters while the arm runs: checked, all or nothing, and ramped."""
+
+import copy
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from impact_control.common.errors import InputError, blame
+from impact_control.common.parameters import Array, Parameters, Settings, per_joint
+from impact_control.control.bounded_tracking import TrackingParameters
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.pressing import ForceParameters
+from impact_control.control.touched_point import TouchParameters
+from impact_control.model.records import Interface
+
+_LIVE: dict[type[Parameters], str] = {
+    ControllerParameters: "stiffness damping_ratio force_limit force_threshold",
+    TrackingParameters: "orientation_weight posture_weight set_point_weight damping_weight "
+    "force_margin recovery_time recovery_speed",
+    ForceParameters: "desired_force press_damping press_gain press_integral_gain",
+    TouchParameters: "contact_stiffness contact_damping null_space_damping admittance_damping "
+    "force_gain force_damping_ratio",
+}
+_GROUP_OF = {name: group for group, names in _LIVE.items() for name in names.split()}
+LIVE_KEYS = frozenset(f"qp_controller.{name}" for name in _GROUP_OF)
+
+
+class _Ramp(NamedTuple):
+    start: Array
+    goal: Any
+    elapsed: float
+
+
+class Tuner:
+    """Moves the settings that the modes read towards new values.
+
+    Attributes:
+        changed: The latest value that was asked for, of each key that was ever changed.
+    """
+
+    def __init__(self, settings: Settings, dof: int, interface: Interface) -> None:
+        self._settings = settings
+        self._dof = dof
+        self._interface = interface
+        self._ramps: dict[str, _Ramp] = {}
+        self.changed: dict[str, Any] = {}
+
+    def request(self, values: Mapping[str, Any], commanding: bool) -> None:
+        """Begin to ramp to these values, or raise an InputError and change nothing."""
+        goals = {name: self._checked(name, value, commanding) for name, value in values.items()}
+        for name, goal in goals.items():
+            present = np.array(getattr(self._settings[_GROUP_OF[name]], name))
+            self._ramps[name] = _Ramp(present, goal, 0.0 if commanding else np.inf)
+            self.changed[f"qp_controller.{name}"] = goal
+        self.step(0.0)
+
+    def step(self, period: float) -> None:
+        """Advance the ramps by one control period."""
+        for name, ramp in list(self._ramps.items()):
+            self._ramps[name] = ramp = ramp._replace(elapsed=ramp.elapsed + period)
+            share = min(ramp.elapsed / self._settings[ControllerParameters].ramp_time, 1.0)
+            value = (
+                ramp.start + share * share * (3 - 2 * share) * (ramp.goal - ramp.start)
+            ).tolist()
+            if share == 1.0:
+                value = self._ramps.pop(name).goal
+            group = copy.copy(self._settings[_GROUP_OF[name]])  # Both ends of the ramp are checked.
+            object.__setattr__(group, name, tuple(value) if isinstance(value, list) else value)
+            self._settings.put(group)
+
+    def _checked(self, name: str, value: Any, commanding: bool) -> Any:
+        with blame(name):
+            if name not in _GROUP_OF:
+                raise InputError("cannot change while the node runs; set it in a file and restart")
+            goal = _GROUP_OF[name].definitions()[name].convert(value)
+            per_joint(goal, self._dof)
+            if name == "stiffness" and commanding and not self._interface.takes_torque:
+                raise InputError(
+                    "on a position interface this is the robot's own setting, which we cannot "
+                    "change; set both before the start"
+                )
+            shaped = any(self._settings[TouchParameters].contact_inertia)
+            if shaped and name in ("contact_stiffness", "contact_damping"):
+                raise InputError("contact_inertia was found stable for the present value only")
+        return goal

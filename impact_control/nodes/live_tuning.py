@@ -1,0 +1,48 @@
+"""The controller's live parameters as ordinary ROS parameters, and saving them."""
+
+import json
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from rcl_interfaces.msg import SetParametersResult
+
+from impact_control.common.errors import InputError, RunError
+from impact_control.configuration.loading import dump_parameters
+from impact_control.control.controller import IDLE, Controller
+from impact_control.messages import topics
+from impact_control.nodes.base import SuiteNode
+
+
+class LiveTuning:
+    """Passes each change to the tuner, and publishes all changes so that recordings hold them."""
+
+    def __init__(self, node: SuiteNode, controller: Controller) -> None:
+        self._node = node
+        self._controller = controller
+        self._at_start = node.configuration.values()
+        self._changes = node.publisher(topics.TUNING)
+        node.add_on_set_parameters_callback(self._set)
+        node.at_cleanup(lambda: node.remove_on_set_parameters_callback(self._set))
+        node.trigger("save", self._save)
+
+    def _set(self, parameters: list[Any]) -> SetParametersResult:
+        tuner, values = self._controller.tuner, {entry.name: entry.value for entry in parameters}
+        try:
+            tuner.request(values, commanding=self._controller.mode != IDLE)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        self._changes.publish(self._node.encode.text(json.dumps(tuner.changed)))
+        return SetParametersResult(successful=True)
+
+    def _save(self) -> str:
+        """Write a new file in the working directory. YAML is slow, so a thread does the work."""
+        path = Path(time.strftime("impact_control_%Y%m%d_%H%M%S.yaml")).resolve()
+        values = self._at_start | self._controller.tuner.changed | {"recorder.output": ""}
+        try:
+            path.touch(exist_ok=False)
+        except OSError as error:
+            raise RunError(f"{path}: {error.strerror}") from None
+        threading.Thread(target=lambda: path.write_text(dump_parameters(values), "utf-8")).start()
+        return str(path)
