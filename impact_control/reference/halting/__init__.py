@@ -1,0 +1,1 @@
+"""Halt a heavy moving object softly, after Stouraitis et al. (docs/halting-planner.md)."""

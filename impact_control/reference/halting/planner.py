@@ -1,0 +1,207 @@
+"""Plan a catch, and replan it from the present state as it runs."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from enum import Enum
+from time import perf_counter
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from impact_control.common.parameters import Array, Settings
+from impact_control.reference.halting import plan as columns
+from impact_control.reference.halting.estimator import ObjectState, finite_vector
+from impact_control.reference.halting.feasibility import CatchRefusedError, check_catch
+from impact_control.reference.halting.joining import join
+from impact_control.reference.halting.outline import SPOT_LIMIT, facing_side, side_axes
+from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
+from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.halting.problem import Problem
+from impact_control.reference.halting.stages import Stage, task_stages
+
+if TYPE_CHECKING:
+    from impact_control.reference.halting.solver import Solution, Solver
+
+_MOVING = 0.03  # m/s
+_SETTLED = 0.015  # m/s of error in the estimate, under which a first plan is worth making.
+_FIRST_DEADLINES = 2  # A first plan has no warm start, so it gets this many.
+_COMMITMENT = {Stage.APPROACH: 0.12, Stage.HALT: 0.25, Stage.PUSH: 0.25}  # s before their ends.
+_DEFLECTION = np.array([0.01, 0.05])  # m and m/s along the normal that are left to the impedance.
+_HALTED = 0.02  # m/s
+_AT_GOAL = 0.02  # m
+
+
+class Status(Enum):
+    """What a call of `replan` did. Only PLANNED changes the plan in force."""
+
+    PLANNED = "planned"
+    WAITING = "waiting"  # No plan yet: the object is far, still, or not yet well estimated.
+    KEPT = "kept"  # Too near the end of a stage to change it, or finished.
+    LATE = "late"
+    FAILED = "failed"
+    REFUSED = "refused"  # No plan yet, and the catch cannot succeed.
+    LOST = "lost"
+
+
+class Outcome(NamedTuple):
+    """The status, the plan in force after the call, and the reason if there is no new one."""
+
+    status: Status
+    plan: HaltingPlan | None
+    reason: str = ""
+
+
+class HaltingPlanner:
+    """Plans one catch. Make a new one for the next: the solvers are built once for a process."""
+
+    def __init__(self, settings: Settings, clock: Callable[[], float] = perf_counter) -> None:
+        """Build the solvers. `clock` times a solve; a constant one makes runs repeatable."""
+        self._body, self._task = settings[ObjectParameters], settings[HaltingParameters]
+        self._clock = clock
+        self._stages = task_stages(self._task)
+        self.plan: HaltingPlan | None = None
+        self._solution: Solution | None = None
+        for stage in set(self._stages) & set(_COMMITMENT):
+            self._solver(self._from(stage))
+
+    def replan(
+        self, time: float, state: ObjectState | None, hand: ArrayLike, touching: bool = False
+    ) -> Outcome:
+        """Plan from the present state. The new plan equals the old for `replan_deadline`.
+
+        Args:
+            state: The latest estimate, or None if tracking is lost.
+            hand: Where the hand rests before the first plan. Later plans continue the reference.
+            touching: Whether contact is sensed. An early one starts the halt at once.
+        """
+        began = self._clock()
+        if state is None:
+            return Outcome(Status.LOST, self.plan, "the object is not tracked")
+        try:
+            problem = self.pose_problem(time, state, hand, touching)
+            if problem is None:
+                return Outcome(Status.KEPT if self.plan else Status.WAITING, self.plan)
+            solution = self.solve_warm(problem)
+            if solution is None and self.plan is None:
+                solution = self.solve_cold(problem)
+            if solution is None:
+                raise CatchRefusedError("no motion found within the workspace and the limits")
+            table = self._solver(problem.stages).table(solution)
+            self._check_result(table[-1], state)
+        except CatchRefusedError as refusal:
+            return Outcome(Status.FAILED if self.plan else Status.REFUSED, self.plan, str(refusal))
+        plan = join(self.plan, table, min(state.time, time), state.mass)
+        spent = self._clock() - began
+        if spent > problem.time - time:
+            if self.plan is None:
+                self._solution = solution  # The next attempt starts warm.
+            return Outcome(Status.LATE, self.plan, f"the solve took {1e3 * spent:.0f} ms")
+        self.plan, self._solution = plan, solution
+        return Outcome(Status.PLANNED, plan)
+
+    def pose_problem(
+        self, time: float, state: ObjectState, hand: ArrayLike, touching: bool = False
+    ) -> Problem | None:
+        """Return what `replan` would solve, None if nothing, or raise a CatchRefusedError."""
+        finite_vector("the time", [time], 1)
+        position = finite_vector("the hand's position", hand, 2)
+        if self.plan is None or self._solution is None:
+            start = time + _FIRST_DEADLINES * self._task.replan_deadline
+            return self._first_problem(state.coast(start), position)
+        start = time + self._task.replan_deadline
+        stage, solution = self.plan.sample(start).stage, self._solution
+        if start < solution.problem.time:
+            return None
+        if touching and stage < Stage.HALT:
+            return self._contact_problem(Stage.HALT, state.coast(start), self.plan, solution)
+        if stage not in _COMMITMENT:
+            return None
+        if solution.end_of(stage) - start < _COMMITMENT[stage]:
+            return None
+        if stage is Stage.APPROACH:
+            motion = np.array(self.plan.sample(start)[:3])
+            return replace(solution.problem, state=state.coast(start), hand=motion)
+        # Until the start, the object is taken to change its velocity as planned.
+        then, planned = (self.plan.row(at)[columns.OBJECT] for at in (state.time, start))
+        error = np.concatenate([state.pose, state.velocity]) - then
+        error[:3] += error[3:] * (start - state.time)
+        pose, velocity = np.split(planned + error, 2)
+        ahead = replace(state, time=start, pose=pose, velocity=velocity)
+        return self._contact_problem(stage, ahead, self.plan, solution)
+
+    def solve_warm(self, problem: Problem) -> "Solution | None":
+        """Solve as a replan does, and leave the plan in force as it is."""
+        return self._solver(problem.stages).solve_warm(problem, self._solution)
+
+    def solve_cold(self, problem: Problem) -> "Solution | None":
+        """Solve with IPOPT and no earlier solution, and leave the plan in force as it is."""
+        return self._solver(problem.stages).solve_cold(problem)
+
+    def _solver(self, stages: tuple[Stage, ...]) -> "Solver":
+        from impact_control.reference.halting.solver import solver_for  # Imports CasADi.
+
+        return solver_for(self._body, self._task, stages)
+
+    def _from(self, stage: Stage) -> tuple[Stage, ...]:
+        return self._stages[self._stages.index(stage) :]
+
+    def _first_problem(self, state: ObjectState, hand: Array) -> Problem | None:
+        if state.speed_error > _SETTLED or state.speed < _MOVING:
+            return None
+        task = self._task
+        if np.abs(hand - np.clip(hand, task.workspace_lower, task.workspace_upper)).max() > 0:
+            raise CatchRefusedError("out of reach: the hand is outside the workspace")
+        encounter = check_catch(self._body, task, state, hand)
+        if encounter.time_to_workspace > task.halting_horizon:
+            return None
+        yaw = state.coast(state.time + encounter.time_to_touch).pose[2]
+        side = facing_side(self._body, yaw, state.velocity)
+        return Problem(
+            self._stages, state, side, np.vstack([hand, np.zeros((2, 2))]), *encounter[1:]
+        )
+
+    def _contact_problem(
+        self, stage: Stage, state: ObjectState, plan: HaltingPlan, solution: "Solution"
+    ) -> Problem:
+        """Start at the point of the outline that the hand's reference touches.
+
+        Along the normal, a small error is the impedance's spring at work against a wrong mass.
+        Moving the reference onto the object would relax that spring at each replan, so only the
+        error beyond `_DEFLECTION` is taken up.
+        """
+        hand = plan.sample(state.time)
+        offset = hand.position - state.pose[:2]
+        side = facing_side(self._body, state.pose[2], offset)
+        normal, tangent = side_axes(side, state.pose[2])
+        across = float(offset @ tangent)
+        gap = offset @ normal - side.depth - self._task.hand_radius
+        opening = (hand.velocity - state.velocity[:2]) @ normal + state.velocity[2] * across
+        shift, slip = np.clip([gap, opening], -_DEFLECTION, _DEFLECTION)
+        along = np.append(normal, 0.0)
+        state = replace(
+            state, pose=state.pose + shift * along, velocity=state.velocity + slip * along
+        )
+        spot = float(np.clip(across / side.half_width, -SPOT_LIMIT, SPOT_LIMIT))
+        problem = Problem(self._from(stage), state, side, np.array(hand[:3]), spot=spot)
+        if not hand.stage.in_contact:
+            return problem
+        # A new estimate of the mass changes the force, and leaves the deceleration as it is.
+        force = self._solver(solution.problem.stages).force_state(solution, state.time)
+        force *= state.mass / solution.problem.state.mass
+        on_plan = (shift, slip) == (gap, opening)
+        longest = solution.end_of(stage) - state.time if on_plan else np.inf
+        return replace(problem, force=force, alpha=plan.alphas[stage], longest=longest)
+
+    def _check_result(self, last_row: Array, state: ObjectState) -> None:
+        """Refuse a solution that misses the task, whose terms in the program are soft."""
+        pose, velocity = np.split(last_row[columns.OBJECT], 2)
+        final = replace(state, time=0.0, pose=pose, velocity=velocity)
+        if Stage.PUSH in self._stages:
+            miss = np.linalg.norm(final.coast(60.0).pose[:2] - self._task.object_goal)
+            if miss > _AT_GOAL:
+                raise CatchRefusedError(f"out of reach: the push ends {miss:.2f} m from the goal")
+        elif final.speed > _HALTED:
+            raise CatchRefusedError(
+                f"too heavy or too fast: the best plan leaves {final.speed:.2f} m/s"
+            )
