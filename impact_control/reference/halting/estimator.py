@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
+from impact_control.reference.halting.outline import facing_side, side_axes
 from impact_control.reference.halting.parameters import ObjectParameters
 
 GRAVITY = 9.81
@@ -15,7 +16,7 @@ GRAVITY = 9.81
 _FRICTION, _LIGHTNESS = 6, 7  # After pose and velocity: mu g, and believed over true mass.
 _FIRST_SPREAD = (2.0, 2.0, 3.0, 0.2, 0.25)  # Of the velocities and those two.
 _FREE_DRIFT = (0.001, 0.001, 0.02)  # Random walk of the velocities in one second.
-_CONTACT_DRIFT = (0.02, 0.02, 0.3)
+_CONTACT_DRIFT = (0.01, 0.01, 0.08)
 _STILL = 0.01  # m/s, under which the direction of friction fades.
 _OUTLIER = 40.0  # Squared Mahalanobis distance.
 _SURPRISES = 3  # So many outliers in a row are a real change of motion.
@@ -101,16 +102,23 @@ class ObjectEstimator:
             math.sqrt(self._covariance.diagonal()[3:5].max()),
         )
 
-    def update(self, stamp: float, pose: ArrayLike, force: ArrayLike | None = None) -> bool:
+    def update(
+        self,
+        stamp: float,
+        pose: ArrayLike,
+        force: ArrayLike | None = None,
+        hand: ArrayLike | None = None,
+    ) -> bool:
         """Take a pose (x, y, yaw) measured at `stamp`; return False for an old one or an outlier.
 
         Args:
             force: The force on the hand at the stamp, from just before the touch until the
                 release, and None otherwise. Only a measured force reveals the mass.
+            hand: The hand's centre at the stamp. With it, the force also predicts the turning.
         """
         finite_vector("the stamp", [stamp], 1)
         measured = finite_vector("the object's pose", pose, 3)
-        push = None if force is None else -finite_vector("the contact force", force, 2)
+        push = None if force is None else self._wrench(measured, force, hand)
         if stamp <= self._time:
             return False
         if self.is_lost(stamp):
@@ -119,6 +127,18 @@ class ObjectEstimator:
         self._predict(stamp - self._time, push)
         self._time = stamp
         return self._correct(measured)
+
+    def _wrench(self, pose: Array, force: ArrayLike, hand: ArrayLike | None) -> Array:
+        """Return the force on the object, and its moment over the squared radius of gyration."""
+        body, push = self._parameters, -finite_vector("the contact force", force, 2)
+        if hand is None:
+            return np.append(push, 0.0)
+        offset = finite_vector("the hand's position", hand, 2) - pose[:2]
+        side = facing_side(body, pose[2], offset)
+        axes = side_axes(side, pose[2])
+        normal, tangential = axes @ push
+        moment = side.depth * tangential - (axes[1] @ offset) * normal
+        return np.append(push, moment / body.gyration_squared)
 
     def _restart(self, stamp: float, pose: Array) -> None:
         slowing = self._parameters.object_rolling_friction * GRAVITY
@@ -135,7 +155,7 @@ class ObjectEstimator:
         if speed**2 > 9 * self._covariance[3, 3]:
             gain[:2, 0] = -mean[3:5] / max(speed, _STILL, mean[_FRICTION] * step)
         if push is not None:
-            gain[:2, 1] = push / self._parameters.object_mass
+            gain[:, 1] = push / self._parameters.object_mass
         transition = np.eye(8)
         transition[:3, 3:6] = step * np.eye(3)
         transition[:6, 6:] = np.vstack([step**2 / 2 * gain, step * gain])

@@ -11,6 +11,8 @@ from impact_control.reference.halting.estimator import GRAVITY, ObjectState
 from impact_control.reference.halting.outline import support
 from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
 
+_FRICTION_KNOWN = 0.005  # m/s of error in the speed, by when the friction can be trusted too.
+
 
 class CatchRefusedError(ImpactControlError):
     """The catch cannot succeed, for the reason in the message."""
@@ -48,6 +50,8 @@ def check_catch(
         return 2 * distance / (state.speed + speed_after(distance))
 
     if not speed_after(enters):
+        if state.speed_error > _FRICTION_KNOWN:
+            return Encounter(math.inf, math.inf, 0.0)
         raise CatchRefusedError("out of reach: the object stops before the workspace")
     ahead = float((hand - lead) @ heading)
     if ahead < 0:
@@ -69,4 +73,6 @@ def check_catch(
     aside = float(np.linalg.norm(hand - lead - ahead * heading)) - max(body.object_size) / 2
     if aside > task.hand_acceleration_limit * time_after(leaves) ** 2 / 2:
         raise CatchRefusedError("out of reach: the hand cannot get to the object's path in time")
-    return Encounter(time_after(enters), time_after(enters + run_up + 0.05), 0.7 * distance)
+    # A first guess leaves a fifth of the distance to the closing, and a tenth to the reserve.
+    touch = time_after(enters + run_up + 0.2 * distance)
+    return Encounter(time_after(enters), touch, 0.7 * distance)

@@ -27,7 +27,7 @@ _MOVING = 0.03  # m/s
 _SETTLED = 0.015  # m/s of error in the estimate, under which a first plan is worth making.
 _FIRST_DEADLINES = 2  # A first plan has no warm start, so it gets this many.
 _COMMITMENT = {Stage.APPROACH: 0.12, Stage.HALT: 0.25, Stage.PUSH: 0.25}  # s before their ends.
-_DEFLECTION = np.array([0.01, 0.05])  # m and m/s along the normal that are left to the impedance.
+_DEFLECTION, _DEFLECTION_RATE = 0.01, 0.05  # m and m/s that are left to the impedance.
 _HALTED = 0.02  # m/s
 _AT_GOAL = 0.02  # m
 
@@ -166,21 +166,26 @@ class HaltingPlanner:
     ) -> Problem:
         """Start at the point of the outline that the hand's reference touches.
 
-        Along the normal, a small error is the impedance's spring at work against a wrong mass.
+        A small error is noise, or the impedance's spring at work against a wrong mass.
         Moving the reference onto the object would relax that spring at each replan, so only the
         error beyond `_DEFLECTION` is taken up.
         """
         hand = plan.sample(state.time)
         offset = hand.position - state.pose[:2]
         side = facing_side(self._body, state.pose[2], offset)
-        normal, tangent = side_axes(side, state.pose[2])
-        across = float(offset @ tangent)
-        gap = offset @ normal - side.depth - self._task.hand_radius
-        opening = (hand.velocity - state.velocity[:2]) @ normal + state.velocity[2] * across
-        shift, slip = np.clip([gap, opening], -_DEFLECTION, _DEFLECTION)
-        along = np.append(normal, 0.0)
+        axes = side_axes(side, state.pose[2])
+        depth, across = axes @ offset
+        gap = depth - side.depth - self._task.hand_radius
+        shift = np.clip(gap, -_DEFLECTION, _DEFLECTION)
+        # The least change of the twist, in kinetic energy, that makes the contact stick.
+        jacobian = np.column_stack([axes, [-across, depth]])
+        mobility = (jacobian / [1, 1, self._body.gyration_squared]).T
+        mismatch = axes @ hand.velocity - jacobian @ state.velocity
+        slip = np.clip(mismatch, -_DEFLECTION_RATE, _DEFLECTION_RATE)
         state = replace(
-            state, pose=state.pose + shift * along, velocity=state.velocity + slip * along
+            state,
+            pose=state.pose + shift * np.append(axes[0], 0.0),
+            velocity=state.velocity + mobility @ np.linalg.solve(jacobian @ mobility, slip),
         )
         spot = float(np.clip(across / side.half_width, -SPOT_LIMIT, SPOT_LIMIT))
         problem = Problem(self._from(stage), state, side, np.array(hand[:3]), spot=spot)
@@ -189,7 +194,7 @@ class HaltingPlanner:
         # A new estimate of the mass changes the force, and leaves the deceleration as it is.
         force = self._solver(solution.problem.stages).force_state(solution, state.time)
         force *= state.mass / solution.problem.state.mass
-        on_plan = (shift, slip) == (gap, opening)
+        on_plan = shift == gap and slip[0] == mismatch[0]
         longest = solution.end_of(stage) - state.time if on_plan else np.inf
         return replace(problem, force=force, alpha=plan.alphas[stage], longest=longest)
 

@@ -33,7 +33,8 @@ _PEAK_FORCE = 20.0  # N
 _NORMAL_FORCE, _TANGENTIAL_FORCE = 100.0, 10.0  # N, rms over the stage
 _JERK, _ACCELERATION = 200.0, 15.0  # m/s^3 and m/s^2, likewise
 _DURATION = 5.0  # s
-_FINAL_SPEED, _FINAL_DRIFT, _FINAL_SPIN = 0.004, 0.01, 0.2  # m/s along and across; rad/s
+_SPOT, _OVERRUN = 3.0, 0.25
+_FINAL_SPEED, _FINAL_DRIFT, _FINAL_SPIN = 0.004, 0.015, 0.2  # m/s along and across; rad/s
 _FINAL_FORCE = 2.0  # N
 _GOAL_ERROR = 0.01  # m
 
@@ -99,9 +100,9 @@ class Program:
         control = self._new_variable(*limits, (0, task.halting_force_limit), (0, 1))
         spot, duration, alpha, peak, overrun = ca.vertsplit(control)
         fastest = task.alpha_range[1]
-        self._charge(spot, 3.0)
+        self._charge(spot, _SPOT)
         self._charge(duration, _DURATION)
-        self._charge(overrun, 1.0)
+        self._charge(overrun, _OVERRUN)
         self._charge(peak, _PEAK_FORCE)
         if stage is Stage.HALT and task.impact_aware:
             self._charge(alpha, fastest / math.sqrt(task.halting_softness))
@@ -170,7 +171,7 @@ class Program:
         if stage.in_contact and not following.in_contact:
             self._charge(knot.twist[2], _FINAL_SPIN)
             if stage is Stage.HALT:
-                self._charge(knot.twist[:2], _FINAL_DRIFT)
+                self._charge(ca.vertcat(knot.twist[:2], knot.velocity), _FINAL_DRIFT)
             if task.impact_aware:
                 self._charge(knot.force, _FINAL_FORCE)
 
