@@ -3,6 +3,8 @@
 Run it from the top of a checkout: `python studies/halting_sweep.py`.
 """
 
+from collections import defaultdict
+from dataclasses import replace
 from time import process_time
 
 import numpy as np
@@ -10,7 +12,7 @@ import numpy as np
 from impact_control.common.parameters import Settings
 from impact_control.reference.halting.estimator import ObjectState
 from impact_control.reference.halting.parameters import HaltingParameters
-from impact_control.reference.halting.plan import FORCE, STAGE, TIME
+from impact_control.reference.halting.plan import FORCE, OBJECT, STAGE, TIME
 from impact_control.reference.halting.planner import HaltingPlanner
 from impact_control.reference.halting.stages import Stage
 
@@ -44,27 +46,30 @@ def halt_push(length: float, goal: float) -> str:
     )
 
 
-def solve_times(speed: float) -> str:
-    """Solve each replan of an approach both warm and cold, with noise on the state."""
+def print_solve_times(speed: float) -> None:
+    """Solve each replan of a halt both warm and cold, with noise on the state."""
     planner, random = HaltingPlanner(Settings(), clock=lambda: 0.0), np.random.default_rng(0)
-    seconds = []
-    for time in np.arange(0.0, 0.6, 0.05):
-        true = incoming(speed).coast(time)
-        noise = random.normal(0, [[3e-4], [2e-3]], (2, 3))
-        pose = true.pose + noise[0] + (0, -0.275, 0)
-        state = ObjectState(time, pose, true.velocity + noise[1], FRICTION, 20.0)
-        problem = planner.pose_problem(time, state, (0.55, -0.26))
-        if problem and planner.plan:
+    hand, first = (0.55, -0.26), incoming(speed)
+    plan = planner.replan(0.0, replace(first, pose=first.pose - (0, 0.275, 0)), hand).plan
+    seconds = defaultdict(list)
+    time = 0.1
+    while plan and time < plan.end_time:
+        pose, velocity = plan.row(time)[OBJECT].reshape(2, 3)
+        noise = random.normal(0, [[2e-4], [1e-3]], (2, 3))
+        state = ObjectState(time, pose + noise[0], velocity + noise[1], FRICTION, 20.0)
+        if problem := planner.pose_problem(time, state, hand):
             start, warm = process_time(), planner.solve_warm(problem)
             middle, cold = process_time(), planner.solve_cold(problem)
             if warm and cold:
-                seconds.append((middle - start, process_time() - middle))
-        planner.replan(time, state, (0.55, -0.26))
-    warm_ms, cold_ms = 1e3 * np.median(seconds, axis=0)
-    return (
-        f"{speed} m/s, median of {len(seconds)}: warm {warm_ms:.1f} ms, cold IPOPT "
-        f"{cold_ms:.1f} ms of CPU, ratio {cold_ms / warm_ms:.1f}"
-    )
+                seconds[problem.stages[0]].append((middle - start, process_time() - middle))
+        plan = planner.replan(time, state, hand).plan
+        time += 0.05
+    for stage, pairs in seconds.items():
+        warm_ms, cold_ms = 1e3 * np.median(pairs, axis=0)
+        print(
+            f"{speed} m/s, {stage.name}, median CPU time of {len(pairs)}: warm {warm_ms:.1f} ms, "
+            f"cold IPOPT {cold_ms:.1f} ms, ratio {cold_ms / warm_ms:.1f}"
+        )
 
 
 def main() -> None:
@@ -80,7 +85,7 @@ def main() -> None:
         print(halt_push(0.5, goal))
     print("\nPaper: 141 ms for one plan.")
     for speed in (0.66, 0.88):
-        print(solve_times(speed))
+        print_solve_times(speed)
 
 
 if __name__ == "__main__":

@@ -104,7 +104,6 @@ def catch(
     return SimpleNamespace(
         peak=np.hypot(*means).max(),
         speed=final_speed,
-        spin=abs(twist[2]),
         rest=pose[:2] + twist[:2] * final_speed / (2 * slowing),
         furthest=np.max(path, axis=0)[1],
         statuses=statuses,
@@ -152,7 +151,13 @@ def test_last_plan_finishes_the_halt_when_tracking_is_lost():
 
 
 @pytest.mark.study
+@pytest.mark.parametrize("mass", [20, 15, 25])
 @pytest.mark.parametrize(("speed", "bound"), [(0.66, 20), (0.88, 40)])
-def test_nineteen_of_twenty_seeds(speed, bound):
-    results = [catch(speed, seed, hand_mass=(5, 10, 15)[seed % 3]) for seed in range(20)]
-    assert sum(is_soft_halt(result, bound) for result in results) >= 19, results
+def test_nineteen_of_twenty_seeds(speed, bound, mass):
+    results = [catch(speed, seed, mass, hand_mass=(5, 10, 15)[seed % 3]) for seed in range(20)]
+    peaks, passed = [r.peak for r in results], sum(is_soft_halt(r, bound) for r in results)
+    print(
+        f"{speed} m/s, {mass} kg: {passed} of 20; peak {np.median(peaks):.1f} N, at worst "
+        f"{max(peaks):.1f} N; final speed at worst {max(r.speed for r in results):.3f} m/s"
+    )
+    assert passed >= 19

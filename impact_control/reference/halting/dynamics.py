@@ -20,7 +20,7 @@ class Knot(NamedTuple):
         force: On the hand, along the outward normal and the tangent at the contact point.
         spot: The contact point's coordinate on the outline.
         peak: A bound on the desired normal force.
-        overrun: The share of the travel reserve in use.
+        overrun: The share in use of the stage's reserves of travel and acceleration.
     """
 
     pose: Expression

@@ -121,7 +121,9 @@ class HaltingPlanner:
             return None
         if stage is Stage.APPROACH:
             motion = np.array(self.plan.sample(start)[:3])
-            return replace(solution.problem, state=state.coast(start), hand=motion)
+            last = solution.problem
+            left = last.time_to_touch - (start - last.time)
+            return replace(last, state=state.coast(start), hand=motion, time_to_touch=left)
         # Until the start, the object is taken to change its velocity as planned.
         then, planned = (self.plan.row(at)[columns.OBJECT] for at in (state.time, start))
         error = np.concatenate([state.pose, state.velocity]) - then

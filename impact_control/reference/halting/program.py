@@ -28,6 +28,8 @@ _INTERVALS = {
     Stage.RELEASE: (1, 1, 1),
 }
 _DURATIONS = (0.05, 8.0)  # s
+# Like the travel reserve, these are used at a price, so that a late correction stays feasible.
+_WALL_HEADROOM, _ACCELERATION_HEADROOM = 0.003, 0.04  # m, and a share of the limit
 # Each term of the cost is a quantity over the size at which it costs 1, squared.
 _PEAK_FORCE = 20.0  # N
 _NORMAL_FORCE, _TANGENTIAL_FORCE = 100.0, 10.0  # N, rms over the stage
@@ -122,7 +124,6 @@ class Program:
 
     def _advance(self, step: Step, knot: Knot) -> Knot:
         task, stage, time = self._task, step.stage, step.share * knot.duration
-        lower, upper = task.workspace_lower, task.workspace_upper
         rms = 1 / math.sqrt(step.share)
         if stage.in_contact:
             control = self._new_variable((0, math.inf), (-math.inf, math.inf))
@@ -139,17 +140,16 @@ class Program:
         after = self._link(step, self.dynamics.flow(stage, knot, control, time))
 
         if stage.in_contact:
-            margin = task.travel_reserve * (1 - after.overrun)
-            self._require(after.position - margin, lower, math.inf)
-            self._require(after.position + margin, -math.inf, upper)
+            self._confine(after.position, task.travel_reserve * (1 - after.overrun))
         elif stage.is_free:
             # A cubic stays in a box that holds its Bezier points.
             reach = after.velocity * step.share * after.duration / 3
-            self._require(after.position - reach, lower, upper)
-            self._require(after.position + reach, lower, upper)
+            for point in (after.position - reach, after.position + reach):
+                self._confine(point, _WALL_HEADROOM * (1 - after.overrun))
             self._require(self.dynamics.gap(after), -1e-4, math.inf)
             self._limit(after.velocity, task.hand_speed_limit)
-            self._limit(after.acceleration, task.hand_acceleration_limit)
+            share = 1 - _ACCELERATION_HEADROOM * (1 - after.overrun)
+            self._limit(after.acceleration, share * task.hand_acceleration_limit)
             self._charge(after.acceleration, _ACCELERATION * rms)
         if stage is Stage.PUSH:
             self._limit(after.twist[:2], task.push_speed)
@@ -195,7 +195,11 @@ class Program:
     def _require(self, value: Expression, lower: ArrayLike = 0, upper: ArrayLike = 0) -> None:
         self._pending.append((value, lower, upper))
 
-    def _limit(self, vector: Expression, length: float) -> None:
+    def _confine(self, point: Expression, margin: Expression) -> None:
+        self._require(point - margin, self._task.workspace_lower, math.inf)
+        self._require(point + margin, -math.inf, self._task.workspace_upper)
+
+    def _limit(self, vector: Expression, length: Expression) -> None:
         self._require(ca.sumsqr(vector / length), -math.inf, 1)
 
     def _charge(self, value: Expression, size: float) -> None:

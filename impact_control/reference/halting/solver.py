@@ -60,7 +60,7 @@ class Solver:
         self._program = program = Program(body, task, stages)
         self._bounds = np.array(program.variable_bounds).T
         self._limits = np.array(program.constraint_bounds).T
-        options = {"print_level": 0, "tol": _TOLERANCE, "max_iter": 80, "mu_init": 1e-3}
+        options = {"print_level": 0, "tol": _TOLERANCE, "max_iter": 80, "mu_init": 2e-4}
         self._fatrop = self._build(
             "fatrop",
             options | {"bound_push": 1e-3, "bound_frac": 1e-3},
@@ -98,6 +98,7 @@ class Solver:
     def table(self, solution: Solution) -> Array:
         """Lay a solution out as the rows of a plan, with the stiffness that (13) asks for."""
         blocks, problem, steps = [], solution.problem, solution.steps
+        softest, stiffest = self._task.stiffness_range
         for index, step in enumerate(steps):
             if not step.share:
                 continue
@@ -110,11 +111,11 @@ class Solver:
             rows[:, plan.POSITION.start : plan.FORCE.start] = states[:, 6 : AT.force.start]
             rows[:, plan.FORCE], rows[:, plan.OBJECT] = states[:, KNOT_SIZE:], states[:, :6]
             rows[:, plan.OBJECT.start + 2] -= problem.side.angle
-            rows[:, plan.STIFFNESS] = self._task.stiffness_range[1]
+            rows[:, plan.STIFFNESS] = stiffest
             if step.stage.in_contact:
                 rows[:, plan.ALPHA] = alpha = solution.knots[index, AT.alpha.start]
                 stiffness = problem.state.mass * alpha**2
-                rows[:, plan.STIFFNESS] = np.clip(stiffness, *self._task.stiffness_range)
+                rows[:, plan.STIFFNESS] = np.clip(stiffness, softest, stiffest)
             blocks.append(rows)
         return np.vstack(blocks)
 
