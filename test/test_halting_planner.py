@@ -115,8 +115,17 @@ def test_early_touch_starts_the_halt():
     planner = planned()
     time = planner.plan.contact_time - 0.09
     state = incoming().coast(time)
-    assert planner.replan(time, state, HAND).status is Status.KEPT
     assert planner.replan(time, state, HAND, True).plan.contact_time == pytest.approx(time + 0.05)
+
+
+@pytest.mark.parametrize("error", [-0.0004, 0.0006])
+def test_closing_lasts_as_long_as_the_gap_needs(error):
+    planner = planned()
+    due = planner.plan.contact_time
+    state = incoming().coast(due - 0.1)
+    state = replace(state, pose=state.pose - (0, error, 0))
+    delay = planner.replan(state.time, state, HAND).plan.contact_time - due
+    assert delay == pytest.approx(error / HaltingParameters().closing_speed, abs=0.002)
 
 
 def test_late_failed_and_blind_replans_keep_the_plan():

@@ -69,8 +69,8 @@ class HaltingParameters(Parameters):
     hand_acceleration_limit: float = parameter(3.0, "In free motion.", "m/s^2", (0.1, 50))
     hand_jerk_limit: float = parameter(80.0, "In free motion, on each axis.", "m/s^3", (1, 5000))
     halting_force_limit: float = parameter(60.0, "Largest planned normal force.", "N", (1, 2000))
-    closing_speed: float = parameter(0.016, "Relative speed at the touch.", "m/s", (0.001, 0.5))
-    closing_gap: float = parameter(0.0015, "The gap closed at that speed.", "m", (1e-4, 0.02))
+    closing_speed: float = parameter(0.015, "Relative speed at the touch.", "m/s", (0.001, 0.5))
+    closing_gap: float = parameter(0.0012, "The gap closed at that speed.", "m", (1e-4, 0.02))
     push_speed: float = parameter(0.15, "The object's top speed in a push.", "m/s", (0.02, 2))
     alpha_range: tuple[float, ...] = parameter(
         (1.0, 20.0), "Slowest and fastest rate of the force model.", "1/s", (0.5, 200)

@@ -14,11 +14,12 @@ from impact_control.reference.halting import plan as columns
 from impact_control.reference.halting.estimator import ObjectState, finite_vector
 from impact_control.reference.halting.feasibility import CatchRefusedError, check_catch
 from impact_control.reference.halting.joining import join
-from impact_control.reference.halting.outline import SPOT_LIMIT, facing_side, side_axes
+from impact_control.reference.halting.outline import facing_side
 from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
 from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.halting.problem import Problem
 from impact_control.reference.halting.stages import Stage, task_stages
+from impact_control.reference.halting.touch import Touch
 
 if TYPE_CHECKING:
     from impact_control.reference.halting.solver import Solution, Solver
@@ -26,8 +27,9 @@ if TYPE_CHECKING:
 _MOVING = 0.03  # m/s
 _SETTLED = 0.015  # m/s of error in the estimate, under which a first plan is worth making.
 _FIRST_DEADLINES = 2  # A first plan has no warm start, so it gets this many.
-_COMMITMENT = {Stage.APPROACH: 0.12, Stage.HALT: 0.25, Stage.PUSH: 0.25}  # s before their ends.
-_DEFLECTION, _DEFLECTION_RATE = 0.01, 0.05  # m and m/s that are left to the impedance.
+# A stage is replanned until this many seconds before its end.
+_COMMITMENT = {Stage.APPROACH: 0.06, Stage.CLOSE: 0.0, Stage.HALT: 0.25, Stage.PUSH: 0.25}
+_CLOSING_TIMES = (0.005, 0.15)  # s by which a replan may put the touch ahead.
 _HALTED = 0.02  # m/s
 _AT_GOAL = 0.02  # m
 
@@ -124,6 +126,8 @@ class HaltingPlanner:
             last = solution.problem
             left = last.time_to_touch - (start - last.time)
             return replace(last, state=state.coast(start), hand=motion, time_to_touch=left)
+        if stage is Stage.CLOSE:
+            return self._contact_problem(stage, state.coast(start), self.plan, solution)
         # Until the start, the object is taken to change its velocity as planned.
         then, planned = (self.plan.row(at)[columns.OBJECT] for at in (state.time, start))
         error = np.concatenate([state.pose, state.velocity]) - then
@@ -166,38 +170,21 @@ class HaltingPlanner:
     def _contact_problem(
         self, stage: Stage, state: ObjectState, plan: HaltingPlan, solution: "Solution"
     ) -> Problem:
-        """Start at the point of the outline that the hand's reference touches.
-
-        A small error is noise, or the impedance's spring at work against a wrong mass.
-        Moving the reference onto the object would relax that spring at each replan, so only the
-        error beyond `_DEFLECTION` is taken up.
-        """
+        """Start at the point of the outline that the hand's reference touches or closes on."""
         hand = plan.sample(state.time)
-        offset = hand.position - state.pose[:2]
-        side = facing_side(self._body, state.pose[2], offset)
-        axes = side_axes(side, state.pose[2])
-        depth, across = axes @ offset
-        gap = depth - side.depth - self._task.hand_radius
-        shift = np.clip(gap, -_DEFLECTION, _DEFLECTION)
-        # The least change of the twist, in kinetic energy, that makes the contact stick.
-        jacobian = np.column_stack([axes, [-across, depth]])
-        mobility = (jacobian / [1, 1, self._body.gyration_squared]).T
-        mismatch = axes @ hand.velocity - jacobian @ state.velocity
-        slip = np.clip(mismatch, -_DEFLECTION_RATE, _DEFLECTION_RATE)
-        state = replace(
-            state,
-            pose=state.pose + shift * np.append(axes[0], 0.0),
-            velocity=state.velocity + mobility @ np.linalg.solve(jacobian @ mobility, slip),
-        )
-        spot = float(np.clip(across / side.half_width, -SPOT_LIMIT, SPOT_LIMIT))
-        problem = Problem(self._from(stage), state, side, np.array(hand[:3]), spot=spot)
+        touch = Touch(self._body, self._task.hand_radius, state, hand)
+        problem = Problem(self._from(stage), state, touch.side, np.array(hand[:3]), spot=touch.spot)
+        if stage is Stage.CLOSE:  # Close for as long as the gap now needs.
+            speed = self._task.closing_speed
+            duration = float(np.clip(touch.gap / speed, *_CLOSING_TIMES))
+            return replace(problem, state=touch.settle(speed * duration, speed), longest=duration)
+        problem = replace(problem, state=touch.settle())
         if not hand.stage.in_contact:
             return problem
         # A new estimate of the mass changes the force, and leaves the deceleration as it is.
         force = self._solver(solution.problem.stages).force_state(solution, state.time)
         force *= state.mass / solution.problem.state.mass
-        on_plan = shift == gap and slip[0] == mismatch[0]
-        longest = solution.end_of(stage) - state.time if on_plan else np.inf
+        longest = solution.end_of(stage) - state.time if touch.is_on_plan else np.inf
         return replace(problem, force=force, alpha=plan.alphas[stage], longest=longest)
 
     def _check_result(self, last_row: Array, state: ObjectState) -> None:

@@ -22,6 +22,7 @@ class Problem:
         spot: The contact point's coordinate on the side, if the plan starts in contact.
         alpha: The rate of a contact stage that has begun, and must keep it.
         longest: A bound on the first stage's duration, so that replans do not put its end off.
+            A CLOSE that has begun lasts exactly this long.
     """
 
     stages: tuple[Stage, ...]

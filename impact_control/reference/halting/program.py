@@ -111,7 +111,7 @@ class Program:
         else:
             self._cost -= alpha / fastest
 
-        if stage is Stage.CLOSE:
+        if stage is Stage.CLOSE and previous is not None:
             duration = task.closing_gap / task.closing_speed
         opened = knot._replace(duration=duration, alpha=alpha, peak=peak, overrun=overrun)
         if stage.is_free:

@@ -18,7 +18,7 @@ from impact_control.reference.halting.stages import Stage
 AT = Knot(*map(slice, KNOT_OFFSETS, KNOT_OFFSETS[1:]))  # Where each field lies in a knot's vector.
 
 _CONSTANTS = slice(AT.spot.start, KNOT_SIZE)
-_TOLERANCE = 1e-4  # Of both solvers.
+_TOLERANCE = 1e-3  # Of both solvers.
 _FEASIBLE = 1e-4  # Largest violation of a constraint in an accepted solution.
 _ROW_SPACING = 0.02  # s
 
@@ -60,10 +60,10 @@ class Solver:
         self._program = program = Program(body, task, stages)
         self._bounds = np.array(program.variable_bounds).T
         self._limits = np.array(program.constraint_bounds).T
-        options = {"print_level": 0, "tol": _TOLERANCE, "max_iter": 80, "mu_init": 2e-4}
+        options = {"print_level": 0, "tol": _TOLERANCE, "max_iter": 80, "mu_init": 1e-4}
         self._fatrop = self._build(
             "fatrop",
-            options | {"bound_push": 1e-3, "bound_frac": 1e-3},
+            options | {"bound_push": 3e-3, "bound_frac": 3e-3, "constr_viol_tol": _FEASIBLE},
             structure_detection="auto",
             equality=(self._limits[0] == self._limits[1]).tolist(),
         )
@@ -138,6 +138,8 @@ class Solver:
         lower, upper = self._bounds.copy()
         duration, alpha = (KNOT_SIZE + at.start - AT.spot.start for at in (AT.duration, AT.alpha))
         upper[duration] = min(upper[duration], problem.longest)
+        if problem.stages[0] is Stage.CLOSE:
+            lower[duration] = problem.longest - 1e-4
         if problem.alpha is not None:
             lower[alpha], upper[alpha] = problem.alpha - 1e-3, problem.alpha + 1e-3
         result = solver(
@@ -187,7 +189,7 @@ class Solver:
         knots, controls = previous.knots[dropped:].copy(), previous.controls[dropped:]
         span = Solution(problem, steps, knots, controls).span(steps[0].stage)
         old_times = previous.times[dropped:][span]
-        duration = max(old_times[-1] - problem.time, 0.1)
+        duration = min(max(old_times[-1] - problem.time, 0.1), problem.longest)
         times = old_times[-1] - duration * (old_times[-1] - old_times) / np.ptp(old_times)
         knots[span] = np.column_stack([np.interp(times, old_times, row) for row in knots[span].T])
         middles = old_times.searchsorted((times[:-1] + times[1:]) / 2).clip(1)
