@@ -6,7 +6,7 @@ READY := $(VENV)/.installed
 
 ifdef ROS_DISTRO
   VENV_OPTIONS := --system-site-packages
-  EXTRAS := sim,analysis,test,lint
+  EXTRAS := sim,analysis,planning,test,lint
 else
   EXTRAS := all,test,test-ros,lint
 endif

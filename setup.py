@@ -34,6 +34,7 @@ EXTRAS = {
     ],
     "sim": ["mujoco>=3.3"],
     "analysis": ["matplotlib>=3.5", "rosbags>=0.10.10"],
+    "planning": ["casadi>=3.7"],
     "franka": ["pylibfranka==0.21.3"],
     "test": ["pytest>=7", "pytest-xdist>=3", "hypothesis>=6.80", "xacro>=2", "daqp>=0.5"],
     # What the tests need beyond that where ROS comes from wheels: the generators of a vendor's
@@ -54,7 +55,7 @@ EXTRAS = {
     "test-franka": ["franky-sim==1.0.4"],
     "lint": ["ruff==0.17.8", "mypy==2.5.0", "import-linter==2.18", "types-PyYAML"],
 }
-EXTRAS["all"] = EXTRAS["ros"] + EXTRAS["sim"] + EXTRAS["analysis"]
+EXTRAS["all"] = EXTRAS["ros"] + EXTRAS["sim"] + EXTRAS["analysis"] + EXTRAS["planning"]
 
 
 def data_files() -> list[tuple[str, list[str]]]:

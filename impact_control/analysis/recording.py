@@ -13,7 +13,7 @@ from impact_control.analysis.trace import Trace
 from impact_control.common.errors import InputError
 from impact_control.messages import decode, topics
 from impact_control.messages.bags import BagFactory, BagWriter, typestore
-from impact_control.messages.encode import ERROR, OK, Encoder
+from impact_control.messages.encode import ERROR, OK, WARN, Encoder
 from impact_control.messages.topics import Topic
 from impact_control.model.arm import Arm
 from impact_control.model.records import ContactSet, Truth
@@ -51,6 +51,13 @@ def _messages(trace: Trace, arm: Arm) -> Iterator[tuple[float, Topic, Any]]:
     yield from ((t, topics.MODE, encode.text(mode)) for t, mode in trace.modes)
     for time, node, cause in trace.faults:
         yield time, topics.DIAGNOSTICS, encode.status(time, node, ERROR, cause, {})
+    if trace.refusal:
+        refusal = {"refusal": trace.refusal}
+        yield (
+            switches[-1],
+            topics.DIAGNOSTICS,
+            encode.status(switches[-1], "reference_generator", WARN, "", refusal),
+        )
     end, count = switches[-1] if switches else 0.0, {"failed_solves": trace.failed_solves}
     yield end, topics.DIAGNOSTICS, encode.status(end, "qp_controller", OK, "", count)
 
@@ -83,10 +90,18 @@ def read_recording(path: Path, arm: Arm, namespace: str = "") -> Trace:
     touches = {
         time(message): decode.contacts(message, arm) for message in found[topics.TRUE_CONTACTS]
     }
+    moving = {time(m): np.r_[m.position, m.velocity] for m in found[topics.TRUE_OBJECT]}
     for message in found[topics.TRUE_STATE]:
         contacts = touches.get(time(message), ContactSet(0.0)).contacts
         trace.truth.append(
-            Truth(time(message), message.position, message.velocity, message.effort, contacts)
+            Truth(
+                time(message),
+                message.position,
+                message.velocity,
+                message.effort,
+                contacts,
+                moving.get(time(message)),
+            )
         )
     for message in found[topics.COMMAND]:
         trace.note_mode(time(message), message.header.frame_id)
@@ -100,5 +115,6 @@ def read_recording(path: Path, arm: Arm, namespace: str = "") -> Trace:
 def _note_status(trace: Trace, time: float, status: Any) -> None:
     if status.level == ERROR:
         trace.note_fault(time, status.name.rpartition("/")[2], status.message)
+    trace.refusal = decode.values(status).get("refusal") or trace.refusal
     failed = int(decode.values(status).get("failed_solves", 0))
     trace.failed_solves = max(trace.failed_solves, failed)

@@ -71,6 +71,14 @@ def write_report(
             Curve(axis, signals.time, values) for axis, values in zip("xyz", shift.T, strict=True)
         ]
         plots[1] = Plot("Displacement of the tool", "mm", curves)
+    if signals.trace.truth[0].object is not None:
+        speeds = np.array(
+            [truth.object[5] for truth in signals.trace.truth if truth.object is not None]
+        )
+        tool = Curve("tool", signals.time, np.gradient(signals.tool[:, 1], signals.time))
+        plots.insert(
+            1, Plot("Velocity along y", "m/s", [Curve("object", signals.time, speeds), tool])
+        )
     if commands := signals.trace.commands:
         times, torques = (
             np.array(column) for column in zip(*((c.time, c.torque) for c in commands), strict=True)

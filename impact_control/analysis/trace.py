@@ -29,6 +29,7 @@ class Trace:
     Attributes:
         commands: As the controller sent them; `watchdog_commands` likewise.
         applied: The commands as the simulated robot had them, one for each truth.
+        refusal: Why a catch was refused, if one was.
         modes: Each change, with its time.
     """
 
@@ -43,6 +44,7 @@ class Trace:
     applied: list[SentCommand] = field(default_factory=list)
     modes: list[tuple[float, str]] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    refusal: str = ""
     failed_solves: int = 0
     completed: bool = False
 

@@ -9,6 +9,7 @@ _EXTRAS = {
     "mujoco": "sim",
     "matplotlib": "analysis",
     "rosbags": "analysis",
+    "casadi": "planning",
     "pylibfranka": "franka",
 }
 

@@ -10,6 +10,7 @@ from impact_control.configuration.grab_groups import GRAB_GROUPS
 from impact_control.control.bounded_tracking import TrackingParameters
 from impact_control.control.force_model import ForceModelParameters
 from impact_control.control.guards import GuardParameters
+from impact_control.control.modes.catch import ComplyParameters
 from impact_control.control.modes.strike import StrikeParameters
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.pressing import ForceParameters
@@ -18,10 +19,13 @@ from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.model.parameters import ArmParameters
+from impact_control.reference.catching import CatchParameters
 from impact_control.reference.generator import GeneratorParameters
+from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
 from impact_control.sensing.groups import SENSING_GROUPS
 from impact_control.sim.dialect import DialectParameters
 from impact_control.sim.hand import HandParameters
+from impact_control.sim.moving_object import MovingObjectParameters
 from impact_control.sim.parameters import PlantParameters, RunParameters, SceneParameters
 
 
@@ -39,6 +43,9 @@ GROUPS: tuple[type[Parameters], ...] = (
     DriverParameters,
     *SENSING_GROUPS,
     GeneratorParameters,
+    CatchParameters,
+    ObjectParameters,
+    HaltingParameters,
     ControllerParameters,
     TrackingParameters,
     ForceModelParameters,
@@ -46,12 +53,14 @@ GROUPS: tuple[type[Parameters], ...] = (
     StrikeParameters,
     ForceParameters,
     TouchParameters,
+    ComplyParameters,
     WatchdogParameters,
     FrankaParameters,
     RecorderParameters,
     SceneParameters,
     PlantParameters,
     HandParameters,
+    MovingObjectParameters,
     DialectParameters,
     RunParameters,
     *GRAB_GROUPS,

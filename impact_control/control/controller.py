@@ -25,6 +25,7 @@ from impact_control.model.records import (
     SentCommand,
 )
 from impact_control.qp.solver import SolveError, check_solver
+from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.trajectory import Trajectory
 
 IDLE = "idle"
@@ -65,6 +66,7 @@ class Controller:
         self._period = Period()
         self._events: list[str] = []
         self._plan: Trajectory | None = None
+        self._halting_plan: HaltingPlan | None = None
         self._next_plan: Trajectory | None = None
         self._state: JointState | None = None
         self._handover: SentCommand | None = None
@@ -130,10 +132,14 @@ class Controller:
             self.running, self._next_plan, self.fault = False, None, cause
             self._events = ["fault"]
 
-    def follow(self, plan: Trajectory) -> None:
+    def follow(self, plan: Trajectory | HaltingPlan) -> None:
         """Follow a plan from its start time. One that starts at rest and is late starts now."""
         if not self.running or self._state is None:
             raise InputError("the controller is not started")
+        if isinstance(plan, HaltingPlan):
+            self._halting_plan = plan
+            self._events.append("halting_plan")
+            return
         if plan.positions.shape[1] != self._arm.dof:
             raise InputError(f"the plan does not have {self._arm.dof} joints")
         if not plan.velocities[0].any():
@@ -214,6 +220,7 @@ class Controller:
             contacts,
             self._plan,
             bool(self.fault),
+            self._halting_plan,
         )
         events, self._events = self._events, []
         if contacts and not self._was_touched and self.running:

@@ -15,7 +15,16 @@ class ControllerParameters(Parameters):
     behaviour: str = parameter(
         "track",
         "Chooses the transition table; see docs/modes.md.",
-        choices=("track", "strike", "hybrid", "impedance", "admittance", "force"),
+        choices=(
+            "track",
+            "strike",
+            "hybrid",
+            "impedance",
+            "admittance",
+            "force",
+            "catch",
+            "comply",
+        ),
     )
     impact_reaction: str = parameter(
         "continue",

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from impact_control.common.parameters import Array
 from impact_control.model.records import Command, JointState
 from impact_control.qp.problem import Bounds
+from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.trajectory import Trajectory
 
 
@@ -47,3 +48,4 @@ class Situation:
     contacts: tuple[LoadedContact, ...]
     plan: Trajectory | None
     faulted: bool
+    halting_plan: HaltingPlan | None = None

@@ -1,8 +1,6 @@
 """The transition table: which event leads from which mode to which.
 
-Events come from the operator (`stop`, `begin`), the generator (`plan`), the detector (`onset`,
-`impact`, `settled`, `release`, `unexpected_impact`), the estimator (`contact`, once it is
-located), a failure (`fault`), and from each mode's own `outcome`.
+`docs/modes.md` says where each event comes from.
 """
 
 from collections.abc import Iterable, Mapping
@@ -10,6 +8,7 @@ from typing import NamedTuple
 
 from impact_control.common.errors import InputError, blame, unknown
 from impact_control.control.modes.base import Mode
+from impact_control.control.modes.catch import Catch, Comply
 from impact_control.control.modes.contact_admittance import ContactAdmittance
 from impact_control.control.modes.contact_force import ContactForce
 from impact_control.control.modes.contact_impedance import ContactImpedance
@@ -33,6 +32,8 @@ MODES: dict[str, type[Mode]] = {
     "impedance": ContactImpedance,
     "admittance": ContactAdmittance,
     "force": ContactForce,
+    "catch": Catch,
+    "comply": Comply,
     "float": Floating,
     "retract": Retract,
 }
@@ -54,6 +55,7 @@ _ENDINGS: _Rows = tuple(
 _EVENTS = (
     "begin",
     "plan",
+    "halting_plan",
     "contact",
     "onset",
     "impact",
@@ -69,6 +71,8 @@ _FOLLOWING: _Rows = (("hold", "plan", "track"), ("track", "plan", "track"))
 BEHAVIOURS: dict[str, _Rows] = {
     "track": _FOLLOWING,
     "strike": (*_FOLLOWING, ("hold", "begin", "strike"), ("strike", "onset", "press")),
+    "catch": (*_FOLLOWING, ("hold", "halting_plan", "catch")),
+    "comply": (("hold", "begin", "comply"),),
     "hybrid": (("hold", "plan", "hybrid"),),
     "impedance": (*_FOLLOWING, ("hold", "contact", "impedance")),
     "admittance": (*_FOLLOWING, ("hold", "contact", "admittance")),

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from impact_control.common.parameters import Array
 from impact_control.messages import topics
 from impact_control.messages.factory import Factory
@@ -67,11 +69,25 @@ class Encoder:
 
     def truth(self, truth: Truth, applied: SentCommand) -> list[tuple[topics.Topic, Any]]:
         """Return the simulator's messages for one sample; contacts only if there are any."""
-        fields = {"position": truth.position, "velocity": truth.velocity, "effort": truth.torque}
+        fields: dict[str, Any] = {
+            "position": truth.position,
+            "velocity": truth.velocity,
+            "effort": truth.torque,
+        }
         messages = [
             (topics.TRUE_STATE, self.joints(truth.time, "", **fields)),
             (topics.TRUE_COMMAND, self.command(truth.time, "", applied)),
         ]
+        if truth.object is not None:
+            pose, rates = map(self._factory.floats, np.split(truth.object, 2))
+            fields = {"name": ["x", "y", "z", "yaw"], "position": pose, "velocity": rates}
+            header = self._factory.header(truth.time)
+            messages.append(
+                (
+                    topics.TRUE_OBJECT,
+                    self._factory.make(topics.JOINT_STATE, header=header, **fields),
+                )
+            )
         if truth.contacts:
             messages.append(
                 (topics.TRUE_CONTACTS, self.contacts(ContactSet(truth.time, truth.contacts)))

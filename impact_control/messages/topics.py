@@ -25,6 +25,8 @@ IMPACTS = Topic("impact_detector/impacts", DIAGNOSTIC_ARRAY)
 JOINT_GOAL = Topic("reference_generator/joint_trajectory", JOINT_TRAJECTORY)
 POSE_GOAL = Topic("reference_generator/target_pose", "geometry_msgs/msg/PoseStamped")
 PLAN = Topic("reference_generator/plan", JOINT_TRAJECTORY, latched=True)
+OBJECT_POSE = Topic("reference_generator/object_pose", POSE_GOAL.type)
+HALTING_PLAN = Topic("reference_generator/halting_plan", "std_msgs/msg/Float64MultiArray")
 MODE = Topic("qp_controller/mode", STRING, latched=True)
 STATUS = Topic("qp_controller/status", STRING, latched=True)
 TUNING = Topic("qp_controller/tuning", STRING, latched=True)
@@ -35,6 +37,7 @@ WATCHDOG = Topic("watchdog/command", JOINT_STATE)
 TRUE_STATE = Topic("simulator/true_state", JOINT_STATE)
 TRUE_CONTACTS = Topic("simulator/true_contacts", CONTACT_LIST)
 TRUE_COMMAND = Topic("simulator/true_command", JOINT_STATE)
+TRUE_OBJECT = Topic("simulator/true_object", JOINT_STATE)
 LOCKSTEP = Topic("simulator/lockstep", "std_msgs/msg/Header")
 CLOCK = Topic("clock", "rosgraph_msgs/msg/Clock")  # Relative, so that two simulators can coexist.
 DIAGNOSTICS = Topic("/diagnostics", DIAGNOSTIC_ARRAY)
@@ -44,6 +47,8 @@ RECORDED = (
     CONTACTS,
     IMPACTS,
     PLAN,
+    OBJECT_POSE,
+    HALTING_PLAN,
     MODE,
     STATUS,
     TUNING,
@@ -53,5 +58,6 @@ RECORDED = (
     TRUE_STATE,
     TRUE_CONTACTS,
     TRUE_COMMAND,
+    TRUE_OBJECT,
     DIAGNOSTICS,
 )

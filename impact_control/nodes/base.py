@@ -142,12 +142,15 @@ class SuiteNode(LifecycleNode):
         service = self.create_service(Trigger, f"{self.section}/{name}", serve)
         self.at_cleanup(lambda: self.destroy_service(service))
 
-    def end_step(self, started: float, commanded: bool = False) -> None:
-        """Count a step that began at a monotonic time, and let a waiting simulator go on."""
+    def end_step(self, started: float, commanded: bool = False, lead: float = 0.0) -> None:
+        """Count a step that began at a monotonic time, and let a waiting simulator go on.
+
+        With `lead`, it may go that many s further before it waits for this node again.
+        """
         self.health.count_step(started)
         if self._lockstep is not None:
             label = f"{self.section} commanded" if commanded else self.section
-            self._lockstep.publish(self.factory.header(self.time, label))
+            self._lockstep.publish(self.factory.header(self.time + lead, label))
 
     def report(self, force: bool = False) -> None:
         """Publish the diagnostics when they are due or have changed, and log new trouble."""

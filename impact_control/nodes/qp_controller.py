@@ -7,7 +7,7 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.control.controller import IDLE, Controller
 from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.messages import decode, topics
+from impact_control.messages import decode, objects, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
 from impact_control.nodes.base import SuiteNode
@@ -34,6 +34,7 @@ class ControllerNode(SuiteNode):
         self._contacts = self.inboxes.open(topics.CONTACTS, STREAM)
         self._impacts = self.inboxes.open(topics.IMPACTS)
         self._plans = self.inboxes.open(topics.PLAN)
+        self._halting_plans = self.inboxes.open(topics.HALTING_PLAN, STREAM)
         self._watchdog_words = self.inboxes.open(topics.WATCHDOG, STREAM)
         self._watchdog: Any = None
         self._command = self.publisher(topics.COMMAND)
@@ -95,6 +96,8 @@ class ControllerNode(SuiteNode):
                 controller.notice(decode.event(message))
             if message := self._plans.latest():
                 controller.follow(decode.plan(message, self.arm))
+            if message := self._halting_plans.latest():
+                controller.follow(objects.decode_plan(message))
         except InputError as error:
             self.health.warn(f"ignored a message: {error}")
 

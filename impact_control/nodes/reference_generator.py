@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from impact_control.common.errors import InputError, blame
+from impact_control.common.extras import require
 from impact_control.common.parameters import Array
+from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.model.records import JointState
 from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.catch_link import CatchLink
 from impact_control.nodes.driver_link import StateInput
 from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
 from impact_control.reference.trajectory import Trajectory
@@ -50,6 +53,10 @@ class ReferenceGeneratorNode(SuiteNode):
         self.state: JointState | None = None
         self.plan: Trajectory | None = None
         self.mode, self.status = "idle", "stopped"
+        self._catch = None
+        if self.settings[ControllerParameters].behaviour == "catch":
+            require("casadi")
+            self._catch = CatchLink(self)
         self._action = None
         if find_spec("control_msgs") is not None:
             from impact_control.nodes.trajectory_action import TrajectoryAction
@@ -75,11 +82,15 @@ class ReferenceGeneratorNode(SuiteNode):
             )
         if self._action is not None:
             self._action.poll()
-        self.health.count_step(started)
+        if self._catch is None:
+            self.health.count_step(started)
+        else:
+            self._catch.poll()
+            self.end_step(started, lead=self._catch.lead)
 
     def follow(self, waypoints: Waypoints) -> None:
         """Publish the plan through waypoints, or raise an InputError."""
-        self._publish(self._generator.plan(waypoints, *self._departure()))
+        self.publish_plan(self._generator.plan(waypoints, *self._departure()))
 
     def follow_message(self, message: Any) -> None:
         """Follow a `JointTrajectory`. One without points stops the arm."""
@@ -93,7 +104,7 @@ class ReferenceGeneratorNode(SuiteNode):
         """Replace the present plan by one that comes to rest."""
         departure, position, velocity = self._departure()
         moving = np.zeros(self.arm.dof) if velocity is None else velocity
-        self._publish(self._generator.brake(departure, position, moving))
+        self.publish_plan(self._generator.brake(departure, position, moving))
 
     def _departure(self) -> tuple[float, Array, Array | None]:
         """Return the time, position and velocity from which a new plan starts."""
@@ -104,7 +115,8 @@ class ReferenceGeneratorNode(SuiteNode):
             return later, self.plan.position(later), self.plan.velocity(later)
         return self.state.time, self.state.position, None
 
-    def _publish(self, plan: Trajectory) -> None:
+    def publish_plan(self, plan: Trajectory) -> None:
+        """Hand a plan to the controller."""
         self.plan = plan
         self._plans.publish(self.encode.plan(plan))
 

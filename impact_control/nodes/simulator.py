@@ -9,7 +9,7 @@ from impact_control.common.errors import RunError
 from impact_control.configuration.schema import RecorderParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import topics
+from impact_control.messages import objects, topics
 from impact_control.messages.topics import Topic
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.graph import RECORDING, SUITE
@@ -19,7 +19,7 @@ from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.scenarios.setup import SimulatedRobot
 from impact_control.sim.parameters import RunParameters
 
-_STEPPING = 4  # Nodes that answer each sample: all of the suite but the generator.
+_STEPPING = {"contact_estimator", "qp_controller", "watchdog"}  # These answer every sample.
 _STARTUP_TIMEOUT = 120.0  # s of wall time.
 _COMMAND_DELAY = 0.5  # s of wall time by which a command may trail its sender's answer.
 
@@ -53,9 +53,10 @@ class SimulatorNode(SuiteNode):
         external = Topic(driver.external_torque_topic, driver.external_torque_type)
         self._external = self.publisher(external) if external.name else None
         self._ticks = self.publisher(topics.CLOCK) if self._run.lockstep else None
-        truths = (topics.TRUE_STATE, topics.TRUE_COMMAND, topics.TRUE_CONTACTS)
+        truths = (topics.TRUE_STATE, topics.TRUE_COMMAND, topics.TRUE_CONTACTS, topics.TRUE_OBJECT)
         self._truths = {topic: self.publisher(topic, qos_of(topic, 1000)) for topic in truths}
         self._hints = self.publisher(topics.CONTACT_HINT)
+        self._poses = self.publisher(topics.OBJECT_POSE)
         self._start = self.create_client(Trigger, "qp_controller/start")
         self.at_cleanup(lambda: self.destroy_client(self._start))
         self._request: Any = None
@@ -74,12 +75,7 @@ class SimulatorNode(SuiteNode):
             return
         for topic, message in self.encode.truth(simulator.truth, simulator.sent):
             self._truths[topic].publish(message)
-        if sighting := simulator.hand_sighting:
-            header = self.factory.header(sighting.time, self.arm.link_names[0])
-            point = self.factory.vector(sighting.values, "Point")
-            self._hints.publish(
-                self.factory.make(topics.CONTACT_HINT.type, header=header, point=point)
-            )
+        self._publish_sightings()
         self.exchange()
         self.robot.driver.step()
         self.health.count_step(started)
@@ -132,6 +128,14 @@ class SimulatorNode(SuiteNode):
         elif lockstep.members:
             self._due = time.monotonic()
 
+    def _publish_sightings(self) -> None:
+        factory, frame, simulator = self.factory, self.arm.link_names[0], self.robot.simulator
+        if hand := simulator.hand_sighting:
+            header, point = factory.header(hand.time, frame), factory.vector(hand.values, "Point")
+            self._hints.publish(factory.make(topics.CONTACT_HINT.type, header=header, point=point))
+        if moving := simulator.object_sighting:
+            self._poses.publish(objects.encode_pose(factory, frame, *moving))
+
     def _await_nodes(self) -> None:
         """Keep time still until every node is up, so that each run starts alike."""
         self.inboxes.wait(0.05)
@@ -165,7 +169,7 @@ class SimulatorNode(SuiteNode):
         if self.time > START_TIME + 20.0:
             raise RunError(f"qp_controller does not start: {self._refusal or 'no answer'}")
         self._hear_reports()
-        if self._unrecorded or (self._run.lockstep and len(self.lockstep.members) < _STEPPING):
+        if self._unrecorded or (self._run.lockstep and not self.lockstep.members >= _STEPPING):
             time.sleep(0.05)  # Discovery is still going on. Spend little robot time on it.
         elif self._request is None and self._start.service_is_ready():
             self._request = self._start.call_async(Trigger.Request())

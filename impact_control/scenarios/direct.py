@@ -1,13 +1,20 @@
 """Run the nodes' components in one loop, without ROS. The result depends on the seed alone."""
 
+from collections import deque
+
 from impact_control.analysis.trace import Trace
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
+from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.states import StateReader
 from impact_control.messages.factory import Factory
 from impact_control.model.records import JointState
+from impact_control.reference.catching import Catcher
+from impact_control.reference.halting.parameters import HaltingParameters
+from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.trajectory import Trajectory
 from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.scenarios.preflight import plan_from_start
 from impact_control.scenarios.setup import SimulatedRobot
@@ -33,6 +40,11 @@ class DirectRun:
         self.robot = SimulatedRobot(configuration)
         self.sensing = Sensing(arm, settings)
         self.controller = Controller(arm, settings, self._adapter.interface)
+        self.catcher = None
+        if settings[ControllerParameters].behaviour == "catch":
+            self.catcher = Catcher(arm, settings, clock=lambda: 0.0)
+        self._planning_time = 0.8 * settings[HaltingParameters].replan_deadline
+        self._in_planning: deque[tuple[float, Trajectory | HaltingPlan]] = deque()
         self.trace = Trace()
         self._started = False
 
@@ -60,6 +72,8 @@ class DirectRun:
             self._start(state)
         self._control(state)
         self._sense(state)
+        if self.catcher is not None:
+            self._catch(self.catcher, state.time)
         self.trace.truth.append(self.robot.simulator.truth)
         self.trace.applied.append(self.robot.simulator.sent)
         self.robot.driver.step()
@@ -85,6 +99,19 @@ class DirectRun:
             trace.commands.append(controller.limiter.sent(state.time))
         if controller.reference is not None:
             trace.references.append((state.time, controller.reference))
+
+    def _catch(self, catcher: Catcher, time: float) -> None:
+        """Hand each plan over as late as a node would."""
+        catcher.feel(self.trace.residuals[-1])
+        if sighting := self.robot.simulator.object_sighting:
+            catcher.see(sighting.time, sighting.values[[0, 1, 3]])
+        if not self.controller.running:
+            return
+        if plan := catcher.step(time):
+            self._in_planning.append((time + self._planning_time, plan))
+        if self._in_planning and time >= self._in_planning[0][0]:
+            self.controller.follow(self._in_planning.popleft()[1])
+        self.trace.refusal = catcher.refusal
 
     def _sense(self, state: JointState) -> None:
         if sighting := self.robot.simulator.hand_sighting:

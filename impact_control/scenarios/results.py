@@ -16,10 +16,12 @@ from impact_control.control.parameters import ControllerParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.reference.generator import GeneratorParameters
+from impact_control.scenarios.figures.halting import halting_figures
 from impact_control.scenarios.figures.hand import hand_figures
 from impact_control.scenarios.figures.impact import impact_figures
 from impact_control.scenarios.figures.pressing import pressing_figures
 from impact_control.sim.hand import HandParameters
+from impact_control.sim.moving_object import MovingObjectParameters
 from impact_control.sim.parameters import PlantParameters, SceneParameters
 from impact_control.sim.world import scene_boxes
 
@@ -44,7 +46,7 @@ def _behaviour_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
         figures |= pressing_figures(signals, settings)
     if settings[HandParameters].pushes:
         figures |= hand_figures(signals, settings)
-    return figures
+    return figures | halting_figures(signals, settings)
 
 
 def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -> dict[str, Any]:
@@ -80,7 +82,7 @@ def write_results(
     boxes = scene_boxes(
         configuration.arm, settings[SceneParameters], settings[PlantParameters].seed
     )
-    scene = playback_scene(signals, boxes)
+    scene = playback_scene(signals, boxes, settings[MovingObjectParameters].extents)
     bound = {
         "track": ("bound", settings[ControllerParameters].force_limit),
         **dict.fromkeys(

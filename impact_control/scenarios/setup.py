@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from impact_control.common.errors import InputError
+from impact_control.common.extras import require
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
 from impact_control.control.parameters import ControllerParameters
@@ -41,6 +42,8 @@ class SimulatedRobot:
         self.plan_duration = 0.0 if plan is None else plan.end_time
         interface = ADAPTERS[self._driver.adapter].interface
         Controller(arm, settings, interface).check(self.simulator.state.position)
+        if settings[ControllerParameters].behaviour == "catch":
+            require("casadi")
         dialect = settings[DialectParameters]
         if dialect.stiffness == 0:
             dialect = replace(dialect, stiffness=settings[ControllerParameters].stiffness)

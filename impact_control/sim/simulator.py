@@ -13,8 +13,9 @@ from impact_control.model.records import Command, Contact, JointState, SentComma
 from impact_control.sim.camera import Camera, Sighting
 from impact_control.sim.hand import Hand, HandParameters
 from impact_control.sim.imperfections import Imperfections
+from impact_control.sim.moving_object import MovingObject, MovingObjectParameters
 from impact_control.sim.parameters import PlantParameters, SceneParameters
-from impact_control.sim.world import add_arm, add_obstacles, new_world
+from impact_control.sim.world import add_arm, add_obstacles, contact_properties, new_world
 
 _TIMESTEP = 1e-3  # s, at most. The robot's own loop runs at this rate too.
 _ELASTIC_TIMESTEP = 2e-4
@@ -37,6 +38,7 @@ class Simulator:
         state: What the robot's sensors report.
         truth: What really happened.
         hand_sighting: Where a camera saw the hand on the arm, if a picture has just arrived.
+        object_sighting: The same for the moving object: x, y, z and yaw.
         sent: The command that was in force during the last sample.
     """
 
@@ -55,7 +57,14 @@ class Simulator:
         hand = settings[HandParameters]
         self._camera = Camera(30.0, hand.camera_noise, 1 / 30, plant.seed) if hand.camera else None
         self.hand_sighting: Sighting | None = None
+        self.object_sighting: Sighting | None = None
         self._hand = Hand(arm, hand) if hand.pushes else None
+        start = scene.start_posture(arm) if start is None else start
+        self._object = None
+        if settings[MovingObjectParameters].object_speed:
+            meeting = arm.tool_pose(start).translation - [0.0, arm.parameters.tool_radius, 0.0]
+            self._object = MovingObject(settings[MovingObjectParameters], plant.seed, meeting)
+            self._object.add_to(spec, contact_properties(scene, plant.seed))
         try:
             self._model = spec.compile()
         except ValueError as error:
@@ -63,7 +72,10 @@ class Simulator:
         self._data = mujoco.MjData(self._model)
         self._position = self._data.qpos[: arm.dof]
         self._velocity = self._data.qvel[: arm.dof]
-        self._position[:] = scene.start_posture(arm) if start is None else start
+        self._position[:] = start
+        if self._object is not None:
+            self._data.qpos[arm.dof :] = self._object.first_pose
+            self._data.qvel[arm.dof :] = self._object.first_velocity
         self._torque = arm.gravity(self._position)
         mujoco.mj_forward(self._model, self._data)
         if self._data.ncon:
@@ -94,6 +106,8 @@ class Simulator:
             self._torque[:] = np.minimum(np.maximum(torque, -limit), limit)
             torque_sum += self._torque
             self._data.qfrc_applied[: self._arm.dof] = self._torque + self._hand_torque(touches)
+            if self._object is not None:
+                self._data.qfrc_applied[-3:] = self._object.friction(self._data.qvel[-3:])
             mujoco.mj_step(self._model, self._data)
             if self._data.ncon:
                 self._add_touches(touches)
@@ -140,6 +154,11 @@ class Simulator:
             )
             for link, sums in sorted(touches.items())
         )
-        self.truth = Truth(time, position, velocity, self._torque.copy(), contacts)
+        moving = None
+        if self._object is not None:
+            moving = self._object.truth(self._data.qpos[-3:], self._data.qvel[-3:])
+            seen = moving[:4] if self._object.is_tracked(time) else None
+            self.object_sighting = self._object.camera.step(time, seen)
+        self.truth = Truth(time, position, velocity, self._torque.copy(), contacts, moving)
         if self._camera is not None and self._hand is not None:
             self.hand_sighting = self._camera.step(time, self._hand.place(time, position))

@@ -1,0 +1,30 @@
+# A 20 kg box rolls at the arm, which runs ahead of it and halts it softly (Stouraitis et al.).
+/**:
+  ros__parameters:
+    format_version: 1
+    arm:
+      tool_offset: [0.0, 0.0, 0.15]
+      tool_radius: 0.03
+    driver:
+      name: ros2_control_effort
+    scene:
+      rate: 1000.0
+      duration: 4.2
+      start_position: [0.66, -0.26, 0.16]
+      start_axis: [0.0, 0.0, -1.0]
+      object_speed: 0.66
+
+/**/contact_estimator:
+  ros__parameters:
+    gain: 150.0
+
+/**/qp_controller:
+  ros__parameters:
+    behaviour: catch
+
+/**/reference_generator:
+  ros__parameters:
+    object_rolling_friction: 0.005
+    workspace_lower: [0.56, -0.275]
+    workspace_upper: [0.72, 0.275]
+    hand_jerk_limit: 50.0  # Within the torque-rate limit of the heaviest arm.

@@ -1,0 +1,83 @@
+"""Halt a moving object: follow a plan with time-varying Cartesian impedance."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from impact_control.common.parameters import Parameters, parameter
+from impact_control.control.modes.torque_mode import TOOL_STIFFNESS, Demand, TorqueMode
+from impact_control.control.situation import Situation
+from impact_control.model.dynamics import Dynamics
+from impact_control.qp.tasks.position import acceleration_task, position_task
+from impact_control.reference.halting.plan import HandSample
+from impact_control.reference.halting.stages import Stage
+
+_PLANE, _UP = np.eye(3)[:2], np.eye(3)[2:]
+_ORIENTATION_SHARE = 0.05  # The tool may tilt where that keeps a joint within its speed limit.
+_AFTERMATH = 0.3  # s after the plan's end, for the last replan to arrive.
+
+
+@dataclass(frozen=True)
+class ComplyParameters(Parameters):
+    """The soft arm that waits, for comparison."""
+
+    section: ClassVar[str] = "qp_controller"
+
+    comply_stiffness: float = parameter(100.0, "Of the mode `comply`.", "N/m", (1, 5000))
+    comply_mass: float = parameter(30.0, "The mass that it damps critically.", "kg", (0.1, 1000))
+
+
+class Catch(TorqueMode):
+    """In the table's plane, `m (x'' - a) = K (x_ref - x) + D (v - x') + (F - F_ref)`.
+
+    No switch depends on the touch. If it comes early, the spring and the damper take it. If it
+    comes late, the force that was fed forward closes the gap.
+    """
+
+    entered_by = "halting_plan"
+
+    def sample(self, situation: Situation) -> HandSample:
+        """Return the present reference."""
+        assert situation.halting_plan is not None, "only a halting plan leads to this mode"
+        return situation.halting_plan.sample(situation.state.time)
+
+    def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
+        """Return the impedance in the plane, and the tasks that keep height and orientation."""
+        tool, wanted = dynamics.tool, self.sample(situation)
+        rows = tool.jacobian[:2]
+        force = wanted.stiffness * (wanted.position - tool.position[:2])
+        force += wanted.damping * (wanted.velocity - tool.twist[:2])
+        acceleration = wanted.acceleration + rows @ (dynamics.mobility @ (force @ rows))
+        tasks = [
+            acceleration_task(tool, acceleration @ _PLANE, _PLANE),
+            position_task(tool, self.pose.translation, TOOL_STIFFNESS, axes=_UP),
+            self.keep_orientation().weighted(_ORIENTATION_SHARE),
+            self.keep_posture(dynamics.position),
+        ]
+        return Demand(tasks, external=wanted.force @ rows)
+
+    def outcome(self, situation: Situation) -> str | None:
+        """Return `done` a little after the plan's end."""
+        plan = situation.halting_plan
+        return "done" if plan is None or situation.state.time > plan.end_time + _AFTERMATH else None
+
+
+class Comply(Catch):
+    """The paper's comparison: a soft spring that waits where it is."""
+
+    entered_by = ""
+
+    def sample(self, situation: Situation) -> HandSample:
+        """Return the place at entry, with constant gains."""
+        parameters, zero = self.settings[ComplyParameters], np.zeros(2)
+        stiffness = parameters.comply_stiffness
+        damping = 2.0 * math.sqrt(stiffness * parameters.comply_mass)
+        return HandSample(
+            self.pose.translation[:2], zero, zero, zero, stiffness, damping, Stage.REST
+        )
+
+    def outcome(self, situation: Situation) -> str | None:
+        """Wait until stopped."""
+        return None

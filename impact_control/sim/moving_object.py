@@ -1,0 +1,88 @@
+"""A heavy object that rolls across a table towards the arm, and the camera that tracks it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from impact_control.common.parameters import Array, Parameters, parameter
+from impact_control.sim.camera import Camera
+
+_GRAVITY = 9.81
+_HEIGHT = 0.05  # m of the bumper that the tool meets, at the tool's starting height.
+_STILL = 1e-3  # m/s, under which friction fades.
+_POSE_RATE = 100.0  # Hz
+
+
+@dataclass(frozen=True)
+class MovingObjectParameters(Parameters):
+    """A box that comes along +y towards where the tool starts."""
+
+    section: ClassVar[str] = "scene"
+
+    object_speed: float = parameter(
+        0.0, "Its speed on reaching that place. 0: there is no object.", "m/s", (0, 5)
+    )
+    object_mass: float = parameter(20.0, "Its true mass.", "kg", (0.1, 1000))
+    object_size: tuple[float, ...] = parameter((0.3, 0.3), "Its length and width.", "m", (0.02, 5))
+    object_arrival: float = parameter(2.5, "The robot time at which it does so.", "s", (0.5, 60))
+    object_offset: float = parameter(0.0, "Moves its path along x.", "m", (-5, 5))
+    object_scatter: float = parameter(
+        0.02, "The seed moves it further, by up to this.", "m", (0, 1)
+    )
+    rolling_friction: float = parameter(
+        0.005, "Its free deceleration over g. The seed varies it by 30 %.", "", (0, 0.3)
+    )
+    pose_noise: float = parameter(0.001, "Rms error of its tracked position.", "m", (0, 0.1))
+    pose_delay: float = parameter(0.01, "Until a tracked pose arrives.", "s", (0, 1))
+    tracking_ends: float = parameter(1e6, "The robot time at which poses stop.", "s", (0, 1e6))
+
+    @property
+    def extents(self) -> Array:
+        """Its edge lengths, in m."""
+        return np.array([*self.object_size, _HEIGHT])
+
+
+class MovingObject:
+    """A body with three planar joints, which come after the arm's."""
+
+    def __init__(self, parameters: MovingObjectParameters, seed: int, meeting: Array) -> None:
+        """`meeting` is where the object's front would be at the arrival time."""
+        self._parameters = parameters
+        random = np.random.default_rng([seed, 4])
+        self._slowing = _GRAVITY * parameters.rolling_friction * random.uniform(0.7, 1.3)
+        arrival, speed = parameters.object_arrival, parameters.object_speed
+        aside = parameters.object_offset + parameters.object_scatter * random.uniform(-1, 1)
+        run_up = speed * arrival + 0.5 * self._slowing * arrival**2 + parameters.object_size[1] / 2
+        self.first_pose = np.array([meeting[0] + aside, meeting[1] - run_up, 0.0])
+        self.first_velocity = np.array([0.0, speed + self._slowing * arrival, 0.0])
+        self._height = float(meeting[2])
+        noise = parameters.pose_noise * np.array([1.0, 1.0, 1.0, 5.0])
+        self.camera = Camera(_POSE_RATE, noise, parameters.pose_delay, seed)
+
+    def add_to(self, spec: Any, contact: dict[str, Any]) -> None:
+        """Add the body to a MuJoCo world."""
+        import mujoco  # Nodes read the parameters above without it.
+
+        body = spec.worldbody.add_body(pos=[0.0, 0.0, self._height])
+        for axis in np.eye(3)[:2]:
+            body.add_joint(type=mujoco.mjtJoint.mjJNT_SLIDE, axis=axis)
+        body.add_joint(axis=[0.0, 0.0, 1.0])
+        size, mass = self._parameters.extents / 2, self._parameters.object_mass
+        body.add_geom(type=mujoco.mjtGeom.mjGEOM_BOX, size=size, mass=mass, **contact)
+
+    def friction(self, velocity: Array) -> Array:
+        """Return the rolling friction on its three joints."""
+        force = (
+            -self._parameters.object_mass * self._slowing / max(math.hypot(*velocity[:2]), _STILL)
+        )
+        return force * velocity * (1.0, 1.0, 0.0)
+
+    def truth(self, pose: Array, velocity: Array) -> Array:
+        """Return x, y, z and yaw, then their rates."""
+        return np.array([*pose[:2], self._height, pose[2], *velocity[:2], 0.0, velocity[2]])
+
+    def is_tracked(self, time: float) -> bool:
+        """Say whether the camera still sees it."""
+        return time < self._parameters.tracking_ends
