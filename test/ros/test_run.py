@@ -67,3 +67,21 @@ def test_ctrl_c_ends_every_process_and_leaves_a_readable_recording(tmp_path):
     assert json.loads((tmp_path / "summary.json").read_text())["completed"] is False
     with Reader(tmp_path / "recording") as reader:
         assert sum(1 for _ in reader.messages()) == reader.message_count > 100
+
+
+@pytest.mark.parametrize(
+    ("scenario", "key", "low", "high"),
+    [
+        ("wall-strike", "settled_force_n", 51.3, 62.7),
+        ("halt", "contact_force_peak_n", 5, 20),
+        pytest.param("hammer", "impulsive_torque_ratio", 0.8, 1, marks=pytest.mark.study),
+        pytest.param("wipe", "settled_force_n", 8, 12, marks=pytest.mark.study),
+        pytest.param("hand-impedance", "felt_stiffness_npm", 450, 550, marks=pytest.mark.study),
+        pytest.param("hand-force", "settled_force_n", 13.5, 16.5, marks=pytest.mark.study),
+        pytest.param("halt-push", "object_goal_error_m", 0, 0.02, marks=pytest.mark.study),
+    ],
+)
+def test_torque_modes_through_the_nodes(scenario, key, low, high, tmp_path):
+    summary = run_scenario(tmp_path, scenario, "--robot", "fr3")
+    assert low <= summary[key] <= high
+    assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
