@@ -27,6 +27,7 @@ class Score(NamedTuple):
     extra: int
     impacts: int
     delays: list[float]
+    alarms: list[float]
     link_errors: list[int]
 
 
@@ -37,14 +38,15 @@ def score(path: Path) -> Score:
     contacts = find_contacts(Log(path, arm, LogOptions()), arm, configuration.settings).contacts
     time, label = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(1, -1)).T
     edges = np.flatnonzero(np.diff(np.r_[0, label, 0])).reshape(-1, 2) - [0, 1]
-    left, delays, link_errors = list(contacts), [], []
+    left, delays, alarms, link_errors = list(contacts), [], [], []
     for start, end in time[edges] - time[0]:
         if hits := [c for c in left if c["start_s"] < end + AFTER_LABEL and c["end_s"] > start]:
             left.remove(hits[0])
             delays.append(hits[0]["start_s"] - start)
+            alarms.append(hits[0]["detected_s"] - start)
             link_errors.append(abs(hits[0]["link"] - LINKS[path.name[0]]))
     impacts = sum(contact["kind"] == "impact" for contact in contacts)
-    return Score(len(edges), len(left), impacts, delays, link_errors)
+    return Score(len(edges), len(left), impacts, delays, alarms, link_errors)
 
 
 def main() -> None:
@@ -53,10 +55,12 @@ def main() -> None:
     scores = {path.name: score(path) for path in sorted(folder.glob("*.csv.gz"))}
     columns = zip(*scores.values(), strict=True)
     scores["all"] = Score(*(sum(column[1:], column[0]) for column in columns))
-    headings = "file", "pushes", "found", "false or split", "impacts", "onset ms", "link", "+-1"
+    headings = ("file", "pushes", "found", "false or split", "impacts")
+    headings += ("onset ms", "noticed ms", "right link", "within one")
     rows = [
         (name, s.pushes, len(s.delays), s.extra, s.impacts, 1e3 * float(np.median(s.delays)),
-         s.link_errors.count(0), sum(error <= 1 for error in s.link_errors))
+         1e3 * float(np.median(s.alarms)), s.link_errors.count(0),
+         sum(error <= 1 for error in s.link_errors))
         for name, s in scores.items()
     ]  # fmt: skip
     print_table([headings, *rows])

@@ -26,6 +26,7 @@ class Episode:
     """
 
     onset: ContactEvent
+    detected: float
     end: float
     kind: str
     impacts: int
@@ -41,7 +42,7 @@ class Episode:
             self.settled = event.time
         elif event.name == "impact":
             self.impacts, self.settled = self.impacts + 1, None
-            if event.time - self.onset.time <= _IMPACT_RISE:
+            if event.time - self.detected <= _IMPACT_RISE:
                 self.kind = "impact"
 
     def note_contacts(self, residual: Residual, contacts: tuple[Contact, ...]) -> None:
@@ -62,6 +63,7 @@ class Episode:
             "end_s": round(self.end, 6),
             **first,
             "kind": self.kind,
+            "detected_s": round(self.detected, 6),
             "impacts": self.impacts,
             "settled_s": None if self.settled is None else round(self.settled, 6),
             "impulse_nms": _rounded(self.impulse),
@@ -121,7 +123,7 @@ def find_contacts(states: Iterable[JointState], arm: Arm, settings: Settings) ->
         for event in events:
             if episode is None:
                 impacts = int(event.kind == "impact")
-                episode = Episode(event, event.time, event.kind, impacts, event.impulse)
+                episode = Episode(event, state.time, state.time, event.kind, impacts, event.impulse)
                 continue
             episode.note_event(event)
             if event.name == "release":
@@ -140,3 +142,21 @@ def find_contacts(states: Iterable[JointState], arm: Arm, settings: Settings) ->
         entries.append(episode.describe(arm))
     rms = np.sqrt(squares / max(judged, 1))
     return Findings(entries, samples, time, rms, overview, sensing.estimator.offsets.problem)
+
+
+def contact_table(contacts: Iterable[dict[str, Any]]) -> list[list[str]]:
+    """Return a row of headings, and a row for each entry. Points are in the base frame."""
+    headings = ["start (s)", "end (s)", "kind", "link", "force (N)", "point (m)", "spread (cm)"]
+    return [[*headings, "ambiguous"]] + [
+        [
+            f"{entry['start_s']:.3f}",
+            f"{entry['end_s']:.3f}",
+            entry["kind"],
+            " and ".join(str(one["link"]) for one in (entry, entry["second_contact"]) if one),
+            f"{np.linalg.norm(entry['force_n']):.1f}",
+            ", ".join(f"{value:.3f}" for value in entry["point_m"]),
+            f"{100 * entry['spread_m']:.0f}",
+            "yes" if entry["ambiguous"] else "no",
+        ]
+        for entry in contacts
+    ]

@@ -80,14 +80,17 @@ class Evidence:
 
     Attributes:
         threshold: The residual in Nm that counts as contact on each joint, at this motion.
-        level: The largest ratio of a joint's residual to its threshold.
-        shock: The same ratio for the sudden part of the external torque. Above 1 is an impact.
+        level: The largest ratio of a joint's residual to its threshold, both less the friction
+            that may remain. Above 1 is a contact.
+        shock: The largest ratio of a sudden change to its threshold. Above 1 is an impact.
+        activity: From 0 at rest to 1 while the joints slip, and their friction is unknown.
         touching: Whether a contact has begun and not yet ended.
     """
 
     threshold: Array
     level: float = 0.0
     shock: float = 0.0
+    activity: float = 0.0
     touching: bool = False
 
 

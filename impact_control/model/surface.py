@@ -7,10 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from impact_control.common.parameters import Array
+from impact_control.model.arm import Arm
 from impact_control.model.shapes import Shape
 
 Indices = NDArray[np.intp]
 _OVERSAMPLING = 4
+_POSTURES = 5
+_CLEARANCE = 0.002  # m. Nothing reaches into a narrower gap.
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,22 @@ def sample_surface(shapes: Sequence[Shape], spacing: float) -> Surface:
         points.append(samples[kept, :3])
         normals.append(samples[kept, 3:])
     return Surface(np.concatenate(links), np.vstack(points), np.vstack(normals))
+
+
+def reachable_surface(arm: Arm, spacing: float) -> Surface:
+    """Cover the arm, less the points inside a joint: those that a neighbour always hides."""
+    surface = sample_surface(arm.shapes, spacing)
+    hidden = np.ones(len(surface.links), dtype=bool)
+    for posture in np.linspace(arm.limits.lower, arm.limits.upper, _POSTURES):
+        poses, covered = arm.link_poses(posture), np.zeros_like(hidden)
+        for shape in arm.shapes:
+            for link in {shape.link - 1, shape.link + 1} & set(range(1, arm.dof + 1)):
+                rows = np.flatnonzero(hidden & (surface.links == link))
+                change = np.linalg.solve(poses[shape.link], poses[link])
+                points = surface.points[rows] @ change[:3, :3].T + change[:3, 3]
+                covered[rows] |= shape.distance(points) < _CLEARANCE
+        hidden &= covered
+    return Surface(surface.links[~hidden], surface.points[~hidden], surface.normals[~hidden])
 
 
 def _scatter(triangles: Array, areas: Array, count: int) -> tuple[Array, Indices]:

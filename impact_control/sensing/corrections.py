@@ -39,6 +39,9 @@ class CorrectionParameters(Parameters):
     viscous_friction: PerJoint = per_joint_parameter(
         0.0, "Viscous friction that the torque sensors see.", "Nm s/rad", (0, 100)
     )
+    momentum_smoothing: float = parameter(
+        0.0, "Low-pass against noisy velocities. The torques are not delayed.", "s", (0, 0.1)
+    )
     inertia_corrections: tuple[float, ...] = parameter(
         (),
         "Added to each link in its frame, payload included: mass, first moment (3), and "

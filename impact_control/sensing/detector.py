@@ -11,6 +11,8 @@ from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.parameters import DetectorParameters, ResidualParameters
 
 _SHOCK_GAP = 0.01  # s. Shocks that follow more closely belong to one impact.
+_RISING_LEVEL = 0.3
+_LONGEST_RISE = 0.1  # s
 
 
 class ImpactDetector:
@@ -18,6 +20,7 @@ class ImpactDetector:
 
     A contact gives `onset` first and `release` last. Between them each further blow gives
     `impact`, and `settled` follows once the arm has stayed in contact without one.
+    A push is noticed at its threshold, and dated back to when its steady rise began.
 
     The impulse since the onset is `integral(r dt) + (r - r_before) / gain`, in Nms: the second
     term is what the residual's filter has not yet passed on.
@@ -33,11 +36,16 @@ class ImpactDetector:
         self._impulse = self._torque_before = np.zeros(arm.dof)
         self._kind, self._expected, self._bouncing = "push", False, False
         self._last_shock = self._last_loaded = self._last_unsteady = -math.inf
+        self._rising_since = math.inf
 
     def step(self, residual: Residual, mode: str = "") -> list[ContactEvent]:
         """Return the events that this sample reveals. `mode` is the controller's."""
         evidence = self._gate.judge(residual)
         previous, self._previous = self._previous or residual, residual
+        if not self.in_contact and evidence.level < _RISING_LEVEL:
+            self._rising_since = math.inf
+        else:
+            self._rising_since = min(self._rising_since, residual.time)
         if not (evidence.touching or self.in_contact):
             return []
         if not self.in_contact:
@@ -49,6 +57,10 @@ class ImpactDetector:
             return []
         impulse = self._impulse + self._lag * (residual.torque - self._torque_before)
         time = self._last_loaded if name == "release" else residual.time
+        if name == "onset" and self._kind == "push":
+            time = max(self._rising_since, time - _LONGEST_RISE)
+        if name == "release":
+            self._rising_since = math.inf
         return [ContactEvent(time, name, self._kind, self._expected, tuple(impulse.tolist()))]
 
     def _begin(self, previous: Residual, evidence: Evidence, mode: str) -> None:

@@ -8,6 +8,11 @@ from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
 
 
+def smoothed(value: Array, last: Array, period: float, time_constant: float) -> Array:
+    """Return the next output of a first-order low-pass, given its last."""
+    return last + period / (period + time_constant) * (value - last) if time_constant else value
+
+
 class MomentumObserver:
     """Equation (5) of Magrini, Flacco and De Luca, with the initial momentum subtracted.
 
@@ -20,7 +25,9 @@ class MomentumObserver:
         rise: The share of a constant torque that the residual has reached since the start.
     """
 
-    def __init__(self, arm: Arm, gain: float) -> None:
+    def __init__(self, arm: Arm, gain: float, smoothing: float = 0.0) -> None:
+        """`smoothing` is the time constant in s of a low-pass on the momentum alone."""
+        self._smoothing = smoothing
         self._arm = arm
         self._gain = gain
         self._previous: tuple[float, Array, Array] | None = None
@@ -35,6 +42,7 @@ class MomentumObserver:
         if self._previous is not None and time > self._previous[0]:
             last_time, last_momentum, last_known = self._previous
             period = time - last_time
+            momentum = smoothed(momentum, last_momentum, period, self._smoothing)
             external = (momentum - last_momentum) / period - 0.5 * (known + last_known)
             blend = -math.expm1(-self._gain * period)
             self._residual = self._residual + blend * (external - self._residual)

@@ -56,7 +56,7 @@ class ThresholdParameters(Parameters):
         0.3, "Added for the speed of the fastest joint.", "Nm s/rad", (0, 100)
     )
     gravity_share: float = parameter(
-        0.05, "This share of the change in gravity torque since zeroing is added.", "", (0, 1)
+        0.1, "This share of the change in gravity torque since zeroing is added.", "", (0, 1)
     )
     roughness_share: float = parameter(
         1.0, "This share of recent jumps in the inertial torque is added.", "", (0, 10)

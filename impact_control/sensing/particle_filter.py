@@ -17,7 +17,7 @@ from impact_control.common.parameters import (
 )
 from impact_control.model.arm import Arm
 from impact_control.model.records import Contact, ContactSet, Residual
-from impact_control.model.surface import sample_surface
+from impact_control.model.surface import reachable_surface
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.likelihood import ContactLikelihood
 from impact_control.sensing.gate import ContactGate
@@ -25,6 +25,7 @@ from impact_control.sensing.hint import Hint, log_prior
 
 _MEMORY = 1.0  # s. A contact that returns sooner is taken for the same one.
 _SHAPE_ERROR = 0.008  # Of the whole residual: a point is some 4 mm off, on a lever of 0.5 m.
+_RESTING_ERROR = 0.3  # Of `torque_uncertainty`, most of which is friction that zeroing removed.
 _LAG_ERROR = 0.15  # Of its change between updates: the joints do not all respond at once.
 # Misfits, as chi-square. One contact leaves about four degrees of freedom.
 _GOOD_FIT, _BAD_FIT = 12.0, 40.0
@@ -49,10 +50,10 @@ class FilterParameters(Parameters):
         0.9, "The largest friction coefficient that a contact may have.", "", (0.01, 3)
     )
     force_scale: float = parameter(
-        5.0, "Scale of the heavy-tailed prior on a contact's force.", "N", (0.1, 1000)
+        15.0, "Scale of the heavy-tailed prior on a contact's force.", "N", (0.1, 1000)
     )
     torque_uncertainty: PerJoint = per_joint_parameter(
-        0.15, "Standard deviation of the residual's error.", "Nm", (0.001, 10)
+        0.15, "Standard deviation of the residual's error in motion.", "Nm", (0.001, 10)
     )
     max_contacts: int = parameter(2, "The most contacts that are told apart.", "", (1, 2))
     hint_radius: float = parameter(
@@ -74,7 +75,7 @@ class ContactFilter:
         self._parameters = parameters = settings[FilterParameters]
         self._gate = ContactGate(arm, settings)
         self._sigma = per_joint(parameters.torque_uncertainty, arm.dof)
-        self._surface = surface = sample_surface(arm.shapes, parameters.surface_spacing)
+        self._surface = surface = reachable_surface(arm, parameters.surface_spacing)
         self._likelihood = ContactLikelihood(
             arm, surface, parameters.friction, parameters.force_scale
         )
@@ -92,13 +93,14 @@ class ContactFilter:
 
     def step(self, residual: Residual) -> ContactSet | None:
         """Update the filter, or return None if no update is due. An onset is never kept waiting."""
-        touching = self._gate.judge(residual).touching
+        evidence = self._gate.judge(residual)
         previous = self._previous or replace(residual, time=-np.inf)
         is_early = 0 <= residual.time - previous.time < 0.999 / self._parameters.filter_rate
-        if is_early and touching == bool(self._contacts):
+        if is_early and evidence.touching == bool(self._contacts):
             return None
         self._previous = residual
-        self._contacts = self._locate(residual, previous) if touching else ()
+        sigma = self._sigma * (_RESTING_ERROR + (1 - _RESTING_ERROR) * evidence.activity)
+        self._contacts = self._locate(residual, previous, sigma) if evidence.touching else ()
         return ContactSet(residual.time, self._contacts)
 
     def likely_points(self, link_poses: Array) -> Array:
@@ -107,7 +109,7 @@ class ContactFilter:
         points = [c.places(link_poses)[c.weights > 0.01 * c.weights.max()] for c in clouds]
         return np.vstack([np.zeros((0, 3)), *points])
 
-    def _locate(self, residual: Residual, previous: Residual) -> tuple[Contact, ...]:
+    def _locate(self, residual: Residual, previous: Residual, sigma: Array) -> tuple[Contact, ...]:
         time = residual.time
         if abs(time - self._last_contact) > _MEMORY:
             self._single.forget()
@@ -115,7 +117,7 @@ class ContactFilter:
             self._alone.clear()
             self._last_fit = time
         self._last_contact = time
-        variance = self._sigma**2 + _SHAPE_ERROR**2 * (residual.torque @ residual.torque)
+        variance = sigma**2 + _SHAPE_ERROR**2 * (residual.torque @ residual.torque)
         variance += (_LAG_ERROR * (residual.torque - previous.torque)) ** 2
         contact, misfit = self._update(self._single, residual, np.diag(variance**-0.5))
         if misfit < (_GOOD_FIT if len(self._contacts) == 2 else _BAD_FIT):

@@ -19,7 +19,7 @@ class ResidualEstimator:
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self._parameters = settings[ResidualParameters]
         corrections = settings[CorrectionParameters]
-        self._observer = MomentumObserver(corrected_arm(arm, corrections), self._parameters.gain)
+        self._observer = MomentumObserver(corrected_arm(arm, corrections), self._parameters.gain, corrections.momentum_smoothing)
         self._losses = JointLosses(corrections, arm.dof)
         self.offsets = OffsetTracker(arm, self._parameters, self._losses.coulomb)
         self.gate = ContactGate(arm, settings)

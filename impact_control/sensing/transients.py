@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
-from impact_control.common.parameters import Array
+from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.records import Residual
+from impact_control.sensing.corrections import CorrectionParameters, corrected_arm
+from impact_control.sensing.momentum import smoothed
 from impact_control.sensing.parameters import ResidualParameters
 
 _JUMP_TIME = 0.005  # s
@@ -27,8 +29,10 @@ class Transients:
         roughness: In Nm, the size of the quickly changing inertial part of the residual.
     """
 
-    def __init__(self, arm: Arm, parameters: ResidualParameters) -> None:
-        self._arm = arm
+    def __init__(self, arm: Arm, settings: Settings) -> None:
+        parameters, corrections = settings[ResidualParameters], settings[CorrectionParameters]
+        self._arm = corrected_arm(arm, corrections)
+        self._smoothing = corrections.momentum_smoothing
         self._gain = parameters.gain if parameters.source == "momentum" else math.inf
         self.jump = self.roughness = self._zero = np.zeros(arm.dof)
         self._momentum = self._residual = self._inertial = self._smooth = self._zero
@@ -40,6 +44,7 @@ class Transients:
         momentum = self._arm.link_inertia(residual.position) @ residual.velocity
         self.jump = self.roughness = self._zero
         if period > 0:
+            momentum = smoothed(momentum, self._momentum, period, self._smoothing)
             blend = -math.expm1(-self._gain * period)
             is_ours = math.isfinite(self._gain)
             inertial = (momentum - self._momentum) / period if is_ours else self._zero

@@ -2,7 +2,6 @@
 
 import io
 import itertools
-import logging
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -18,7 +17,7 @@ from impact_control.analysis.logs.containers import (
     joint_state_messages,
 )
 from impact_control.analysis.logs.names import joint_order
-from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions
+from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions, Warn
 from impact_control.common.errors import InputError, unknown
 from impact_control.common.extras import require
 from impact_control.common.parameters import Array
@@ -28,13 +27,11 @@ from impact_control.messages.topics import JOINT_STATE
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
-_log = logging.getLogger(__name__)
 
-
-def read_bag(path: Path, joint_names: Sequence[str], options: LogOptions) -> Iterator[Block]:
+def read_bag(path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn) -> Iterator[Block]:
     """Yield the joint states of a bag's folder, or of one of its files."""
     require("rosbags")
-    dof, rows = len(joint_names), _rows(path, joint_names, options.topic)
+    dof, rows = len(joint_names), _rows(path, joint_names, options.topic, warn)
     while block := list(itertools.islice(rows, BLOCK_ROWS)):
         time, position, velocity, torque = np.split(np.array(block), 1 + dof * np.arange(3), axis=1)
         if np.isnan(torque).all():
@@ -52,12 +49,12 @@ def _files(path: Path) -> list[Path]:
     return sorted(files, key=lambda file: [int(n) for n in re.findall(r"[0-9]+", file.stem)])
 
 
-def _messages(path: Path) -> Iterator[RawMessage]:
+def _messages(path: Path, warn: Warn) -> Iterator[RawMessage]:
     for file in _files(path):
         try:
             yield from joint_state_messages(file)
         except TruncatedError:
-            _log.warning("%s: truncated or damaged; using the messages before that point", file)
+            warn(f"{file.name} is truncated or damaged; using the messages before that point")
 
 
 @cache
@@ -79,12 +76,12 @@ def _decode(raw: RawMessage) -> Any:
         return None
 
 
-def _rows(path: Path, joint_names: Sequence[str], topic: str) -> Iterator[Array]:
+def _rows(path: Path, joint_names: Sequence[str], topic: str, warn: Warn) -> Iterator[Array]:
     """Yield time, position, velocity and effort side by side. What is absent is NaN."""
     seen: set[str] = set()
     chosen, damaged, names, order = "", 0, [], list[int]()
     absent = np.full(len(joint_names), np.nan)
-    for raw in _messages(path):
+    for raw in _messages(path, warn):
         seen.add(raw.topic)
         if raw.topic.strip("/") != topic.strip("/") if topic else not _is_usual(raw.topic):
             continue
@@ -104,7 +101,7 @@ def _rows(path: Path, joint_names: Sequence[str], topic: str) -> Iterator[Array]
         time = 1e-9 * raw.nanoseconds if is_unstamped else seconds(message.header.stamp)
         yield np.concatenate([[time], *values])
     if damaged:
-        _log.warning("%s: %d damaged messages were left out", path, damaged)
+        warn(f"{damaged} damaged messages were left out")
     if chosen:
         return
     if names:
@@ -115,7 +112,7 @@ def _rows(path: Path, joint_names: Sequence[str], topic: str) -> Iterator[Array]
         raise unknown("topic", topic, seen)
     if len(seen) > 1:
         raise InputError(f"choose a --topic from {', '.join(sorted(seen))}")
-    yield from _rows(path, joint_names, seen.pop())
+    yield from _rows(path, joint_names, seen.pop(), warn)
 
 
 def _is_usual(topic: str) -> bool:

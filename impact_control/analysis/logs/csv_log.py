@@ -1,7 +1,6 @@
 """A log as a table of text."""
 
 import itertools
-import logging
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from impact_control.analysis.logs.names import find_layout
-from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions
+from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions, Warn
 from impact_control.common.columns import unit_scale
 from impact_control.common.errors import InputError
 from impact_control.common.tables import Table, open_table
@@ -19,10 +18,8 @@ _ANGLES = {"rad": 1.0, "deg": _DEGREE, "°": _DEGREE}
 _SPEEDS = {f"{unit}/s": scale for unit, scale in _ANGLES.items()}
 _TORQUES = dict.fromkeys(("nm", "n m", "n.m", "n*m", "n·m", "n-m"), 1.0)
 
-_log = logging.getLogger(__name__)
 
-
-def read_csv(path: Path, joint_names: Sequence[str], options: LogOptions) -> Iterator[Block]:
+def read_csv(path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn) -> Iterator[Block]:
     """Yield the rows of a CSV file. Units in the headings are converted."""
     dof = len(joint_names)
     with open_table(path) as table:
@@ -32,7 +29,7 @@ def read_csv(path: Path, joint_names: Sequence[str], options: LogOptions) -> Ite
         scales = [unit_scale(table.columns[i], units) for group, units in groups for i in group]
         if options.degrees and _DEGREE in scales:
             raise InputError("the headings already say degrees; leave out --degrees")
-        rows = _rows(path, table, indices if time is None else [*indices, time])
+        rows = _rows(table, indices if time is None else [*indices, time], warn)
         while block := list(itertools.islice(rows, BLOCK_ROWS)):
             numbers = np.array(block)
             values = numbers[:, : len(indices)] * scales
@@ -45,7 +42,7 @@ def read_csv(path: Path, joint_names: Sequence[str], options: LogOptions) -> Ite
             )
 
 
-def _rows(path: Path, table: Table, indices: list[int]) -> Iterator[list[float]]:
+def _rows(table: Table, indices: list[int], warn: Warn) -> Iterator[list[float]]:
     """Yield the rows. A broken last one is what a logger leaves when it is killed."""
     count = 0
     try:
@@ -55,6 +52,6 @@ def _rows(path: Path, table: Table, indices: list[int]) -> Iterator[list[float]]
     except InputError as error:
         if count < 2 or not table.is_exhausted():
             raise
-        _log.warning("%s: the last row is incomplete and left out (%s)", path, error)
+        warn(f"the last row is incomplete and left out ({error})")
     except EOFError:
-        _log.warning("%s: the file is truncated; using its first %d rows", path, count)
+        warn(f"the file is truncated; using its first {count} rows")

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib import format as npy
 
 from impact_control.analysis.logs.names import USUAL_NAMES, find_layout, joint_order, missing
-from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions
+from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions, Warn
 from impact_control.common.columns import find_column, find_time_column
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
@@ -51,7 +51,7 @@ class _Member:
         return np.column_stack(parts).reshape(rows, self.width)
 
 
-def read_npz(path: Path, joint_names: Sequence[str], options: LogOptions) -> Iterator[Block]:
+def read_npz(path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn) -> Iterator[Block]:
     """Yield the rows of an npz file with one array for each quantity, or for each column."""
     try:
         with zipfile.ZipFile(path) as archive, ExitStack() as stack:

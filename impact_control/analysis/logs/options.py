@@ -1,6 +1,6 @@
 """What a user can say about a log, and what each format's reader yields."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from impact_control.common.parameters import Array
 
 BLOCK_ROWS = 4096
 QUANTITIES = ("time", "position", "velocity", "torque")
+Warn = Callable[[str], None]
 
 
 @dataclass(frozen=True)

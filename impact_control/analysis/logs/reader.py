@@ -12,7 +12,7 @@ from impact_control.analysis.logs.bag_log import read_bag
 from impact_control.analysis.logs.containers import MCAP_MAGIC, ROS1_MAGIC, SQLITE_MAGIC
 from impact_control.analysis.logs.csv_log import read_csv
 from impact_control.analysis.logs.npz_log import read_npz
-from impact_control.analysis.logs.options import Block, LogOptions
+from impact_control.analysis.logs.options import Block, LogOptions, Warn
 from impact_control.analysis.logs.plausibility import ModelCheck, check_positions
 from impact_control.common.columns import SECONDS_PER_UNIT
 from impact_control.common.errors import InputError, blame, unknown
@@ -36,6 +36,7 @@ class Log:
     ) -> None:
         """`joint_names` are the joints' names in the log, if they are not those of the URDF."""
         self.path = path
+        self.warnings: list[str] = []
         self._arm = arm
         self._options = options
         self._joint_names = joint_names or arm.joint_names
@@ -53,12 +54,15 @@ class Log:
             if count < 2:
                 raise InputError("fewer than two samples at different times")
             if doubt := check.conclude():
-                self._warn(doubt)
+                self.warn(doubt)
 
-    def _warn(self, text: str) -> None:
-        _log.warning("%s: %s", self.path, text)
+    def warn(self, text: str) -> None:
+        """Note a doubt about this recording, once however often it is read."""
+        if text not in self.warnings:
+            self.warnings.append(text)
+            _log.warning("%s: %s", self.path, text)
 
-    def _format(self) -> Callable[[Path, Sequence[str], LogOptions], Iterator[Block]]:
+    def _format(self) -> Callable[[Path, Sequence[str], LogOptions, Warn], Iterator[Block]]:
         if self.path.is_dir():
             return read_bag
         try:
@@ -74,7 +78,7 @@ class Log:
         """Yield the finite rows in SI units."""
         options, count, origin, unit = self._options, 0, None, 0.0
         angle = math.pi / 180 if options.degrees else 1.0
-        for block in self._format()(self.path, self._joint_names, options):
+        for block in self._format()(self.path, self._joint_names, options, self.warn):
             if options.rate:
                 stamps, unit = count + np.arange(len(block.position), dtype=float), 1 / options.rate
             elif block.time is None:
@@ -108,7 +112,7 @@ class Log:
             seconds = step * SECONDS_PER_UNIT[name]
             if (unit or name == "s" or seconds > _SHORTEST_STEP) and seconds <= _LONGEST_STEP:
                 if not unit and name != "s":
-                    self._warn(f"time advances by {step:g}, so it is read as {name} (--time-unit)")
+                    self.warn(f"time advances by {step:g}, so it is read as {name} (--time-unit)")
                 return SECONDS_PER_UNIT[name]
         raise InputError(f"time advances by {step:g} {unit or 'a row'}; check --time-unit")
 
@@ -130,7 +134,7 @@ class Log:
             last, last_values = JointState(time, position, velocity, torque), values
             yield last
         for cause, count in (+left_out).items():
-            self._warn(f"{count} rows {cause} and were left out")
+            self.warn(f"{count} rows {cause} and were left out")
 
 
 def _differenced(last: JointState | None, position: Array, period: float) -> Array:

@@ -1,0 +1,62 @@
+"""Find the contacts and impacts in a recording."""
+
+import argparse
+import json
+from pathlib import Path
+
+from impact_control.cli import output
+from impact_control.cli.log_options import add_log_options, open_logs
+from impact_control.common.extras import require
+
+EXAMPLES = """\
+  impact-control analyze my_bag --robot iiwa14 --out runs/pushes
+  impact-control analyze log.csv --robot panda --calibration panda.yaml --json
+  impact-control analyze log.csv --urdf med7.urdf --rate 100 --torque-sign -1
+"""
+SCHEMA = 1
+
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Define the arguments."""
+    parser.add_argument("log", metavar="LOG", type=Path, help="a ROS 2 or ROS 1 bag, CSV or npz")
+    parser.add_argument("--calibration", metavar="FILE", type=Path, help="from `calibrate`")
+    parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    parser.add_argument("--out", metavar="DIR", type=Path, help="for report.html and contacts.json")
+    output.add_overwrite_option(parser)
+    add_log_options(parser)
+
+
+def execute(options: argparse.Namespace) -> int:
+    """Analyse the log, write the report if asked, and print the contacts."""
+    from impact_control.analysis.contacts import contact_table, find_contacts
+
+    names = ("report.html", "contacts.json") if options.out else ()
+    results = [options.out / name for name in names]
+    require(*(["matplotlib"] if results else []))
+    output.check_unused(results, options.overwrite)
+    configuration, (log,) = open_logs(options, [options.log], options.calibration)
+    findings = find_contacts(log, configuration.arm, configuration.settings)
+    if findings.zeroing_problem:
+        log.warn(findings.zeroing_problem)
+    summary = findings.summary()
+    document = {"schema": SCHEMA, "contacts": findings.contacts, **summary}
+    text = json.dumps({**document, "warnings": log.warnings}, indent=2)
+    if results:
+        from impact_control.analysis.contact_report import write_contact_report
+
+        output.clear(results)
+        write_contact_report(results[0], log, findings, configuration.to_yaml())
+        results[1].write_text(text + "\n", encoding="utf-8")
+    if options.json:
+        print(text)
+        return 0
+    if findings.contacts:
+        output.print_table(contact_table(findings.contacts))
+    print(
+        f"contacts: {len(findings.contacts)} in {findings.duration:.1f} s; "
+        f"residual: {summary['residual_rms_nm']:.2f} Nm rms"
+    )
+    if results:
+        print(f"report: {results[0].resolve()}")
+    return 0

@@ -1,0 +1,1 @@
+"""Fit the model's errors and the thresholds to motion without contact."""
