@@ -84,7 +84,9 @@ def false_alarms(robot: str, seed: int, duration: float, values: dict[str, Any])
     """Swing all joints at up to 80 % of their speed limits, and return the kinds of any onsets."""
     configuration = configure(robot, seed, values)
     random, limits = np.random.default_rng(seed), configuration.arm.limits
-    rates = 0.8 * np.minimum(limits.velocity, 2.5) / 0.5 * random.uniform(0.7, 1.0, len(limits.lower))
+    rates = (
+        0.8 * np.minimum(limits.velocity, 2.5) / 0.5 * random.uniform(0.7, 1.0, len(limits.lower))
+    )
 
     def offset(time: float) -> Array:
         return 0.5 * np.tanh(time) ** 2 * np.sin(rates * time)

@@ -16,7 +16,6 @@ EXAMPLES = """\
 SCHEMA = 1
 
 
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
     parser.add_argument("log", metavar="LOG", type=Path, help="a ROS 2 or ROS 1 bag, CSV or npz")

@@ -49,7 +49,9 @@ def open_logs(
         layers.insert(len(options.config), read_layer(calibration))
     robots = {layer.values.get("arm.robot") for layer in layers[len(options.config) :]} - {None}
     if calibration is not None and len(robots) > 1:
-        raise InputError(f"{calibration}: for the wrong robot; found {' and '.join(sorted(robots))}")
+        raise InputError(
+            f"{calibration}: for the wrong robot; found {' and '.join(sorted(robots))}"
+        )
     if not any({"arm.robot", "arm.urdf"} & set(layer.values) for layer in layers):
         raise InputError("say which arm made the recording, with --robot or --urdf")
     # A log holds measured torques, whichever source the nodes use.

@@ -1,18 +1,24 @@
 """The node `contact_estimator`: joint states in, residual and contacts out."""
 
 import time
+from typing import Any
+
+import numpy as np
 
 from impact_control.common.errors import InputError
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.messages import topics
+from impact_control.messages import decode, topics
 from impact_control.messages.markers import contact_markers
+from impact_control.messages.topics import Topic
 from impact_control.model.records import Residual
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.driver_link import StateInput
+from impact_control.sensing.hint import Hint
 from impact_control.sensing.parameters import ResidualParameters
 from impact_control.sensing.particle_filter import ContactFilter
 from impact_control.sensing.residual import ResidualEstimator
 
+CONTACT_HINT = Topic("contact_estimator/contact_hint", "geometry_msgs/msg/PointStamped")
 _MARKER_INTERVAL = 0.05  # s
 
 
@@ -34,7 +40,9 @@ class ContactEstimatorNode(SuiteNode):
         self._residual = self.publisher(topics.RESIDUAL)
         self._contacts = self.publisher(topics.CONTACTS)
         self._markers = self.publisher(topics.MARKERS)
+        self._hints = self.inboxes.open(CONTACT_HINT)
         self._last_markers = 0.0
+        self.trigger("zero", self._zero)
 
     def poll(self) -> None:
         """Estimate from every state, since the residual integrates them."""
@@ -45,12 +53,32 @@ class ContactEstimatorNode(SuiteNode):
             for state in states:
                 residual = self._estimator.step(state)
                 self._residual.publish(self.encode.residual(residual))
+                if residual.zeroing and (problem := self._estimator.offsets.problem):
+                    self.health.warn(problem)
             self._locate(residual)
         except InputError as error:
             self.health.warn(str(error))
         self.end_step(started)
 
+    def _zero(self) -> str:
+        self._estimator.zero()
+        return "zeroing; keep the arm still and untouched, and watch /diagnostics for a refusal"
+
+    def _take_hint(self, message: Any) -> None:
+        """Take a point on a link or in a fixed frame. Its age counts from now."""
+        frame, point = message.header.frame_id, decode.vector(message.point)
+        try:
+            if not np.isfinite(point).all():
+                raise InputError("the point is NaN or infinite")
+            if frame in self.arm.link_names:
+                self._filter.hint(Hint(self.time, self.arm.link_names.index(frame), point))
+            else:
+                self._filter.hint(Hint(self.time, 0, self.arm.fixed_frame(frame).act(point)))
+        except InputError as error:
+            self.health.warn(f"ignored a contact hint: {error}")
+
     def _locate(self, residual: Residual) -> None:
+        self._hints.pass_latest(self._take_hint)
         contacts = self._filter.step(residual)
         if contacts is None:
             return

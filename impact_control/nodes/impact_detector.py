@@ -17,14 +17,18 @@ class ImpactDetectorNode(SuiteNode):
         """Create the detector and its topics."""
         self._detector = ImpactDetector(self.arm, self.settings)
         self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM, wakes=True)
+        self._modes = self.inboxes.open(topics.MODE)
+        self._mode = ""
         self._impacts = self.publisher(topics.IMPACTS)
 
     def poll(self) -> None:
         """Look at every residual."""
         started, messages = time.monotonic(), self._residuals.all()
+        if messages and (mode := self._modes.latest()) is not None:
+            self._mode = mode.data
         for residual in map(decode.residual, messages):
             self.time = residual.time
-            for event in self._detector.step(residual):
+            for event in self._detector.step(residual, self._mode):
                 self._impacts.publish(self.encode.event(event))
         if messages:
             self.health.summary = "in contact" if self._detector.in_contact else "free"

@@ -72,7 +72,7 @@ class ParticleCloud:
         return self.particles
 
     def update(self, fits: Fits, link_poses: Array) -> Contact:
-        """Weigh the proposed particles, and return a likely, central place on the likeliest link."""
+        """Weigh the particles, and return a likely, central place on the likeliest link."""
         links, points = self._surface.links[self.particles], self._surface.points[self.particles]
         log_weights = fits.log_evidence - self._recall(links, fits.cost)[links]
         weights = np.exp(log_weights - log_weights.max()) / self._chance

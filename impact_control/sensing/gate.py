@@ -67,7 +67,9 @@ class ContactGate:
         shock = float((self.transients.jump / (self._impact + self.roughness_allowance)).max())
         load = np.abs(residual.torque)
         threshold = self._threshold(residual, load, shock)
-        friction = self._in_motion * self.activity  # It may outlast a push, and must not prolong it.
+        friction = (
+            self._in_motion * self.activity
+        )  # It may outlast a push, and must not prolong it.
         level = max(float(((load - friction) / threshold).max()), 0.0)
         self._touching = not residual.zeroing and self._is_touching(level, shock)
         return Evidence(threshold + friction, level, shock, self.activity, self._touching)

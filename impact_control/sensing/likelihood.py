@@ -12,6 +12,8 @@ from impact_control.sensing.cone_fit import cone_edges, cone_faces, fit_cone_for
 FORCE_RIDGE = 30.0**-2
 """In 1/N^2. It keeps small the force components that no joint feels."""
 
+_USUAL_SLANT = 0.6  # Tangential over normal force.
+
 
 class Fits(NamedTuple):
     """The best force at each candidate point, in its link's frame.
@@ -37,7 +39,8 @@ class ContactLikelihood:
 
     The prior on the force is a Cauchy distribution, `(1 + |f|^2 / scale^2)^-2`. Of two places
     that explain the torques alike it favours the one that needs less force, but its heavy tail
-    rules out no force however strong.
+    rules out no force however strong. A factor of the same form favours forces near the normal
+    over those that need all the friction there may be.
     """
 
     def __init__(self, arm: Arm, surface: Surface, friction: float, force_scale: float) -> None:
@@ -68,5 +71,8 @@ class ContactLikelihood:
         )
         cost = whitened @ whitened - drop
         determinant = np.einsum("pi,pi->p", hessians[:, 0], _cross(hessians[:, 1], hessians[:, 2]))
-        log_prior = -2.0 * np.log1p(np.einsum("pi,pi->p", forces, forces) / self._force_scale**2)
+        squared = np.einsum("pi,pi->p", forces, forces)
+        pressing = np.einsum("pi,pi->p", forces, self.surface.normals[candidates]) ** 2
+        slant = (squared - pressing) / (pressing + 1e-12) / _USUAL_SLANT**2
+        log_prior = -2.0 * np.log((1.0 + squared / self._force_scale**2) * (1.0 + slant))
         return Fits(forces, cost, log_prior - 0.5 * (cost + np.log(determinant)))

@@ -19,12 +19,12 @@ from impact_control.model.arm import Arm
 from impact_control.model.records import Contact, ContactSet, Residual
 from impact_control.model.surface import reachable_surface
 from impact_control.sensing.cloud import ParticleCloud
-from impact_control.sensing.likelihood import ContactLikelihood
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.hint import Hint, log_prior
+from impact_control.sensing.likelihood import ContactLikelihood
 
 _MEMORY = 1.0  # s. A contact that returns sooner is taken for the same one.
-_SHAPE_ERROR = 0.008  # Of the whole residual: a point is some 4 mm off, on a lever of 0.5 m.
+_SHAPE_ERROR = 0.006  # Of the whole residual: a point is some 3 mm off, on a lever of 0.5 m.
 _RESTING_ERROR = 0.3  # Of `torque_uncertainty`, most of which is friction that zeroing removed.
 _LAG_ERROR = 0.15  # Of its change between updates: the joints do not all respond at once.
 # Misfits, as chi-square. One contact leaves about four degrees of freedom.
@@ -149,7 +149,10 @@ class ContactFilter:
         else:
             first = replace(first, force=self._refit(first, second, residual, variance))
         weakest = min(np.linalg.norm(first.force), np.linalg.norm(second.force))
-        return (first, second) if misfit < _BAD_FIT / 2 and weakest > _WEAKEST_SECOND else ()
+        if misfit > _BAD_FIT / 2 or weakest < _WEAKEST_SECOND:
+            return ()
+        # Each cloud takes the other's place as known, so its spread understates the doubt.
+        return replace(first, ambiguous=True), replace(second, ambiguous=True)
 
     def _jacobian(self, contact: Contact, residual: Residual) -> Array:
         return self._arm.point_jacobian(residual.position, contact.link, contact.point)

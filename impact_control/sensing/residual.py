@@ -9,7 +9,7 @@ from impact_control.model.records import JointState, Residual
 from impact_control.sensing.corrections import CorrectionParameters, JointLosses, corrected_arm
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.momentum import MomentumObserver
-from impact_control.sensing.offset import OffsetTracker
+from impact_control.sensing.offset import REST_SPEED, OffsetTracker
 from impact_control.sensing.parameters import ResidualParameters
 
 
@@ -19,7 +19,9 @@ class ResidualEstimator:
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self._parameters = settings[ResidualParameters]
         corrections = settings[CorrectionParameters]
-        self._observer = MomentumObserver(corrected_arm(arm, corrections), self._parameters.gain, corrections.momentum_smoothing)
+        self._observer = MomentumObserver(
+            corrected_arm(arm, corrections), self._parameters.gain, corrections.momentum_smoothing
+        )
         self._losses = JointLosses(corrections, arm.dof)
         self.offsets = OffsetTracker(arm, self._parameters, self._losses.coulomb)
         self.gate = ContactGate(arm, settings)
@@ -38,6 +40,14 @@ class ResidualEstimator:
         if not evidence.touching:
             self.offsets.follow(torque, self.gate.period)
         return Residual(*motion, torque, zeroing, evidence)
+
+    def zero(self) -> None:
+        """Take what the arm feels next as its offset. This is refused while it moves."""
+        if self._parameters.zeroing_time == 0:
+            raise InputError("zeroing is off, because contact_estimator.zeroing_time is 0")
+        if self.gate.speed > REST_SPEED:
+            raise InputError("the arm is moving; the residual can be zeroed only at rest")
+        self.offsets.restart()
 
     def _external_torque(self, state: JointState) -> Array | None:
         source = self._parameters.source

@@ -28,7 +28,9 @@ from impact_control.messages.topics import JOINT_STATE
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 
 
-def read_bag(path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn) -> Iterator[Block]:
+def read_bag(
+    path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn
+) -> Iterator[Block]:
     """Yield the joint states of a bag's folder, or of one of its files."""
     require("rosbags")
     dof, rows = len(joint_names), _rows(path, joint_names, options.topic, warn)
@@ -36,7 +38,9 @@ def read_bag(path: Path, joint_names: Sequence[str], options: LogOptions, warn: 
         time, position, velocity, torque = np.split(np.array(block), 1 + dof * np.arange(3), axis=1)
         if np.isnan(torque).all():
             raise InputError("the joint states have no effort; choose another --topic")
-        yield Block(time[:, 0], position, None if np.isnan(velocity).all() else velocity, torque, "s")
+        yield Block(
+            time[:, 0], position, None if np.isnan(velocity).all() else velocity, torque, "s"
+        )
 
 
 def _files(path: Path) -> list[Path]:

@@ -19,7 +19,9 @@ _SPEEDS = {f"{unit}/s": scale for unit, scale in _ANGLES.items()}
 _TORQUES = dict.fromkeys(("nm", "n m", "n.m", "n*m", "n·m", "n-m"), 1.0)
 
 
-def read_csv(path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn) -> Iterator[Block]:
+def read_csv(
+    path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn
+) -> Iterator[Block]:
     """Yield the rows of a CSV file. Units in the headings are converted."""
     dof = len(joint_names)
     with open_table(path) as table:

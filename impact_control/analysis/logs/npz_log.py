@@ -51,7 +51,9 @@ class _Member:
         return np.column_stack(parts).reshape(rows, self.width)
 
 
-def read_npz(path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn) -> Iterator[Block]:
+def read_npz(
+    path: Path, joint_names: Sequence[str], options: LogOptions, warn: Warn
+) -> Iterator[Block]:
     """Yield the rows of an npz file with one array for each quantity, or for each column."""
     try:
         with zipfile.ZipFile(path) as archive, ExitStack() as stack:

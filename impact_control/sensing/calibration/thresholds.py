@@ -28,7 +28,7 @@ class Replay:
     """What the estimator leaves on free motion. Rows are windows of time, columns are joints.
 
     Attributes:
-        excess: The largest residual with its margin, less the terms of the threshold that are not fitted.
+        excess: The largest residual with its margin, less the gate's terms that are not fitted.
         activity, speed: The gate's, at that sample.
         jump: The same for the sudden changes of each joint's torque, over all windows.
         postures: One row of positions for each window.
