@@ -58,7 +58,8 @@ def test_calibrate_and_then_analyze(cli, tmp_path):
     (contact,) = json.loads(text)["contacts"]
     assert status == 0 and json.loads(text)["schema"] == 1 and contact["kind"] == "push"
     assert (contact["start_s"], contact["end_s"]) == pytest.approx((3.7, 4.3), abs=0.1)
-    assert contact["link"] >= 6 and np.linalg.norm(contact["force_n"]) == pytest.approx(29, abs=4)
+    assert contact["link"] == 7 or contact["ambiguous"]  # It points through the wrist's centre.
+    assert np.linalg.norm(contact["force_n"]) == pytest.approx(29, abs=4)
     assert "<img" not in (out / "report.html").read_text()
     assert "--overwrite" in cli(*analyze, "iiwa14", "--out", out)[2]
     assert "wrong robot" in cli(*analyze, "iiwa7")[2]

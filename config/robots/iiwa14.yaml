@@ -13,6 +13,7 @@
 
 /**/contact_estimator:
   ros__parameters:
+    torque_threshold: [0.5, 0.5, 0.5, 0.5, 0.35, 0.35, 0.35]
     motion_threshold: [0.4, 0.4, 0.4, 0.4, 0.5, 0.5, 0.5]
     impact_threshold: [2.0, 2.0, 2.0, 2.0, 1.0, 1.0, 1.0]
     torque_uncertainty: [0.2, 0.2, 0.2, 0.2, 0.12, 0.12, 0.12]

@@ -141,7 +141,8 @@ def find_contacts(states: Iterable[JointState], arm: Arm, settings: Settings) ->
         episode.end = time
         entries.append(episode.describe(arm))
     rms = np.sqrt(squares / max(judged, 1))
-    return Findings(entries, samples, time, rms, overview, sensing.estimator.offsets.problem)
+    duration = time - float(overview.arrays()[0][0])
+    return Findings(entries, samples, duration, rms, overview, sensing.estimator.offsets.problem)
 
 
 def contact_table(contacts: Iterable[dict[str, Any]]) -> list[list[str]]:

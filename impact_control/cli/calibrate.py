@@ -42,7 +42,7 @@ def execute(options: argparse.Namespace) -> int:
     # The corrections add to this model, so the file carries the payload that it had.
     arm = configuration.arm.parameters
     model = {"arm.payload_mass": arm.payload_mass, "arm.payload_center": arm.payload_center}
-    values = {"arm.robot": arm.robot} if arm.robot else {}
+    values: dict[str, object] = {"arm.robot": arm.robot} if arm.robot else {}
     values |= (model if arm.payload_mass else {}) | calibration.values()
     notes = _notes(calibration)
     comment = "".join(f"# {line}\n" for line in ["From `impact-control calibrate`.", *notes])

@@ -47,7 +47,7 @@ def open_logs(
     layers = user_layers(options)
     if calibration is not None:
         layers.insert(len(options.config), read_layer(calibration))
-    robots = {layer.values.get("arm.robot") for layer in layers[len(options.config) :]} - {None}
+    robots = {layer.values.get("arm.robot", "") for layer in layers[len(options.config) :]} - {""}
     if calibration is not None and len(robots) > 1:
         raise InputError(
             f"{calibration}: for the wrong robot; found {' and '.join(sorted(robots))}"

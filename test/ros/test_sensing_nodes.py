@@ -14,7 +14,9 @@ from impact_control.nodes.transport import RosFactory, interface, qos_of
 
 
 def test_a_hinted_contact_is_expected_and_can_be_zeroed(tmp_path):
-    configuration = configure("iiwa14", {"contact_estimator.hint_timeout": 3600})
+    configuration = configure(
+        "iiwa14", {"contact_estimator.hint_timeout": 3600, "driver.description_topic": ""}
+    )
     arm, start, random = configuration.arm, start_of(configuration), np.random.default_rng(0)
     encode, samples = Encoder(arm, RosFactory()), itertools.count(1)
     hint = PointStamped()
@@ -33,9 +35,9 @@ def test_a_hinted_contact_is_expected_and_can_be_zeroed(tmp_path):
     def event():
         return topics.IMPACTS in client.latest and decode.event(client.latest[topics.IMPACTS])
 
-    def is_zeroed():
+    def is_zeroed(since=0.0):
         message = client.latest.get(topics.RESIDUAL)
-        return message is not None and not message.header.frame_id
+        return message is not None and decode.residual(message).time > since + 0.5
 
     def is_at_the_hint():
         contacts = decode.contacts(client.latest[topics.CONTACTS], arm).contacts
@@ -56,5 +58,5 @@ def test_a_hinted_contact_is_expected_and_can_be_zeroed(tmp_path):
         client.publish(CONTACT_HINT, hint)
         feed_until(is_at_the_hint, -1.5)
         assert client.call("contact_estimator/zero").success
-        feed_until(lambda: event().name == "release" and is_zeroed(), -1.5)
+        feed_until(lambda: event().name == "release" and is_zeroed(event().time), -1.5)
         assert np.abs(client.latest[topics.RESIDUAL].effort).max() < 0.1

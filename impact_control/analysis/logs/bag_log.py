@@ -83,7 +83,9 @@ def _decode(raw: RawMessage) -> Any:
 def _rows(path: Path, joint_names: Sequence[str], topic: str, warn: Warn) -> Iterator[Array]:
     """Yield time, position, velocity and effort side by side. What is absent is NaN."""
     seen: set[str] = set()
-    chosen, damaged, names, order = "", 0, [], list[int]()
+    names: list[str] = []
+    order: list[int] = []
+    chosen, damaged = "", 0
     absent = np.full(len(joint_names), np.nan)
     for raw in _messages(path, warn):
         seen.add(raw.topic)

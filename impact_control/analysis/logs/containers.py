@@ -37,6 +37,15 @@ class RawMessage(NamedTuple):
     is_ros1: bool = False
 
 
+class _CutShort(io.BytesIO):
+    """The sound beginning of a chunk. Reading beyond it is an error."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        if len(data := super().read(size)) < (size or 0):
+            raise TruncatedError
+        return data
+
+
 def joint_state_messages(path: Path) -> Iterator[RawMessage]:
     """Yield all `JointState` messages of one MCAP, sqlite3 or ROS 1 file."""
     try:
@@ -80,11 +89,17 @@ def decompressed(stream: BinaryIO, method: str) -> BinaryIO:
 
 
 def _chunk(data: bytes, method: str) -> BinaryIO:
-    stream = decompressed(io.BytesIO(data), method)
+    """Unpack a chunk. Of a broken one, return what there is."""
+    stream, content = decompressed(io.BytesIO(data), method), io.BytesIO()
     try:
-        return io.BytesIO(stream.read(RECORD_SIZE_LIMIT))
-    except Exception as error:  # Each library has its own.
-        raise TruncatedError from error
+        while piece := stream.read(io.DEFAULT_BUFFER_SIZE):
+            content.write(piece)
+            if content.tell() > RECORD_SIZE_LIMIT:
+                raise TruncatedError
+    except Exception:  # Each library has its own.
+        return _CutShort(content.getvalue())
+    content.seek(0)
+    return content
 
 
 def _mcap(
