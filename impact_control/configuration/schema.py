@@ -12,7 +12,7 @@ from impact_control.control.force_model import ForceModelParameters
 from impact_control.control.guards import GuardParameters
 from impact_control.control.modes.catch import ComplyParameters
 from impact_control.control.modes.strike import StrikeParameters
-from impact_control.control.parameters import ControllerParameters
+from impact_control.control.parameters import ControllerParameters, ProcessParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.touched_point import TouchParameters
 from impact_control.control.watchdog import WatchdogParameters
@@ -47,6 +47,7 @@ GROUPS: tuple[type[Parameters], ...] = (
     ObjectParameters,
     HaltingParameters,
     ControllerParameters,
+    ProcessParameters,
     TrackingParameters,
     ForceModelParameters,
     GuardParameters,
@@ -73,7 +74,7 @@ DEFINITIONS: dict[str, Definition] = {
     for name, definition in group.definitions().items()
 }
 NODE_SECTIONS = tuple(dict.fromkeys(g.section for g in GROUPS if g.section not in SHARED_SECTIONS))
-_ALIASES = {"scene.driver": "driver.name"}
+_ALIASES = {"scene.driver": "driver.name", "scene.composed": "qp_controller.composed"}
 
 
 def canonical_key(key: str) -> str:

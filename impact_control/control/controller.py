@@ -8,6 +8,7 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.control.contact_forces import ContactForces
 from impact_control.control.limiter import CommandLimiter
+from impact_control.control.modes.base import Mode
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.period import Period
 from impact_control.control.situation import LoadedContact, Situation
@@ -82,6 +83,11 @@ class Controller:
     def status(self) -> str:
         """`running`, `stopped`, or `fault: ` and its cause."""
         return f"fault: {self.fault}" if self.fault else "running" if self.running else "stopped"
+
+    @property
+    def active_mode(self) -> Mode | None:
+        """The object of the present mode."""
+        return self._modes.get(self.mode)
 
     @property
     def reference(self) -> Array | None:

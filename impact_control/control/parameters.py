@@ -54,3 +54,20 @@ class ControllerParameters(Parameters):
     estimate_timeout: float = parameter(
         0.1, "The controller faults when the contact estimate is this old.", "s", (0.005, 5)
     )
+
+
+@dataclass(frozen=True)
+class ProcessParameters(Parameters):
+    """How the controller's process runs."""
+
+    section: ClassVar[str] = "qp_controller"
+
+    composed: bool = parameter(
+        False, "Whether residual and detection run in this process. `scene.composed` is the same."
+    )
+    priority: int = parameter(
+        40, "Real-time priority of it and of the watchdog, outside lockstep. 0: none.", "", (0, 98)
+    )
+    cpus: tuple[int, ...] = parameter(
+        (), "The CPUs that it may use. Empty: all.", "", (0, 1023), kind=int
+    )

@@ -9,13 +9,15 @@ from std_srvs.srv import Trigger
 
 from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.configuration.loading import Configuration, load_configuration
+from impact_control.control.parameters import ProcessParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import topics
 from impact_control.messages.encode import ERROR, OK, WARN, Encoder
 from impact_control.messages.topics import Topic
 from impact_control.nodes import ros_parameters
 from impact_control.nodes.health import Health
-from impact_control.nodes.inboxes import Inboxes
+from impact_control.nodes.inboxes import make_inboxes
+from impact_control.nodes.realtime import claim_cpu
 from impact_control.nodes.transport import RosFactory, interface, qos_of
 
 _REPORT_INTERVAL = 0.5  # s
@@ -40,7 +42,7 @@ class SuiteNode(LifecycleNode):
             self.section, automatically_declare_parameters_from_overrides=True, **options
         )
         self.factory = RosFactory()
-        self.inboxes = Inboxes(self)
+        self.inboxes = make_inboxes(self)
         self.health = Health()
         self.time = 0.0
         self.is_active = False
@@ -127,7 +129,7 @@ class SuiteNode(LifecycleNode):
         self.at_cleanup(lambda: self.destroy_publisher(publisher))
         return publisher
 
-    def trigger(self, name: str, action: Callable[[], str]) -> None:
+    def trigger(self, name: str, action: Callable[[], str], owner: str = "") -> None:
         """Offer a `Trigger` service. The action returns its answer, or raises why not."""
 
         def serve(_: Any, response: Any) -> Any:
@@ -139,8 +141,13 @@ class SuiteNode(LifecycleNode):
                 response.success, response.message = False, str(error)
             return response
 
-        service = self.create_service(Trigger, f"{self.section}/{name}", serve)
+        service = self.create_service(Trigger, f"{owner or self.section}/{name}", serve)
         self.at_cleanup(lambda: self.destroy_service(service))
+
+    def claim_cpu(self, pinned: bool) -> None:
+        """Ask for real-time scheduling, unless the simulator waits for us anyway."""
+        if not self.in_lockstep:
+            self.health.values["scheduling"] = claim_cpu(self.settings[ProcessParameters], pinned)
 
     def end_step(self, started: float, commanded: bool = False, lead: float = 0.0) -> None:
         """Count a step that began at a monotonic time, and let a waiting simulator go on.

@@ -6,14 +6,22 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from impact_control.common.parameters import Settings
 from impact_control.configuration.loading import Configuration, dump_parameters
 from impact_control.configuration.schema import RecorderParameters
+from impact_control.control.parameters import ProcessParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.sim.parameters import RunParameters
 
 SUITE = ("contact_estimator", "impact_detector", "reference_generator", "qp_controller", "watchdog")
 RECORDING = "recording"
 """What the recorder reports once it hears all nodes."""
+
+
+def suite_nodes(settings: Settings) -> list[str]:
+    """Return the nodes that every graph has. Composed, the controller does the detector's work."""
+    is_composed = settings[ProcessParameters].composed
+    return [name for name in SUITE if not (is_composed and name == "impact_detector")]
 
 
 class NodeSpec(NamedTuple):
@@ -43,7 +51,7 @@ def describe_graph(
 ) -> list[NodeSpec]:
     """Write the values in force to `parameters.yaml` in a folder, and return the nodes to start."""
     settings, values = configuration.settings, configuration.values()
-    names = list(SUITE)
+    names = suite_nodes(settings)
     if simulated:
         names.append("simulator")
         values["driver.description_topic"] = ""

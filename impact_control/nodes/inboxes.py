@@ -4,11 +4,14 @@ rclpy's executor rebuilds its wait set for every message, which costs more than 
 It also gives no order: a state could be handled before the estimate that came ahead of it.
 """
 
+import os
 import time
+from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rclpy.callback_groups import CallbackGroup
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
@@ -33,20 +36,13 @@ class _Unscheduled(CallbackGroup):
 
 
 class Inbox(NamedTuple):
-    """A subscription whose messages wait until they are asked for."""
+    """A subscription whose messages wait until they are asked for.
 
-    subscription: Any
+    Attributes:
+        take: Returns the waiting messages, oldest first, each with the time it was sent in ns.
+    """
 
-    def take(self) -> list[tuple[Any, Any]]:
-        """Return the waiting messages, oldest first, each with its middleware info."""
-        subscription = self.subscription
-        taken: list[tuple[Any, Any]] = []
-        with subscription.handle:
-            while len(taken) < _MOST_AT_ONCE and (
-                entry := subscription.handle.take_message(subscription.msg_type, subscription.raw)
-            ):
-                taken.append(entry)
-        return taken
+    take: Callable[[], list[tuple[Any, int]]]
 
     def all(self) -> list[Any]:
         """Return the waiting messages, oldest first."""
@@ -64,12 +60,51 @@ class Inbox(NamedTuple):
 
 
 class Inboxes:
-    """The inboxes of one node, and the wait for those that wake it."""
+    """The inboxes of one node, on rclpy's public executor."""
 
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._group = _Unscheduled()
         self._subscriptions: list[Any] = []
+        self._woken = False
+        self.executor = SingleThreadedExecutor(context=node.context)
+        self.executor.add_node(node)
+
+    def open(
+        self, topic: Topic, qos: QoSProfile | None = None, wakes: bool = False, raw: bool = False
+    ) -> Inbox:
+        """Subscribe. With `wakes`, a message ends `wait`."""
+        qos = qos or qos_of(topic)
+        waiting: deque[tuple[Any, int]] = deque(maxlen=qos.depth)
+
+        def keep(message: Any) -> None:
+            waiting.append((message, time.time_ns()))
+            self._woken |= wakes
+
+        subscription = self._node.create_subscription(
+            interface(topic.type), topic.name, keep, qos, raw=raw
+        )
+        self._subscriptions.append(subscription)
+        return Inbox(lambda: [waiting.popleft() for _ in range(len(waiting))])
+
+    def wait(self, timeout: float) -> None:
+        """Sleep until a waking inbox has a message, for at most `timeout` s."""
+        deadline = time.monotonic() + timeout
+        while not self._woken and (remaining := deadline - time.monotonic()) > 0:
+            self.executor.spin_once(timeout_sec=remaining)
+        self._woken = False
+
+    def close(self) -> None:
+        """End all subscriptions."""
+        while self._subscriptions:
+            self._node.destroy_subscription(self._subscriptions.pop())
+
+
+class LeanInboxes(Inboxes):
+    """The same on a wait set of our own, through the calls that `rclpy.wait_for_message` uses."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(node)
+        self._group = _Unscheduled()
         self._waking: list[Any] = []
         self._wait_set: Any = None
 
@@ -77,8 +112,9 @@ class Inboxes:
         self, topic: Topic, qos: QoSProfile | None = None, wakes: bool = False, raw: bool = False
     ) -> Inbox:
         """Subscribe. With `wakes`, a message ends `wait`."""
+        kind = interface(topic.type)
         subscription = self._node.create_subscription(
-            interface(topic.type),
+            kind,
             topic.name,
             lambda _: None,
             qos or qos_of(topic),
@@ -86,10 +122,18 @@ class Inboxes:
             raw=raw,
         )
         self._subscriptions.append(subscription)
+        handle = subscription.handle
         if wakes:
-            self._waking.append(subscription)
+            self._waking.append(handle)
             self._wait_set = None
-        return Inbox(subscription)
+
+        def take() -> list[tuple[Any, int]]:
+            taken: list[tuple[Any, int]] = []
+            while len(taken) < _MOST_AT_ONCE and (entry := handle.take_message(kind, raw)):
+                taken.append((entry[0], entry[1]["source_timestamp"]))
+            return taken
+
+        return Inbox(take)
 
     def wait(self, timeout: float) -> None:
         """Sleep until a waking inbox has a message, for at most `timeout` s."""
@@ -100,12 +144,24 @@ class Inboxes:
             context = self._node.context.handle
             self._wait_set = rclpy_implementation.WaitSet(len(self._waking), 0, 0, 0, 0, 0, context)
         self._wait_set.clear_entities()
-        for subscription in self._waking:
-            self._wait_set.add_subscription(subscription.handle)
+        for handle in self._waking:
+            self._wait_set.add_subscription(handle)
         self._wait_set.wait(int(timeout * 1e9))
 
     def close(self) -> None:
         """End all subscriptions."""
         self._wait_set, self._waking = None, []
-        while self._subscriptions:
-            self._node.destroy_subscription(self._subscriptions.pop())
+        super().close()
+
+
+def make_inboxes(node: Node) -> Inboxes:
+    """Return the lean inboxes, unless this rclpy lacks the calls that they need."""
+    needed = {"WaitSet": "add_subscription", "Subscription": "take_message"}
+    is_lean = all(
+        hasattr(getattr(rclpy_implementation, kind, None), call) for kind, call in needed.items()
+    )
+    return (
+        LeanInboxes(node)
+        if is_lean and not os.environ.get("IMPACT_CONTROL_PUBLIC_EXECUTOR")
+        else Inboxes(node)
+    )

@@ -11,7 +11,7 @@ from impact_control.common.parameters import Settings
 from impact_control.drivers.checkup import Endpoint, Heard
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.topics import JOINT_STATE, STRING, Topic
-from impact_control.nodes.inboxes import Inboxes
+from impact_control.nodes.inboxes import make_inboxes
 from impact_control.nodes.transport import STREAM, check_driver_types
 
 _DISCOVERY_TIME = 5.0  # s that the first state may take.
@@ -43,7 +43,7 @@ def listen(settings: Settings, namespace: str, duration: float) -> Heard:
 
 
 def _listen(node: Node, driver: DriverParameters, duration: float) -> Heard:
-    inboxes, heard = Inboxes(node), Heard()
+    inboxes, heard = make_inboxes(node), Heard()
     states = inboxes.open(Topic(driver.state_topic, JOINT_STATE), STREAM, wakes=True)
     external = description = None
     if driver.external_torque_topic:

@@ -1,6 +1,7 @@
 """Run one node as a process: `python -m impact_control.nodes NAME --ros-args ...`."""
 
 import gc
+import itertools
 import logging
 import signal
 import sys
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from impact_control.nodes.base import SuiteNode
 
 _SERVICE_INTERVAL = 0.02  # s between the executor's turns, in which services are answered.
+_TURNS_PER_FULL_COLLECTION = 500
 
 
 def _node_class(name: str) -> Any:
@@ -34,25 +36,24 @@ def _node_class(name: str) -> Any:
 
 def spin(node: "SuiteNode") -> None:
     """Poll a node until it has finished, or a signal asks it to end."""
-    from rclpy.executors import SingleThreadedExecutor
-
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: setattr(node, "finished", True))
-    executor = SingleThreadedExecutor()
-    executor.add_node(node)
+    executor = node.inboxes.executor
     sys.setswitchinterval(2e-4)  # A helping thread must not keep a step waiting.
     gc.freeze()  # What exists now stays, so no collection needs to walk through it again.
-    next_service = 0.0
+    gc.disable()  # Collect between the steps, never in one.
+    next_service, turns = 0.0, itertools.count()
     while not node.finished:
         if not node.is_active:
             executor.spin_once(timeout_sec=0.1)
-            continue
-        if node.patience:
-            node.inboxes.wait(node.patience)
-        node.poll()
-        node.report()
+        else:
+            if node.patience:
+                node.inboxes.wait(node.patience)
+            node.poll()
+            node.report()
         if time.monotonic() > next_service:
             executor.spin_once(timeout_sec=0.0)
+            gc.collect(0 if next(turns) % _TURNS_PER_FULL_COLLECTION else 2)
             next_service = time.monotonic() + _SERVICE_INTERVAL
     executor.shutdown()
     for number in (signal.SIGINT, signal.SIGTERM):

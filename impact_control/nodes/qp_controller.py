@@ -5,15 +5,18 @@ from typing import Any
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.control.controller import IDLE, Controller
+from impact_control.control.parameters import ProcessParameters
 from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, objects, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
 from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.composed import ComposedSensing
 from impact_control.nodes.driver_link import CommandOutput, StateInput
 from impact_control.nodes.live_tuning import LiveTuning
 from impact_control.nodes.transport import STREAM
+from impact_control.sensing.parameters import ResidualParameters
 
 _QUIET_START = 10.0  # s without states before that is worth a warning.
 _UNWATCHED = "the watchdog is silent"
@@ -27,12 +30,16 @@ class ControllerNode(SuiteNode):
 
     def build(self) -> None:
         """Create the controller, its topics and its services."""
-        self._states = StateInput(self)
+        is_composed = self.settings[ProcessParameters].composed
+        external = is_composed and self.settings[ResidualParameters].source == "robot"
+        self._states = StateInput(self, external=external)
+        self._composed = ComposedSensing(self) if is_composed else None
         self._output = CommandOutput(self)
         self.controller = Controller(self.arm, self.settings, self._output.adapter.interface)
-        self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM)
+        if not is_composed:
+            self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM)
+            self._impacts = self.inboxes.open(topics.IMPACTS)
         self._contacts = self.inboxes.open(topics.CONTACTS, STREAM)
-        self._impacts = self.inboxes.open(topics.IMPACTS)
         self._plans = self.inboxes.open(topics.PLAN)
         self._halting_plans = self.inboxes.open(topics.HALTING_PLAN, STREAM)
         self._watchdog_words = self.inboxes.open(topics.WATCHDOG, STREAM)
@@ -51,14 +58,19 @@ class ControllerNode(SuiteNode):
         self.trigger("start", self._start)
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)
+        self.claim_cpu(pinned=True)
 
     def poll(self) -> None:
-        """Answer the newest state."""
-        started, state = time.monotonic(), self._states.newest()
-        if state is not None:
-            self._take_inputs()
-            self.end_step(started, commanded=self._answer(state))
-            self._last_step, self._last_answered = time.monotonic(), state.time
+        """Answer the newest state. A late cycle skips the others, and never queues commands."""
+        started, states = time.monotonic(), self._states.all()
+        if states:
+            self._feel(states)
+            commanded = self._answer(states[-1])
+            self._last_step, self._last_answered = time.monotonic(), states[-1].time
+            if self._composed is not None:
+                self._composed.publish()
+            self._take_slow_inputs()
+            self.end_step(started, commanded)
         elif started - max(self._last_step, self._born) > _QUIET_START:
             self.health.warn(self._states.why_none())
         self._announce()
@@ -85,15 +97,22 @@ class ControllerNode(SuiteNode):
         self.controller.stop()
         return "holding until the next start"
 
-    def _take_inputs(self) -> None:
+    def _feel(self, states: list[JointState]) -> None:
+        """Bring the controller's residual and events up to date."""
+        if self._composed is not None:
+            self._composed.inform(self.controller, states)
+            return
+        if message := self._residuals.latest():
+            self.controller.residual = decode.residual(message)
+        for message in self._impacts.all():
+            self.controller.notice(decode.event(message))
+
+    def _take_slow_inputs(self) -> None:
+        """Take contacts and plans. They can wait until the command is out."""
         controller = self.controller
         try:
-            if message := self._residuals.latest():
-                controller.residual = decode.residual(message)
             if message := self._contacts.latest():
                 controller.contacts = decode.contacts(message, self.arm)
-            for message in self._impacts.all():
-                controller.notice(decode.event(message))
             if message := self._plans.latest():
                 controller.follow(decode.plan(message, self.arm))
             if message := self._halting_plans.latest():

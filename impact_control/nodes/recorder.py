@@ -52,9 +52,9 @@ class RecorderNode(SuiteNode):
     def poll(self) -> None:
         """Write what has arrived, in the order in which it was sent."""
         while batch := [
-            (info["source_timestamp"], topic, data)
+            (sent, topic, data)
             for topic, inbox in self._sources.items()
-            for data, info in inbox.take()
+            for data, sent in inbox.take()
         ]:
             for nanoseconds, topic, data in sorted(batch, key=lambda entry: entry[0]):
                 self._writer.write_raw(topic, nanoseconds, data)

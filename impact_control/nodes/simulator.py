@@ -12,7 +12,7 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages import objects, topics
 from impact_control.messages.topics import Topic
 from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.graph import RECORDING, SUITE
+from impact_control.nodes.graph import RECORDING, suite_nodes
 from impact_control.nodes.lockstep import Lockstep
 from impact_control.nodes.transport import TO_DRIVER, qos_of
 from impact_control.scenarios.operator import START_TIME, Operator
@@ -62,7 +62,7 @@ class SimulatorNode(SuiteNode):
         self._request: Any = None
         self._mode, self._status = "idle", "stopped"
         self._unrecorded = bool(self.settings[RecorderParameters].output)
-        self._unready = {*SUITE, *(["recorder"] if self._unrecorded else [])}
+        self._unready = {*suite_nodes(self.settings), *(["recorder"] if self._unrecorded else [])}
         self._born = self._due = time.monotonic()
         self._refusal = ""
 

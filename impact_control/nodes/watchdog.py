@@ -42,6 +42,7 @@ class WatchdogNode(SuiteNode):
         self._switch = self._switch_client()
         self._asked_to_stop = False
         self.trigger("reset", self._reset)
+        self.claim_cpu(pinned=False)  # It must run even if the controller's CPU is stuck.
 
     def poll(self) -> None:
         """Answer the newest state, or brake without one."""

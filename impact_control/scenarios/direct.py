@@ -5,12 +5,13 @@ from collections import deque
 from impact_control.analysis.trace import Trace
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
-from impact_control.control.parameters import ControllerParameters
+from impact_control.control.fast_sensing import FastSensing
+from impact_control.control.parameters import ControllerParameters, ProcessParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.states import StateReader
 from impact_control.messages.factory import Factory
-from impact_control.model.records import JointState
+from impact_control.model.records import JointState, Residual
 from impact_control.reference.catching import Catcher
 from impact_control.reference.halting.parameters import HaltingParameters
 from impact_control.reference.halting.plan import HaltingPlan
@@ -19,12 +20,12 @@ from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.scenarios.preflight import plan_from_start
 from impact_control.scenarios.setup import SimulatedRobot
 from impact_control.sensing.hint import Hint
-from impact_control.sensing.suite import Sensing
+from impact_control.sensing.particle_filter import ContactFilter
 from impact_control.sim.parameters import RunParameters
 
 
 class DirectRun:
-    """One run. Like its node, the controller works with the previous sample's estimates.
+    """One run. Unless composed, the controller has the previous sample's residual, like its node.
 
     Attributes:
         trace: What has happened so far, also after an interruption.
@@ -38,7 +39,9 @@ class DirectRun:
         self._reader = StateReader(arm, driver)
         self._adapter = ADAPTERS[driver.adapter](arm, driver, self._factory)
         self.robot = SimulatedRobot(configuration)
-        self.sensing = Sensing(arm, settings)
+        self.sensing = FastSensing(arm, settings)
+        self.filter = ContactFilter(arm, settings)
+        self._is_composed = settings[ProcessParameters].composed
         self.controller = Controller(arm, settings, self._adapter.interface)
         self.catcher = None
         if settings[ControllerParameters].behaviour == "catch":
@@ -70,8 +73,12 @@ class DirectRun:
         assert state is not None, "the simulator reports the arm's own joints"
         if not self._started and state.time >= START_TIME:
             self._start(state)
-        self._control(state)
-        self._sense(state)
+        first, second = (
+            (self._sense, self._control) if self._is_composed else (self._control, self._sense)
+        )
+        first(state)
+        second(state)
+        self._locate(self.trace.residuals[-1])
         if self.catcher is not None:
             self._catch(self.catcher, state.time)
         self.trace.truth.append(self.robot.simulator.truth)
@@ -114,14 +121,13 @@ class DirectRun:
         self.trace.refusal = catcher.refusal
 
     def _sense(self, state: JointState) -> None:
-        if sighting := self.robot.simulator.hand_sighting:
-            self.sensing.filter.hint(Hint(sighting.time, 0, sighting.values))
-        residual, contacts, events = self.sensing.step(state, self.controller.mode)
-        self.controller.residual = residual
+        residual, events = self.sensing.inform(self.controller, state)
         self.trace.residuals.append(residual)
-        if contacts is not None:
+        self.trace.events += events
+
+    def _locate(self, residual: Residual) -> None:
+        if sighting := self.robot.simulator.hand_sighting:
+            self.filter.hint(Hint(sighting.time, 0, sighting.values))
+        if (contacts := self.filter.step(residual)) is not None:
             self.controller.contacts = contacts
             self.trace.contacts.append(contacts)
-        for event in events:
-            self.controller.notice(event)
-            self.trace.events.append(event)

@@ -21,6 +21,7 @@ _DESCRIPTIONS = {
     "trajectory": "A waypoint file to follow after the first start",
     "record": "A new folder for a recording",
     "rviz": "Whether to open RViz",
+    "composed": "Whether residual, detection and control share one process, for 1 kHz",
     "scenario": "A task in config/tasks",
     "variant": "A variant of that task",
     "start": "Whether the simulator starts the controller by itself",
@@ -37,6 +38,7 @@ _COMMON = {
     "trajectory": "",
     "record": "",
     "rviz": "false",
+    "composed": "",
 }
 _KEYS = {
     "robot": "arm.robot",
@@ -62,6 +64,7 @@ class Arguments(dict[str, str]):
         files = [
             Path(name.strip()).expanduser() for name in self["config"].split(",") if name.strip()
         ]
+        composed = {"qp_controller.composed": self.flag("composed")} if self["composed"] else {}
         return [
             make_layer("the launch file", defaults),
             *(read_layer(file, self["namespace"]) for file in files),
@@ -70,6 +73,7 @@ class Arguments(dict[str, str]):
                 for name, key in _KEYS.items()
                 if self.get(name)
             ),
+            make_layer("composed", composed),
         ]
 
 

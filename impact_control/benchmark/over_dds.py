@@ -1,0 +1,118 @@
+"""The time from a joint state to its command over DDS, and the rate that separate nodes hold."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from rosbags.rosbag2 import Reader
+from tqdm import tqdm
+
+from impact_control.benchmark.timing import Timings
+from impact_control.configuration.layers import make_layer
+from impact_control.configuration.loading import Configuration, load_configuration
+from impact_control.messages import topics
+from impact_control.nodes.graph import describe_graph
+from impact_control.nodes.isolation import (
+    LEAKS,
+    claim_domain,
+    isolated_environment,
+    loopback_variables,
+)
+from impact_control.nodes.probe import CYCLE, Probe
+from impact_control.nodes.processes import Processes
+from impact_control.sim.parameters import SceneParameters
+
+_BLOCK = 500  # Cycles for which one side has the machine, before the other has its turn.
+_COMPOSED = {
+    "arm.robot": "fr3",
+    "driver.name": "ros2_control_effort",
+    "driver.description_topic": "",
+    "qp_controller.composed": True,
+    "qp_controller.behaviour": "comply",  # The acceleration QP, in every step.
+    # The states pause while it is the other side's turn, and the probe is no real-time robot.
+    "driver.state_timeout": 5.0,
+    "watchdog.timeout": 2.0,
+    "watchdog.silence_timeout": 5.0,
+    "qp_controller.estimate_timeout": 5.0,
+}
+
+
+@contextmanager
+def _graph(
+    configuration: Configuration, simulated: bool, environment: dict[str, str]
+) -> Iterator[Processes]:
+    with tempfile.TemporaryDirectory() as folder, Processes(environment) as processes:
+        for node in describe_graph(
+            configuration, Path(folder), simulated, "" if simulated else "ours"
+        ):
+            processes.start(node.name, [*node.program, *node.ros_arguments, "--log-level", "error"])
+        yield processes
+
+
+def _resident_megabytes(process: int) -> float:
+    pages = int(Path(f"/proc/{process}/statm").read_text().split()[1])
+    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
+    """Time the composed graph at 1 kHz for `duration` s, and the echo node in between."""
+    configuration = load_configuration([make_layer("bench", _COMPOSED)])
+    arm, domain = configuration.arm, claim_domain()
+    for name in LEAKS:
+        os.environ.pop(name, None)
+    os.environ.update(loopback_variables(domain))  # The probes run in this process.
+    position = configuration.settings[SceneParameters].start_posture(arm)
+    with ExitStack() as stack:
+        processes = stack.enter_context(_graph(configuration, False, dict(os.environ)))
+        processes.start(
+            "echo",
+            [sys.executable, "-m", "impact_control.nodes.echo", "--ros-args", "-r", "__ns:=/echo"],
+        )
+        ours, echo = (
+            stack.enter_context(closing(Probe(arm, position, domain, name)))
+            for name in ("ours", "echo")
+        )
+        echo.wait_for_answers()
+        ours.wait_for_answers()
+        nodes, memory = (
+            [child.pid for name, child in processes.children.items() if name != "echo"],
+            [],
+        )
+        for block in tqdm(
+            range(max(round(duration / CYCLE / _BLOCK), 2)),
+            "1 kHz loop",
+            leave=False,
+            mininterval=5,
+        ):
+            timings.samples["composed_loop"] += [ours.cycle() for _ in range(_BLOCK)]
+            if block < 20:
+                timings.samples["echo_loop"] += [echo.cycle() for _ in range(_BLOCK)]
+            memory.append([_resident_megabytes(process) for process in nodes])
+    return {
+        "loop_duration_s": duration,
+        "cycles_in_time_share": float(
+            np.mean(np.array(timings.samples["composed_loop"][_BLOCK:]) < CYCLE)
+        ),
+        "memory_growth_mb": float(np.max(np.subtract(memory[-1], memory[len(memory) // 10]))),
+    }
+
+
+def separate_rate() -> float:
+    """Return the samples a second that all separate nodes and the simulator manage, in contact."""
+    with tempfile.TemporaryDirectory() as folder:
+        values = {"scene.duration": 4.0, "recorder.output": f"{folder}/recording"}
+        configuration = load_configuration([make_layer("bench", values)], "mug-placement")
+        with _graph(configuration, True, isolated_environment()) as processes:
+            processes.wait_for_first()
+        with Reader(f"{folder}/recording") as reader:
+            sent = [
+                time
+                for source, time, _ in reader.messages()
+                if source.topic == f"/{topics.TRUE_STATE.name}"
+            ]
+    return float(1e9 / np.diff(sent[-300:]).mean())

@@ -1,0 +1,38 @@
+"""A controller in closed loop with the simulator, so that timed steps see real states."""
+
+from typing import Any
+
+from impact_control.configuration.layers import make_layer
+from impact_control.configuration.loading import load_configuration
+from impact_control.model.records import Command, JointState
+from impact_control.scenarios.direct import DirectRun
+
+
+class Rig:
+    """Runs a scenario up to a mode, and then lets the benchmark do the control steps."""
+
+    def __init__(
+        self, task: str, mode: str, values: dict[str, Any], extra_time: float = 0.0
+    ) -> None:
+        layer = make_layer("bench", {"arm.robot": "fr3", "qp_controller.composed": True, **values})
+        self.configuration = load_configuration([layer], task)
+        self.arm = self.configuration.arm
+        self.run = run = DirectRun(self.configuration)
+        self.controller, self.simulator = run.controller, run.robot.simulator
+        while run.controller.mode != mode:
+            run.step()
+        for _ in range(round(extra_time / self.simulator.period)):
+            run.step()
+
+    def sense_and_control(self, state: JointState) -> Command | None:
+        """Do the whole step of the composed controller."""
+        self.run.sensing.inform(self.controller, state)
+        return self.controller.step(state)
+
+    def advance(self, command: Command | None) -> None:
+        """Do all that is off the control path: the particle filter, and the plant."""
+        assert self.controller.residual is not None and not self.controller.fault
+        self.controller.contacts = (
+            self.run.filter.step(self.controller.residual) or self.controller.contacts
+        )
+        self.simulator.step(command)

@@ -1,0 +1,140 @@
+"""One control step, against the bare libraries beneath it and against pink and TSID."""
+
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+import pinocchio as pin
+import quadprog
+
+from impact_control.benchmark.rig import Rig
+from impact_control.benchmark.timing import Timings
+from impact_control.control.modes.torque_mode import TOOL_STIFFNESS, TorqueMode
+from impact_control.model.arm import Arm
+from impact_control.model.records import JointState
+from impact_control.qp.problem import StandardForm
+
+_ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+
+
+def _floor(arm: Arm, data: Any, state: JointState, form: StandardForm) -> None:
+    """The calls that no implementation can do without, on arrays that are ready for them."""
+    model = arm.model
+    pin.computeAllTerms(model, data, state.position, state.velocity)
+    pin.computeCoriolisMatrix(model, data, state.position, state.velocity)
+    pin.getFrameJacobian(model, data, arm.dof, arm.tool, _ALIGNED)
+    pin.getFrameClassicalAcceleration(model, data, arm.dof, arm.tool, _ALIGNED)
+    quadprog.solve_qp(*form)
+
+
+def time_contact_step(timings: Timings, steps: int) -> None:
+    """Time `press` on a wall: residual, detection, QP and limiting."""
+    rig = Rig("wall-strike", "press", {"scene.elastic": False}, extra_time=0.3)
+    mode, data = rig.controller.active_mode, rig.arm.model.createData()
+    assert isinstance(mode, TorqueMode)
+    for _ in range(steps):
+        state = rig.simulator.state
+        command = timings.time("torque_step_in_contact", rig.sense_and_control, state)
+        hessian, gradient, left, right = mode.problem.build()
+        form = StandardForm(hessian, -gradient, np.ascontiguousarray(-left.T), -right)
+        timings.time("floor", _floor, rig.arm, data, state, form)
+        rig.advance(command)
+
+
+def _with_tool_frame(arm: Arm) -> pin.Model:
+    model = arm.model.copy()
+    model.addFrame(pin.Frame("tool", arm.dof, 0, arm.tool, pin.FrameType.OP_FRAME))
+    return model
+
+
+def time_position_step(timings: Timings, steps: int) -> None:
+    """Time pose tracking, and pink's IK: pose and posture tasks; position, speed, acceleration."""
+    rig = Rig("free-motion", "track", {"scene.rate": 1000})
+    arm, peer = rig.arm, _pink_step(rig.arm) if find_spec("pink") else None
+    for _ in range(min(steps, 9000)):
+        state = rig.simulator.state
+        rig.run.sensing.inform(rig.controller, state)
+        command = timings.time("position_step", rig.controller.step, state)
+        if peer is not None and (reference := rig.controller.reference) is not None:
+            timings.time("pink", peer, state.position, arm.tool_pose(reference), reference)
+        rig.advance(command)
+
+
+def _pink_step(arm: Arm) -> Any:
+    import pink
+    from pink import limits, tasks
+
+    model = _with_tool_frame(arm)
+    configuration = pink.Configuration(
+        model, model.createData(), (arm.limits.lower + arm.limits.upper) / 2
+    )
+    pose, posture = tasks.FrameTask("tool", 1.0, 0.1), tasks.PostureTask(0.05)
+    acceleration = limits.AccelerationLimit(model, arm.limits.acceleration)
+    bounds = [model.configuration_limit, model.velocity_limit, acceleration]
+
+    def step(position: np.ndarray, target: pin.SE3, reference: np.ndarray) -> None:
+        configuration.update(position)
+        pose.set_target(target)
+        posture.set_target(reference)
+        pink.solve_ik(configuration, [pose, posture], 1e-3, "quadprog", limits=bounds)
+
+    return step
+
+
+def time_free_step(timings: Timings, steps: int) -> None:
+    """Time a free torque step, and TSID's: pose and posture tasks; torque and joint limits."""
+    values = {"qp_controller.impact_guard": "none", "qp_controller.avoid_self": False}
+    slow = {
+        "qp_controller.strike_speed": 0.001,
+        "scene.obstacle_offset": [1, 0, 0],
+        "scene.elastic": False,
+    }
+    rig = Rig("wall-strike", "strike", values | slow)
+    peer = _tsid_step(rig.arm, rig.simulator.state.position) if find_spec("tsid") else None
+    for _ in range(steps):
+        state = rig.simulator.state
+        rig.run.sensing.inform(rig.controller, state)
+        command = timings.time("free_torque_step", rig.controller.step, state)
+        if peer is not None:
+            timings.time("tsid", peer, state)
+        rig.advance(command)
+
+
+def _tsid_step(arm: Arm, start: np.ndarray) -> Any:
+    import tsid
+
+    robot = tsid.RobotWrapper(_with_tool_frame(arm), tsid.FIXED_BASE_SYSTEM, False)
+    problem, limits = tsid.InverseDynamicsFormulationAccForce("bench", robot, False), arm.limits
+    problem.computeProblemData(0.0, start, np.zeros(arm.dof))
+    pose, posture = (
+        tsid.TaskSE3Equality("pose", robot, "tool"),
+        tsid.TaskJointPosture("posture", robot),
+    )
+    for task, size, stiffness, weight in (
+        (pose, 6, TOOL_STIFFNESS, 1.0),
+        (posture, arm.dof, 25.0, 1e-4),
+    ):
+        task.setKp(np.full(size, stiffness))
+        task.setKd(np.full(size, 2 * stiffness**0.5))
+        problem.addMotionTask(task, weight, 1, 0.0)
+    pose.setReference(tsid.TrajectorySE3Constant("pose", arm.tool_pose(start)).computeNext())
+    posture.setReference(tsid.TrajectoryEuclidianConstant("posture", start).computeNext())
+    torques = tsid.TaskActuationBounds("torques", robot)
+    torques.setBounds(-limits.torque, limits.torque)
+    problem.addActuationTask(torques, 1.0, 0, 0.0)
+    joints = tsid.TaskJointPosVelAccBounds("joints", robot, 1e-3, False)
+    joints.setPositionBounds(limits.lower, limits.upper)
+    joints.setVelocityBounds(limits.velocity)
+    joints.setAccelerationBounds(limits.acceleration)
+    problem.addMotionTask(joints, 1.0, 0, 0.0)
+    solver = tsid.SolverHQuadProgFast("solver")
+    solver.resize(problem.nVar, problem.nEq, problem.nIn)
+
+    def step(state: JointState, _alive: Any = (robot, pose, posture, torques, joints)) -> None:
+        solution = solver.solve(
+            problem.computeProblemData(state.time, state.position, state.velocity)
+        )
+        assert solution.status == 0
+        problem.getActuatorForces(solution)
+
+    return step

@@ -1,0 +1,77 @@
+"""A stand-in for a 1 kHz driver that times the answer to each state."""
+
+import time
+from typing import Any
+
+import numpy as np
+import rclpy
+from std_srvs.srv import Trigger
+
+from impact_control.common.errors import RunError
+from impact_control.common.parameters import Array
+from impact_control.messages import topics
+from impact_control.messages.encode import Encoder
+from impact_control.model.arm import Arm
+from impact_control.nodes.inboxes import make_inboxes
+from impact_control.nodes.transport import TO_DRIVER, RosFactory, interface
+
+CYCLE = 1e-3  # s
+_LONGEST_WAIT = 0.05  # s
+_STARTUP_TIME = 120.0  # s
+
+
+class Probe:
+    """Publishes the states of an arm at rest, with sensor noise, into one namespace."""
+
+    def __init__(self, arm: Arm, position: Array, domain: int, namespace: str) -> None:
+        self._context = rclpy.Context()
+        rclpy.init(args=[], context=self._context, domain_id=domain)
+        self._node = rclpy.create_node("probe", namespace=namespace, context=self._context)
+        self._inboxes = make_inboxes(self._node)
+        answers = topics.Topic(
+            "forward_effort_controller/commands", "std_msgs/msg/Float64MultiArray"
+        )
+        self._answers = self._inboxes.open(answers, TO_DRIVER, wakes=True)
+        self._states = self._node.create_publisher(
+            interface(topics.JOINT_STATE), "joint_states", 10
+        )
+        self._start = self._node.create_client(Trigger, "qp_controller/start")
+        self._encode, self._random = Encoder(arm, RosFactory()), np.random.default_rng(0)
+        self._position, self._gravity = position, arm.gravity(position)
+        self._samples = 0
+
+    def cycle(self) -> float:
+        """Send a state, and return the time in s until its command. Then wait out the cycle."""
+        self._samples += 1
+        effort = self._gravity + 0.03 * self._random.standard_normal(len(self._gravity))
+        state = self._encode.joints(
+            self._samples * CYCLE, position=self._position, velocity=0 * effort, effort=effort
+        )
+        self._answers.latest()
+        sent = time.perf_counter()
+        self._states.publish(state)
+        while self._answers.latest() is None and time.perf_counter() < sent + _LONGEST_WAIT:
+            self._inboxes.wait(_LONGEST_WAIT)
+        latency = time.perf_counter() - sent
+        time.sleep(max(sent + CYCLE - time.perf_counter() - 1e-4, 0.0))
+        return latency
+
+    def wait_for_answers(self) -> None:
+        """Keep sending, and start the controller if there is one, until commands come."""
+        deadline, request = time.monotonic() + _STARTUP_TIME, None
+        while self.cycle() >= _LONGEST_WAIT:
+            if time.monotonic() > deadline:
+                raise RunError("the benchmark's nodes do not answer")
+            request = self._ask_to_start(request)
+
+    def _ask_to_start(self, request: Any) -> Any:
+        self._inboxes.executor.spin_once(timeout_sec=0.0)
+        if self._start.service_is_ready() and (request is None or request.done()):
+            return self._start.call_async(Trigger.Request())
+        return request
+
+    def close(self) -> None:
+        """Leave the domain."""
+        self._inboxes.close()
+        self._node.destroy_node()
+        rclpy.try_shutdown(context=self._context)
