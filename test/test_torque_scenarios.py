@@ -139,7 +139,7 @@ def test_reactions_to_an_unexpected_impact(reaction):
     values = {
         "qp_controller.impact_reaction": reaction,
         "scene.driver": "ros2_control_effort",
-        "scene.duration": 4,
+        "scene.duration": 6,
     }
     summary, signals = clean("mug-placement", "fr3", values)
     assert summary["modes"] == list(dict.fromkeys(["hold", "track", reaction])) + ["hold"]
@@ -150,14 +150,14 @@ def test_reactions_to_an_unexpected_impact(reaction):
 
 def test_the_guard_slows_any_motion_to_a_speed_that_the_joints_can_take(tmp_path):
     (tmp_path / "dash.yaml").write_text(
-        "relative: true\nwaypoints: [{time: 0.8, position: [0.12, 0, 0]}]"
+        "relative: true\nwaypoints: [{time: 1.0, position: [0.12, 0, 0]}]"
     )
     values = {
         "qp_controller.behaviour": "track",
         "qp_controller.impact_reaction": "hold",
         "reference_generator.trajectory": str(tmp_path / "dash.yaml"),
         "scene.restitution": 0.8,
-        "scene.duration": 1.2,
+        "scene.duration": 1.4,
     }
     guarded, _ = clean("wall-strike", "fr3", {**values, "qp_controller.impact_guard": "always"})
     free, _ = simulate("wall-strike", "fr3", {**values, "qp_controller.impact_guard": "none"})

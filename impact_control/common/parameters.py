@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from numbers import Real
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -131,7 +131,7 @@ def per_joint(value: PerJoint, dof: int) -> Array:
     """Spread a per-joint parameter over the joints."""
     if isinstance(value, tuple) and len(value) != dof:
         raise InputError(f"expected {dof} values, one for each joint, got {len(value)}")
-    return np.full(dof, value, dtype=float)
+    return np.array(value if isinstance(value, tuple) else (value,) * dof, dtype=float)
 
 
 @dataclass(frozen=True)
@@ -158,9 +158,8 @@ class Settings:
         self._groups = {type(group): group for group in groups}
 
     def __getitem__(self, kind: type[_P]) -> _P:
-        if kind not in self._groups:
-            self._groups[kind] = kind()
-        return cast(_P, self._groups[kind])
+        group: Any = self._groups.get(kind) or self._groups.setdefault(kind, kind())
+        return group
 
     def put(self, group: Parameters) -> None:
         """Replace a group. Components that look it up in each step follow at once."""

@@ -1,5 +1,6 @@
 """Follow a reference with bounded contact forces: the QP of Pang and Tedrake."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -97,7 +98,7 @@ class BoundedTracking:
         set_point, period = situation.previous.set_point, situation.period
         tool = parameters.tracking == "tool" or (parameters.tracking == "auto" and for_tool)
         recovery = Recovery(parameters.recovery_time, parameters.recovery_speed)
-        rate = recovery.rate(float(np.linalg.norm(reference.now - set_point)), period)
+        rate = recovery.rate(math.dist(reference.now.tolist(), set_point.tolist()), period)
         costs = self._tracking(Affine(period * self._identity, set_point), reference, rate, tool)
         limits = [set_point_limit(situation.set_point_bounds), *self._guard(situation)]
         if parameters.contact_law == "ignore":
@@ -136,7 +137,7 @@ class BoundedTracking:
         joints = joint_tracking(tracked, reference, rate)
         if not tool:
             return [joints]
-        weights = np.repeat([1.0, parameters.orientation_weight], 3)
+        weights = np.array((1.0,) * 3 + (parameters.orientation_weight,) * 3)
         return [
             tool_tracking(self._arm, tracked, reference, rate, weights),
             joints.weighted(parameters.posture_weight**2),

@@ -1,5 +1,6 @@
 """The mode-switching controller."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.control.contact_forces import ContactForces
-from impact_control.control.limiter import CommandLimiter
+from impact_control.control.limiter import Allowance, CommandLimiter
 from impact_control.control.modes.base import Mode
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.period import Period
@@ -31,6 +32,8 @@ from impact_control.reference.trajectory import Trajectory
 
 IDLE = "idle"
 """The mode before the first start, in which nothing is commanded."""
+
+_REACH = 4.0  # m. The tool moves less than this for a joint motion whose norm is 1 rad.
 
 
 class Controller:
@@ -61,6 +64,7 @@ class Controller:
         self._table = table or configured_table(settings[ControllerParameters])
         self._table.check(interface)
         self._modes = {name: kind(arm, settings) for name, kind in self._table.modes.items()}
+        self._awaits_contact = any(row.event == "contact" for row in self._table.rows)
         self.tuner = Tuner(settings, arm.dof, interface)
         self._was_touched = self._has_begun = False
         self._forces = ContactForces(arm, settings)
@@ -214,31 +218,41 @@ class Controller:
         return ""
 
     def _command(self, limiter: CommandLimiter, state: JointState, period: float) -> Command:
-        allowance, contacts = limiter.allowance(state, period), self._loaded_contacts(state)
-        residual = 0.0 * state.position if self.residual is None else self.residual.torque
-        situation = Situation(
+        mode, events, self._events = self._modes[self.mode], self._events, []
+        situation = self._situation(limiter, state, period, mode if not events else None)
+        if situation.contacts and not self._was_touched and self.running:
+            events.append("contact")
+        self._was_touched = bool(situation.contacts)
+        if events or mode.outcome(situation):
+            situation = self._situation(limiter, state, period, None)
+            for event in events:
+                self._switch(event, situation)
+            if outcome := self._modes[self.mode].outcome(situation):
+                self._switch(outcome, situation)
+        wanted = self._modes[self.mode].step(situation)
+        self._check_deviation(state)
+        return limiter.step(
+            wanted, state, period, Allowance(situation.set_point_bounds, situation.torque_bounds)
+        )
+
+    def _situation(
+        self, limiter: CommandLimiter, state: JointState, period: float, only_for: Mode | None
+    ) -> Situation:
+        """Gather a step's inputs. While a mode goes on, leave out what it does not read."""
+        springy = only_for is None or not only_for.needs_torque
+        touchable = only_for is None or only_for.reads_contacts or self._awaits_contact
+        return Situation(
             state,
             period,
             limiter.command,
             limiter.velocity,
-            *allowance,
-            residual,
-            contacts,
+            *limiter.allowance(state, period, springy),
+            0.0 * state.position if self.residual is None else self.residual.torque,
+            self._loaded_contacts(state) if touchable else (),
             self._plan,
             bool(self.fault),
             self._halting_plan,
         )
-        events, self._events = self._events, []
-        if contacts and not self._was_touched and self.running:
-            events.append("contact")
-        self._was_touched = bool(contacts)
-        for event in events:
-            self._switch(event, situation)
-        if outcome := self._modes[self.mode].outcome(situation):
-            self._switch(outcome, situation)
-        wanted = self._modes[self.mode].step(situation)
-        self._check_deviation(state)
-        return limiter.step(wanted, state, period, allowance)
 
     def _switch(self, event: str, situation: Situation) -> None:
         if following := self._table.next_mode(self.mode, event):
@@ -246,11 +260,11 @@ class Controller:
             self._modes[following].enter(situation)
 
     def _check_deviation(self, state: JointState) -> None:
-        if self.reference is None:
+        reference, limit = self.reference, self._settings[ControllerParameters].deviation_limit
+        if reference is None or _REACH * math.dist(reference, state.position) < limit:
             return
-        limit = self._settings[ControllerParameters].deviation_limit
-        wanted, actual = self._arm.tool_pose(self.reference), self._arm.tool_pose(state.position)
-        if np.linalg.norm(wanted.translation - actual.translation) > limit:
+        wanted, actual = self._arm.tool_pose(reference), self._arm.tool_pose(state.position)
+        if math.dist(wanted.translation, actual.translation) > limit:
             raise RunError(
                 f"the tool is more than {limit:g} m from its reference (deviation_limit)"
             )

@@ -36,6 +36,10 @@ class CommandLimiter:
         self._interface = interface
         zero = np.zeros(arm.dof)
         self.command = Command(start.set_point, zero, zero, start.torque)
+        self._torque_ceiling = _TORQUE_SHARE * arm.limits.torque
+        self._torque_floor = -self._torque_ceiling
+        self._torque_rate = _RATE_SHARE * arm.limits.torque_rate
+        self._unused = Bounds(zero, zero)
         self.velocity = zero
         self.torque = start.torque
 
@@ -43,46 +47,54 @@ class CommandLimiter:
         """Return the last command in the form that another node can take over from."""
         return SentCommand(time, self.command.set_point, self.torque)
 
-    def allowance(self, state: JointState, period: float) -> Allowance:
-        """Return what the next command may be.
+    def allowance(self, state: JointState, period: float, springy: bool = True) -> Allowance:
+        """Return what the next command may be. Without `springy` it may have no spring.
 
         The set-point obeys its own limits first, and then the torque of the spring it stretches.
         """
-        arm, command = self._arm, self.command
-        limit, gravity = _TORQUE_SHARE * arm.limits.torque, arm.gravity(state.position)
-        lowest, highest = -limit - gravity, limit - gravity
-        velocity = set_point_bounds(arm.limits, command.set_point, self.velocity, period)
-        if command.stiffness.all():
-            slack, reach = state.position - command.set_point, command.stiffness * period
-            velocity = velocity.narrowed(
-                slack / period + lowest / reach, slack / period + highest / reach
-            )
+        command, gravity = self.command, self._arm.gravity(state.position)
+        lowest, highest = self._torque_floor - gravity, self._torque_ceiling - gravity
+        velocity = self._unused
+        if springy:
+            velocity = set_point_bounds(self._arm.limits, command.set_point, self.velocity, period)
+            if 0.0 not in command.stiffness.tolist():
+                spring, reach = (
+                    command.stiffness * (command.set_point - state.position),
+                    command.stiffness * period,
+                )
+                velocity = velocity.narrowed((lowest - spring) / reach, (highest - spring) / reach)
+        if not self._interface.takes_torque:
+            return Allowance(velocity, self._unused)
 
         below = above = self.torque
         if self._interface.runs_impedance:  # The robot's answer to motion is no step of ours.
             applied = command.torque(state.position, state.velocity)
             below, above = np.minimum(applied, below), np.maximum(applied, above)
-        change = _RATE_SHARE * period * arm.limits.torque_rate
+        change = period * self._torque_rate
         return Allowance(velocity, Bounds(below - change, above + change).narrowed(lowest, highest))
 
     def step(
         self, wanted: Command, state: JointState, period: float, allowance: Allowance
     ) -> Command:
         """Return the nearest command that may be sent."""
-        if wanted.stiffness.any():
+        if any(wanted.stiffness.tolist()):
             velocity = allowance.set_point_velocity.clip(
                 (wanted.set_point - self.command.set_point) / period
             )
             set_point = self.command.set_point + period * velocity
         else:  # No spring: the set-point rides on the arm, ready for a mode that has one.
             velocity, set_point = state.velocity, state.position
-        command = Command(set_point, wanted.stiffness, wanted.damping, wanted.added_torque)
-        torque = allowed = command.torque(state.position, state.velocity)
-        if not math.isfinite(torque.sum()):
+        added = wanted.added_torque
+        torque = allowed = (
+            wanted.stiffness * (set_point - state.position)
+            - wanted.damping * state.velocity
+            + added
+        )
+        if not math.isfinite(torque @ torque):
             raise RunError("the mode's command is not finite")
         if self._interface.takes_torque:
             allowed = allowance.torque.clip(torque)
-            added = wanted.added_torque + allowed - torque
-            command = Command(set_point, wanted.stiffness, wanted.damping, added)
+            added = added + allowed - torque
+        command = Command(set_point, wanted.stiffness, wanted.damping, added)
         self.command, self.velocity, self.torque = command, velocity, allowed
         return command

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
+from impact_control.common.small_matrices import identity, solve_positive
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.limits.friction_cone import friction_cone
@@ -43,7 +42,7 @@ class ForceParameters(Parameters):
 def tool_force(dynamics: Dynamics, residual: Array) -> Array:
     """Return the force at the tool point that best explains the residual, in N."""
     jacobian = dynamics.tool.jacobian[:3]
-    return np.linalg.solve(jacobian @ jacobian.T + 1e-6 * np.eye(3), jacobian @ residual)
+    return solve_positive(jacobian @ jacobian.T + identity(3, 1e-6), jacobian @ residual)
 
 
 class Pressing:

@@ -24,7 +24,7 @@ class LoadedContact(NamedTuple):
     doubt: float = 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Situation:
     """The inputs of one control step.
 

@@ -160,7 +160,8 @@ class Arm:
 
     def tool_pose(self, position: Array) -> pin.SE3:
         """Return the pose of the tool point, with the flange's axes."""
-        return self.link_pose(position, self.dof) * self.tool
+        pin.forwardKinematics(self.model, self.data, position)
+        return self.data.oMi[self.dof] * self.tool
 
     def joint_twists(self, position: Array) -> Array:
         """Return each joint's unit twist at the base origin: (6, n), linear rows first."""
@@ -170,6 +171,11 @@ class Arm:
         """Return the (6, n) map to the tool point's velocity, then its angular velocity."""
         pin.computeJointJacobians(self.model, self.data, position)
         return pin.getFrameJacobian(self.model, self.data, self.dof, self.tool, _ALIGNED)
+
+    def tool_pose_and_jacobian(self, position: Array) -> tuple[pin.SE3, Array]:
+        """Return both from one pass over the links."""
+        jacobian = self.tool_jacobian(position)
+        return self.data.oMi[self.dof] * self.tool, jacobian
 
     def point_jacobian(self, position: Array, link: int, point: Array) -> Array:
         """Return the (3, n) map to the velocity of a point that is given in its link's frame."""

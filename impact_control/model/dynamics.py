@@ -6,6 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import identity, solve_positive
 from impact_control.model.arm import Arm
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
@@ -59,7 +60,7 @@ class Dynamics:
     def mobility(self) -> Array:
         """The inverse of the inertia."""
         if self._mobility is None:
-            self._mobility = np.linalg.inv(self.inertia)
+            self._mobility = solve_positive(self.inertia, identity(self.arm.dof))
         return self._mobility
 
     def frame(self, link: int, placement: pin.SE3) -> Motion:

@@ -32,14 +32,19 @@ class JointLimits:
         """The highest position that a plan or set-point may take."""
         return self.upper - self.margin
 
-    def velocity_range(self, position: Array) -> tuple[Array, Array]:
-        """Return the lowest and highest velocity allowed at a position, or at rows of them.
+    def room(self, position: Array) -> Array:
+        """Return the distances to the lower stops, stacked on those to the upper stops."""
+        return np.array([position - self.lower, self.upper - position])
 
-        Towards a stop at distance d the speed is at most `min(v_max, max(0, sqrt(k d) - c))`,
-        which is the form of the FR3's limit.
+    def speed_towards(self, room: Array) -> Array:
+        """Return the highest speed towards a stop at distance d, in the form of the FR3's limit.
+
+        That is `min(v_max, max(0, sqrt(k d) - c))`.
         """
-        return -self._speed(position - self.lower), self._speed(self.upper - position)
-
-    def _speed(self, distance: Array) -> Array:
-        envelope = np.sqrt(self.envelope_gain * np.maximum(distance, 0.0)) - self.envelope_offset
+        envelope = np.sqrt(self.envelope_gain * np.maximum(room, 0.0)) - self.envelope_offset
         return np.minimum(np.maximum(envelope, 0.0), self.velocity)
+
+    def velocity_range(self, position: Array) -> tuple[Array, Array]:
+        """Return the lowest and highest velocity allowed at a position, or at rows of them."""
+        down, up = self.speed_towards(self.room(position))
+        return -down, up

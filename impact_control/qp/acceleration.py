@@ -30,7 +30,8 @@ def allowed_speeds(dynamics: Dynamics) -> Bounds:
 
 def on_acceleration(limit: Constraint, velocity: Array) -> Constraint:
     """Turn a limit on the velocity v into one on the acceleration a, through `v + HORIZON a`."""
-    return limit._replace(bound=(limit.bound - limit.matrix @ velocity) / HORIZON)
+    name, matrix, bound, penalty = limit
+    return Constraint(name, matrix, (bound - matrix @ velocity) / HORIZON, penalty)
 
 
 def joint_torque(
@@ -42,7 +43,11 @@ def joint_torque(
         external: A known external torque, which the command cancels.
         contact: The Jacobian J of a contact whose force f follows a among the variables.
     """
-    matrix = dynamics.inertia if contact is None else np.hstack([dynamics.inertia, -contact.T])
+    matrix = (
+        dynamics.inertia
+        if contact is None
+        else np.concatenate([dynamics.inertia, -contact.T], axis=1)
+    )
     return Affine(matrix, dynamics.coriolis if external is None else dynamics.coriolis - external)
 
 
@@ -55,10 +60,8 @@ def arm_limits(
 ) -> list[Constraint]:
     """Return the limits that every torque mode has, with further ones on the joint velocity."""
     velocity = dynamics.velocity
-    ahead = Affine(np.eye(len(velocity)), velocity / HORIZON)
-    scaled = Bounds(speeds.lower / HORIZON, speeds.upper / HORIZON)
     return [
         torques.constraint("torque limit", torque),
-        scaled.constraint("joint speed limit", ahead, _JOINT_PENALTY),
+        on_acceleration(speeds.on_variables("joint speed limit", _JOINT_PENALTY), velocity),
         *(on_acceleration(limit, velocity) for limit in on_velocity),
     ]

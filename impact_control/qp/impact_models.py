@@ -7,6 +7,7 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import identity, solve_positive
 from impact_control.model.dynamics import Dynamics, Motion
 
 _LEAST_MOBILITY = 1e-6  # 1/kg. Keeps the inverse defined where the Jacobian loses rank.
@@ -23,15 +24,17 @@ ImpactModel = Callable[[Dynamics, Motion, Array], Response]
 """Takes the struck point and the surface's unit normal, which points at the arm."""
 
 
-def _cartesian_inertia(dynamics: Dynamics, jacobian: Array) -> Array:
-    """Return (6) of Wang and Kheddar, `(J M^-1 J^T)^-1`."""
-    return np.linalg.inv(jacobian @ dynamics.mobility @ jacobian.T + _LEAST_MOBILITY * np.eye(3))
+def _impulse_for(dynamics: Dynamics, jacobian: Array, change: Array) -> Array:
+    """Return (6) of Wang and Kheddar, `(J M^-1 J^T)^-1`, times a change of the point's velocity."""
+    return solve_positive(
+        jacobian @ dynamics.mobility @ jacobian.T + identity(3, _LEAST_MOBILITY), change
+    )
 
 
 def sticking(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
     """The paper's (5) and (22). The tangential velocity is kept, which takes enough friction."""
     jacobian = point.jacobian[:3]
-    impulse = _cartesian_inertia(dynamics, jacobian) @ normal
+    impulse = _impulse_for(dynamics, jacobian, normal)
     return Response(impulse, dynamics.mobility @ (impulse @ jacobian))
 
 
@@ -52,7 +55,7 @@ def composite(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
     lever = pin.skew(point.position - body.lever)
     inverse = np.eye(3) / body.mass - lever @ np.linalg.solve(body.inertia, lever)
     impulse = normal / (normal @ inverse @ normal)
-    equivalent = _cartesian_inertia(dynamics, jacobian) @ inverse @ impulse
+    equivalent = _impulse_for(dynamics, jacobian, inverse @ impulse)
     return Response(impulse, dynamics.mobility @ (equivalent @ jacobian))
 
 

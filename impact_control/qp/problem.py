@@ -4,14 +4,21 @@ A matrix may have fewer columns than there are variables. It then concerns the f
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import identity
 
 _REGULARIZATION = 1e-9
 _NARROWEST = 1e-9  # Active-set solvers take two equal bounds for a contradiction.
+
+
+@cache
+def _both_ways(size: int) -> Array:
+    return np.concatenate([identity(size), -identity(size)])
 
 
 def _shifted(matrix: Array, first: int) -> Array:
@@ -65,6 +72,11 @@ class Bounds(NamedTuple):
         bound = np.concatenate([self.upper - quantity.offset, quantity.offset - self.lower])
         return Constraint(name, matrix, bound + _NARROWEST, penalty)
 
+    def on_variables(self, name: str, penalty: float | None = None) -> "Constraint":
+        """Return the constraint that keeps the first variables themselves within these bounds."""
+        bound = np.concatenate([self.upper, -self.lower]) + _NARROWEST
+        return Constraint(name, _both_ways(len(self.lower)), bound, penalty)
+
 
 class Constraint(NamedTuple):
     """The limit `matrix x <= bound`.
@@ -82,7 +94,7 @@ class Constraint(NamedTuple):
 
     def on(self, first: int) -> "Constraint":
         """Return this limit on the variables from index `first` on."""
-        return self._replace(matrix=_shifted(self.matrix, first))
+        return Constraint(self.name, _shifted(self.matrix, first), self.bound, self.penalty)
 
 
 class StandardForm(NamedTuple):
@@ -104,8 +116,7 @@ class Problem(NamedTuple):
     def build(self) -> StandardForm:
         """Return the standard form in which no constraint gives way."""
         matrix = self._stack([objective.matrix for objective in self.objectives])
-        hessian = matrix.T @ matrix
-        hessian.flat[:: self.size + 1] += _REGULARIZATION
+        hessian = matrix.T @ matrix + identity(self.size, _REGULARIZATION)
         gradient = -(np.concatenate([objective.target for objective in self.objectives]) @ matrix)
         left = self._stack([constraint.matrix for constraint in self.constraints])
         return StandardForm(

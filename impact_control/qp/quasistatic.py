@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import identity, solve_positive
 from impact_control.qp.problem import Affine
 
 _CONTACT_COMPLIANCE = 1e-6  # m/N. Keeps the model defined when J_u loses rank.
@@ -34,11 +33,11 @@ def next_equilibrium(
         stiffness: The diagonal of K, in Nm/rad.
     """
     yielding = directions / stiffness
-    compliance = yielding @ directions.T + _CONTACT_COMPLIANCE * np.eye(len(directions))
-    gain = -np.linalg.solve(compliance, directions)
+    compliance = yielding @ directions.T + identity(len(directions), _CONTACT_COMPLIANCE)
+    gain = -solve_positive(compliance, directions)
     force = Affine(gain * period, gain @ (set_point - position))
     moved = Affine(
-        period * np.eye(len(position)) + yielding.T @ force.matrix,
+        period * identity(len(position)) + yielding.T @ force.matrix,
         set_point + yielding.T @ force.offset,
     )
     return Equilibrium(moved, force)

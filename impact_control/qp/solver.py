@@ -30,7 +30,7 @@ def _attempt(form: StandardForm, solver: str) -> Array | None:
         solution = qpsolvers.solve_problem(qpsolvers.Problem(*form), solver)
     except (qpsolvers.QPError, ValueError):
         return None
-    found = solution.found and solution.x is not None and math.isfinite(solution.x.sum())
+    found = solution.found and solution.x is not None and math.isfinite(solution.x @ solution.x)
     return solution.x if found else None
 
 

@@ -1,5 +1,6 @@
 """A timed joint trajectory: the plan that the controller samples."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -41,6 +42,11 @@ class Trajectory:
         """The positions as a function of the time since the first knot."""
         return CubicHermiteSpline(self.times, self.positions, self.velocities)
 
+    @cached_property
+    def _segments(self) -> tuple[list[float], Array]:
+        """The same, in the form that is quickest to sample at one time."""
+        return self.times.tolist(), np.ascontiguousarray(self.spline.c.transpose(1, 0, 2))
+
     @property
     def end_time(self) -> float:
         """The robot time of the last knot."""
@@ -48,7 +54,11 @@ class Trajectory:
 
     def position(self, time: float) -> Array:
         """Return the position at a robot time. It rests before the start and after the end."""
-        return self.spline(min(max(time - self.start_time, 0.0), self.times[-1]))
+        knots, coefficients = self._segments
+        elapsed = min(max(time - self.start_time, 0.0), knots[-1])
+        index = min(bisect_right(knots, elapsed), len(knots) - 1) - 1
+        since = elapsed - knots[index]
+        return np.dot((since**3, since * since, since, 1.0), coefficients[index])
 
     def velocity(self, time: float) -> Array:
         """Return the velocity at a robot time."""

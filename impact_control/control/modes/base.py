@@ -17,11 +17,13 @@ class Mode(ABC):
 
     Attributes:
         needs_torque: Whether it cannot work on a position interface.
+        reads_contacts: Whether it needs `Situation.contacts`. Leaving them out saves time.
         entered_by: The one event that can lead to it, if it needs what that event brings.
         reference: The joint positions that it follows at present, if it follows any.
     """
 
     needs_torque: ClassVar[bool] = False
+    reads_contacts: ClassVar[bool] = True
     entered_by: ClassVar[str] = ""
 
     def __init__(self, arm: Arm, settings: Settings) -> None:

@@ -36,6 +36,7 @@ class Catch(TorqueMode):
     comes late, the force that was fed forward closes the gap.
     """
 
+    reads_contacts = False
     entered_by = "halting_plan"
 
     def sample(self, situation: Situation) -> HandSample:

@@ -7,13 +7,16 @@ from impact_control.control.pressing import Pressing, tool_force
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.limits.friction_cone import tangents
+from impact_control.qp.problem import Bounds
 from impact_control.qp.tasks.position import position_task
 
-_LONGEST_STRETCH = 2e-4  # m
+_STRETCH = Bounds(np.full(3, -2e-4), np.full(3, 2e-4))  # m
 
 
 class Press(TorqueMode):
     """Presses against `surface_normal` with `desired_force`, and keeps its place on the surface."""
+
+    reads_contacts = False
 
     def enter(self, situation: Situation) -> None:
         """Begin with no force."""
@@ -27,9 +30,7 @@ class Press(TorqueMode):
         measured = float(normal @ tool_force(dynamics, situation.residual))
         tasks, cone = self.pressing.step(situation, dynamics, normal, measured, self.solution[-3:])
         # Friction holds the tool where the bouncing left it. A stretched spring would fight that.
-        stretch = np.clip(
-            self.pose.translation - tool.position, -_LONGEST_STRETCH, _LONGEST_STRETCH
-        )
+        stretch = _STRETCH.clip(self.pose.translation - tool.position)
         place = position_task(tool, tool.position + stretch, TOOL_STIFFNESS, axes=tangents(normal))
         tasks += [place, self.keep_orientation(), self.keep_posture()]
         return Demand(tasks, contact=tool.jacobian[:3], limits=[cone])

@@ -31,6 +31,8 @@ class StrikeParameters(Parameters):
 class Strike(TorqueMode):
     """Moves the tool along a line, against `surface_normal`, in a fixed orientation."""
 
+    reads_contacts = False
+
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the tasks of section VI-A of Wang and Kheddar."""
         parameters, tool, normal = (

@@ -1,5 +1,8 @@
 """Keep a contact force inside its friction cone."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
 from impact_control.common.parameters import Array
@@ -8,7 +11,7 @@ from impact_control.qp.problem import Constraint
 
 def tangents(normal: Array) -> Array:
     """Return two unit rows at right angles to a unit vector and to each other."""
-    x, y, z = normal
+    x, y, z = normal.tolist()
     sign = 1.0 if z >= 0 else -1.0  # Duff et al. (2017): no division near zero.
     scale = -1.0 / (sign + z)
     return np.array(
@@ -21,6 +24,13 @@ def tangents(normal: Array) -> Array:
 
 def friction_cone(normal: Array, friction: float, least: float = 0.0) -> Constraint:
     """Limit a force f to the pyramid inside `|f_t| <= friction f_n`, with `f_n >= least` in N."""
+    return _cone(*normal.tolist(), friction, least)
+
+
+@lru_cache(maxsize=16)  # A normal rarely changes from step to step.
+def _cone(x: float, y: float, z: float, friction: float, least: float) -> Constraint:
+    normal = np.array([x, y, z])
     across = tangents(normal)
-    sides = np.concatenate([across, -across]) - friction / np.sqrt(2.0) * normal
-    return Constraint("friction cone", np.vstack([sides, -normal]), np.array([1e-6] * 4 + [-least]))
+    sides = np.concatenate([across, -across]) - friction / math.sqrt(2.0) * normal
+    bound = np.array([1e-6, 1e-6, 1e-6, 1e-6, -least])
+    return Constraint("friction cone", np.concatenate([sides, -normal[None]]), bound)

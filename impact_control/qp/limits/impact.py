@@ -1,10 +1,12 @@
 """Stay within the hardware's limits if an impact comes in the next step (Wang and Kheddar)."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import identity
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.impact_models import ImpactModel
 from impact_control.qp.problem import Affine, Bounds, Constraint
@@ -41,8 +43,8 @@ class ImpactLimit:
         return self._load(self.model(dynamics, point, normal).impulse, point)
 
     def _load(self, impulse: Array, point: Motion) -> float:
-        torque = (1.0 + self.restitution) / self.duration * (impulse @ point.jacobian[:3])
-        return max(float(np.abs(torque / self.torque_bound).max()), 1e-9)
+        shares = (impulse @ point.jacobian[:3] / self.torque_bound).tolist()
+        return (1.0 + self.restitution) / self.duration * max(*map(abs, shares), 1e-9)
 
     def on_velocity(
         self,
@@ -56,12 +58,12 @@ class ImpactLimit:
         response = self.model(dynamics, point, normal)
         approach = -normal @ point.jacobian[:3]
         highest = 1.0 / self._load(response.impulse, point)
-        highest = np.sqrt(highest**2 + 2.0 * _APPROACH_DECELERATION * max(distance, 0.0))
+        highest = math.sqrt(highest**2 + 2.0 * _APPROACH_DECELERATION * max(distance, 0.0))
         limits = [
             Constraint("impulsive torque limit", approach[None], np.array([highest]), _PENALTY)
         ]
         if distance <= 0 and approach @ dynamics.velocity >= 0:
-            jump = (1.0 + self.restitution) * np.outer(response.velocity_jump, approach)
-            after = Affine(np.eye(len(approach)) + jump, np.zeros(len(approach)))
+            jump = response.velocity_jump[:, None] * ((1.0 + self.restitution) * approach)
+            after = Affine(identity(len(approach)) + jump, np.zeros(len(approach)))
             limits.append(speeds.constraint("post-impact velocity limit", after, _PENALTY))
         return limits

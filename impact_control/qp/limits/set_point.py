@@ -4,7 +4,7 @@ import numpy as np
 
 from impact_control.common.parameters import Array
 from impact_control.model.limits import JointLimits
-from impact_control.qp.problem import Affine, Bounds, Constraint
+from impact_control.qp.problem import Bounds, Constraint
 
 RETURN_SPEED = 0.1
 """The speed in rad/s at which a joint beyond its limit is led back."""
@@ -20,18 +20,16 @@ def braking_speed(distance: Array, deceleration: Array, period: float) -> Array:
     negative, and leads back.
     """
     reach = deceleration * period
-    speed = np.sqrt(reach**2 + 2.0 * deceleration * np.abs(distance)) - reach
-    return np.where(distance >= 0, speed, -np.minimum(speed, RETURN_SPEED))
+    speed = np.sqrt(reach * reach + 2.0 * deceleration * np.abs(distance)) - reach
+    return np.maximum(np.copysign(speed, distance), -RETURN_SPEED)
 
 
 def speed_bounds(limits: JointLimits, position: Array, period: float) -> Bounds:
     """Return the velocities that respect the speed limit and can stop before each stop."""
-    lowest, highest = limits.velocity_range(position)
-    deceleration = _BRAKING_SHARE * limits.acceleration
-    return Bounds(_SPEED_SHARE * lowest, _SPEED_SHARE * highest).narrowed(
-        -braking_speed(position - limits.soft_lower, deceleration, period),
-        braking_speed(limits.soft_upper - position, deceleration, period),
-    )
+    room = limits.room(position)
+    braking = braking_speed(room - limits.margin, _BRAKING_SHARE * limits.acceleration, period)
+    down, up = np.minimum(_SPEED_SHARE * limits.speed_towards(room), braking)
+    return Bounds(np.minimum(-down, up), up)
 
 
 def set_point_bounds(
@@ -49,5 +47,4 @@ def set_point_bounds(
 
 def set_point_limit(bounds: Bounds) -> Constraint:
     """Return those bounds as a hard constraint."""
-    size = len(bounds.lower)
-    return bounds.constraint("set-point limit", Affine(np.eye(size), np.zeros(size)))
+    return bounds.on_variables("set-point limit")

@@ -1,8 +1,7 @@
 """Keep the joints near a posture."""
 
-import numpy as np
-
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import square_root
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.problem import Objective
 
@@ -13,6 +12,6 @@ def posture_task(dynamics: Dynamics, target: Array, stiffness: float, damping: f
     With a small weight under other tasks, that metric makes it act in their dynamically
     consistent null space, where it changes none of their forces.
     """
-    root = np.linalg.cholesky(dynamics.inertia).T
+    root = square_root(dynamics.inertia)
     wanted = stiffness * (target - dynamics.position) - damping * dynamics.velocity
     return Objective(root, root @ wanted)

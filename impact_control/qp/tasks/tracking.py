@@ -42,9 +42,8 @@ def tool_tracking(
     arm: Arm, tracked: Affine, reference: Reference, rate: float, weights: Array
 ) -> Objective:
     """Return the same cost for the tool's pose. `weights` scale its six components."""
-    jacobian = arm.tool_jacobian(tracked.offset)
-    now = arm.tool_pose(reference.now)
-    target = pose_error(arm.tool_pose(reference.following), now) / reference.period
-    target += rate * pose_error(now, arm.tool_pose(tracked.offset))
-    matrix = jacobian @ tracked.matrix / reference.period
-    return Objective(weights[:, None] * matrix, weights * target)
+    pose, jacobian = arm.tool_pose_and_jacobian(tracked.offset)
+    now, scale = arm.tool_pose(reference.now), weights / reference.period
+    target = pose_error(arm.tool_pose(reference.following), now)
+    target += rate * reference.period * pose_error(now, pose)
+    return Objective(scale[:, None] * (jacobian @ tracked.matrix), scale * target)
