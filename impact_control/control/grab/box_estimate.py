@@ -1,0 +1,99 @@
+"""Where the controller takes the box to be: (4.3) to (4.6), and a tracker's corrections."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.parameters import Array
+from impact_control.model.cell import INWARD, BoxParameters
+from impact_control.model.dynamics import Motion
+
+_SIGHTING_SHARE = 0.1  # Of each sighting in the running mean.
+_HISTORY = 500  # Steps for which a sighting may be late.
+
+
+def center_between(pads: Sequence[pin.SE3], size: Array) -> Array:
+    """Return the centre of a box that the pads press on. With two, its size cancels."""
+    centers = [pad.translation + 0.5 * size[0] * pad.rotation[:, 2] for pad in pads]
+    return centers[0] if len(pads) == 1 else 0.5 * (pads[0].translation + pads[1].translation)
+
+
+class BoxEstimate:
+    """The box rests where it is expected or seen until it is gripped, and then rides on the hands.
+
+    A sighting is late, so one of a gripped box is compared with where the hands were at its
+    stamp. That corrects the box's place between the hands, and delays no feedback.
+
+    Attributes:
+        pose: In the cell's frame; `twist` likewise, about the box's centre.
+        rest: Its pose before the first impact.
+        pad_rotations: How each pad should lie on it, in its own frame.
+        grips: The place of each pad in the box's frame, since it was gripped.
+        seen: The stamp of the latest sighting.
+        slip: How far in m the pads, or the box between them, have slid since it was gripped.
+    """
+
+    def __init__(self, parameters: BoxParameters) -> None:
+        self.size = np.array(parameters.box_size)
+        self.pose = self.rest = pin.SE3(np.eye(3), np.array(parameters.box_position))
+        self.twist = np.zeros(6)
+        self.pad_rotations: list[Array] = []
+        self.grips: list[Array] = []
+        self.seen = -math.inf
+        self.slip = 0.0
+        self._disturbed = False
+        self._history: deque[tuple[float, pin.SE3]] = deque(maxlen=_HISTORY)
+        self._shift = self._latest_shift = np.zeros(3)
+        self._first_shift: Array | None = None
+
+    def see(self, time: float, pose: pin.SE3) -> None:
+        """Take a tracker's sighting, stamped with when it was taken."""
+        share, self.seen = 1.0 if math.isinf(self.seen) else _SIGHTING_SHARE, time
+        if not self._disturbed:
+            self.pose = self.rest = pin.SE3.Interpolate(self.rest, pose, share)
+        elif then := next((held for at, held in reversed(self._history) if at <= time), None):
+            self._latest_shift = then.actInv(pose.translation)
+            self._shift = self._shift + _SIGHTING_SHARE * (self._latest_shift - self._shift)
+            if self._first_shift is None:
+                self._first_shift = self._latest_shift
+
+    def aim(self, hands: Sequence[Motion]) -> None:
+        """Choose the least turn that lays each pad flat on its face."""
+        self.pad_rotations = []
+        for hand, inward in zip(hands, INWARD, strict=False):
+            rotation = self.rest.rotation.T @ hand.pose.rotation
+            turn = pin.Quaternion.FromTwoVectors(rotation[:, 2].copy(), inward).matrix()
+            self.pad_rotations.append(turn @ rotation)
+
+    def disturb(self) -> None:
+        """Keep the resting pose from now on, because a hand has landed."""
+        self._disturbed = True
+
+    def grip(self, hands: Sequence[Motion]) -> None:
+        """Fix the box between the hands."""
+        center = center_between([hand.pose for hand in hands], self.size)
+        self.pose = pin.SE3(self._rotation(hands), center)
+        self.grips = [self.pose.actInv(hand.position) for hand in hands]
+
+    def _rotation(self, hands: Sequence[Motion]) -> Array:
+        """Return the rotation halfway between those that the pads imply."""
+        first, last = (hands[i].pose.rotation @ self.pad_rotations[i].T for i in (0, -1))
+        return first @ pin.exp3(0.5 * pin.log3(first.T @ last))
+
+    def follow(self, time: float, hands: Sequence[Motion]) -> None:
+        """Move the gripped box with the hands."""
+        rotation = self._rotation(hands)
+        votes = [h.position - rotation @ grip for h, grip in zip(hands, self.grips, strict=True)]
+        held = pin.SE3(rotation, 0.5 * (votes[0] + votes[-1]))
+        self._history.append((time, held))
+        self.pose = pin.SE3(held.rotation, held.act(self._shift))
+        twist = 0.5 * (hands[0].twist + hands[-1].twist)
+        lever = self.pose.translation - 0.5 * (hands[0].position + hands[-1].position)
+        twist[:3] += pin.skew(twist[3:]) @ lever
+        self.twist = twist
+        self.slip = math.dist(votes[0], votes[-1])
+        if self._first_shift is not None:
+            self.slip = max(self.slip, math.dist(self._latest_shift, self._first_shift))

@@ -1,0 +1,110 @@
+"""The post-impact mode, section 3.3.3 in three dimensions, and setting the box down."""
+
+import math
+
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.parameters import Array
+from impact_control.control.grab.grasp import Grasp
+from impact_control.control.grab.mode import TeamMode
+from impact_control.model.cell import GRAVITY, BoxParameters
+from impact_control.model.records import Command
+from impact_control.qp.problem import Affine, Objective
+from impact_control.qp.tasks.twist import twist_rate_task
+from impact_control.reference.spreading.fields import CarryField, SetDownField
+
+_CONTACT_WEIGHTS = (3000.0, 120.0)  # Linear and angular. They stand for the equalities (3.61).
+_UNLOADED = 0.4  # The share of its weight below which the box rests on the table.
+_SET_DOWN_MARGIN = 0.01  # m above the pick-up height at which the descent has become slow.
+
+
+class Carry(TeamMode):
+    """The box follows a field that begins with its predicted post-impact twist.
+
+    The box's acceleration follows from the pads' wrenches by its dynamics (3.60), so it needs no
+    variables of its own. Each pad must accelerate with the face under it (3.61).
+    """
+
+    def enter(self) -> None:
+        """Take the box between the hands, and look up how it moves."""
+        job, box = self.job, self.box
+        box.grip(self.team.hands)
+        predicted = np.zeros(6)
+        if job.impact_map is not None:
+            heights = np.array([job.heights[index] for index in sorted(job.heights)])
+            predicted = (job.impact_map.predict(heights).reshape(2, 3) @ box.rest.rotation.T).ravel()
+        self._goal = pin.SE3(np.eye(3), np.array(self.shape.box_goal))
+        if len(box.grips) == 1:  # One pad can neither lift the box nor turn it on the spot.
+            self._goal = pin.SE3(box.pose.rotation, np.r_[self.shape.box_goal[:2], box.pose.translation[2]])
+        self._field = CarryField(box.pose.translation, self._goal, predicted, self.shape)
+
+    def step(self) -> list[Command]:
+        """Solve the grasp-force QP (3.54), and then (3.63)."""
+        team, box, gains = self.team, self.box, self.gains
+        team.measure()
+        hands = team.hands
+        box.follow(self.job.time, hands)
+        velocity, forward = self._field.sample(box.pose.translation)
+        spin, turning = self._field.sample_turn(box.pose, velocity)
+        error = np.concatenate([velocity, spin]) - box.twist
+        wanted = np.concatenate([forward, turning]) + gains.carry_gain * error
+
+        twist = np.concatenate([velocity, box.twist[3:]])
+        grasp = Grasp(self.settings, box.pose, twist, [hand.pose for hand in hands])
+        wrenches = grasp.wrenches(wanted, team.solver)
+        dof = team.arm.dof
+        firsts = [index * (dof + 6) + dof for index in range(len(hands))]
+        acceleration = grasp.acceleration(firsts)
+        linear, angular, force = gains.carry_weights
+        tasks = [twist_rate_task(acceleration, wanted, linear, angular)]
+        for index, (first, wrench) in enumerate(zip(firsts, wrenches, strict=True)):
+            tasks.append(self._stay_on_face(index, grasp.maps[index], acceleration))
+            press = Objective(np.diag(grasp.scale), grasp.scale * wrench)
+            tasks.append(press.weighted(force).on(first))
+        limits = [limit.on(first) for limit, first in zip(grasp.limits, firsts, strict=True)]
+        return team.command(tasks, limits, gripping=True)
+
+    def _stay_on_face(self, index: int, grasp_map: Array, box: Affine) -> Objective:
+        """Ask a pad to accelerate with the box, to stop any sliding, and to lie flat."""
+        hand, dof, gain = self.team.members[index].hand, self.team.arm.dof, self.gains.carry_gain
+        first = index * (dof + 6)
+        matrix = -grasp_map.T @ box.matrix
+        matrix[:, first : first + dof] += hand.jacobian
+        wanted = gain * (grasp_map.T @ self.box.twist - hand.twist)
+        flat = self.box.pose.rotation @ self.box.pad_rotations[index]
+        wanted[3:] += 0.25 * gain**2 * pin.log3(flat @ hand.pose.rotation.T)
+        spin = pin.skew(self.box.twist[3:])
+        wanted[:3] += spin @ spin @ (hand.position - self.box.pose.translation)
+        relative = Affine(matrix, hand.drift - grasp_map.T @ box.offset)
+        return twist_rate_task(relative, wanted, *_CONTACT_WEIGHTS)
+
+    def outcome(self) -> str | None:
+        """Return `lost` if a pad has come free or has slid, and `arrived` at the goal."""
+        touches = [member.touch for member in self.team.members]
+        if "release" in touches or self.box.slip > self.gains.slip_limit:
+            return "lost"
+        return "arrived" if self._has_arrived() else None
+
+    def _has_arrived(self) -> bool:
+        way = self._goal.translation - self.box.pose.translation
+        if len(self.box.grips) == 1:  # A pad cannot pull back a box that has gone too far.
+            return bool(way @ self.team.hands[0].pose.rotation[:, 2] < self.gains.goal_tolerance)
+        return math.hypot(*way) < self.gains.goal_tolerance
+
+
+class SetDown(Carry):
+    """Lowers the box from where it is until the table takes its weight."""
+
+    def enter(self) -> None:
+        """Aim just above the height at which the box was picked up."""
+        place, heights = self.box.pose.translation.copy(), self.job.heights.values()
+        place[2] = self.box.rest.translation[2] + sum(heights) / len(heights) + _SET_DOWN_MARGIN
+        self._goal = pin.SE3(self.box.rest.rotation, place)
+        self._field = SetDownField(self._goal, self.shape)
+
+    def _has_arrived(self) -> bool:
+        if self.box.pose.translation[2] > self._goal.translation[2] + self.gains.overreach:
+            return False  # Up here the box feels light because it starts to descend.
+        weight = self.settings[BoxParameters].box_mass * GRAVITY[2]
+        return sum(member.felt_force()[2] for member in self.team.members) / weight < _UNLOADED

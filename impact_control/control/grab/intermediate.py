@@ -1,0 +1,76 @@
+"""The intermediate mode, section 3.3.2: from the first impact until full contact."""
+
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.parameters import Array
+from impact_control.control.grab.mode import TeamMode
+from impact_control.model.inverse_kinematics import pose_error
+from impact_control.model.records import Command
+from impact_control.qp.problem import Affine
+from impact_control.qp.tasks.twist import twist_rate_task
+
+_DAMPED = 1e-4 * np.eye(6)  # Keeps the inverse Jacobian finite near a singularity.
+
+
+def pressing_straight(wanted: Array, normal: Array, mobility: Array) -> Array:
+    """Replace the normal part of a wanted acceleration with what a pure normal force gives.
+
+    Once the box blocks the hand, that part turns into a force. As (3.42) has it, this is the
+    wrench `Lambda n a_n`, which also pushes a spatial arm sideways and tips its pad onto a corner.
+    `mobility` is `Lambda^-1 = J M^-1 J^T`.
+    """
+    direction = np.concatenate([normal, np.zeros(3)])
+    response = mobility @ direction
+    return wanted + (direction @ wanted) * (response / (direction @ response) - direction)
+
+
+class Intermediate(TeamMode):
+    """Feeds back positions only, since velocities jump at moments that nobody knows.
+
+    Each hand is drawn to a pose that goes on along the approach field, (3.41). The dynamics and
+    the limits are evaluated at the joint velocity that this field asks for, (3.43). Once all
+    hands have landed they also press, which ends the rattling that nothing else would damp.
+    """
+
+    def enter(self) -> None:
+        """Start each reference at its hand."""
+        self._fields = self.approach_fields()
+        self._targets = [hand.pose for hand in self.team.hands]
+
+    def step(self) -> list[Command]:
+        """Solve (3.50)."""
+        gains, period, rate = self.gains, self.job.period, self.shape.approach_turn_rate
+        stiffness = np.repeat(gains.intermediate_stiffness, 3)
+        damping = np.repeat(gains.intermediate_damping, 3)
+        preload = gains.grip_force * (len(self.job.heights) == len(self._targets))
+        tasks = []
+        for index, member in enumerate(self.team.members):
+            target, (pose, jacobian) = self._targets[index], member.locate()
+            velocity, forward = self._fields[index].sample(target.translation)
+            flat = self.box.rest.rotation @ self.box.pad_rotations[index]
+            spin = rate * pin.log3(flat @ target.rotation.T)
+            twist = np.concatenate([velocity, spin])
+            member.update(jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + _DAMPED, twist))
+            feedback = stiffness * pose_error(target, pose)
+            mobility = jacobian @ member.dynamics.mobility @ jacobian.T
+            wanted = pressing_straight(feedback, self._fields[index].normal, mobility)
+            wanted += mobility[:, :3] @ (preload * self._fields[index].normal)
+            wanted += np.concatenate([forward, -rate * spin])
+            wanted -= damping * (jacobian @ member.state.velocity)
+            task = twist_rate_task(
+                Affine(jacobian, member.hand.drift), wanted, *gains.intermediate_weights
+            )
+            tasks.append(task.on(index * self.team.arm.dof))
+            self._targets[index] = pin.SE3(
+                pin.exp3(period * spin) @ target.rotation, target.translation + period * velocity
+            )
+        return self.team.command(tasks)
+
+    def outcome(self) -> str | None:
+        """Return `missed` once a hand is well beyond its face, or its reference twice as far."""
+        for field, hand, target in zip(self._fields, self.team.hands, self._targets, strict=True):
+            depth = -min(field.gap(hand.position), 0.5 * field.gap(target.translation))
+            if depth > self.gains.overreach:
+                return "missed"
+        return None

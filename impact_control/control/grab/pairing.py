@@ -1,0 +1,42 @@
+"""Join the states of arms whose drivers are out of step."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from impact_control.model.records import JointState
+
+
+class StatePairing:
+    """Says when a step is due: once every arm has a new state, or one arm has two.
+
+    So the arms are commanded once a cycle whatever their phase, and a silent arm does not keep
+    the other from being stopped.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._latest: dict[int, JointState] = {}
+        self._fresh = [0] * count
+
+    def add(self, index: int, state: JointState) -> None:
+        """Take an arm's state."""
+        self._latest[index] = state
+        self._fresh[index] += 1
+
+    def take(self) -> list[JointState] | None:
+        """Return the latest state of each arm if a step is due."""
+        fresh = self._fresh
+        if len(self._latest) < len(fresh) or not (all(fresh) or max(fresh) > 1):
+            return None
+        self._fresh = [0] * len(fresh)
+        return [self._latest[index] for index in range(len(fresh))]
+
+
+def aligned(states: Sequence[JointState], limit: float) -> list[JointState]:
+    """Carry each state forward to the newest stamp, at its velocity, by at most `limit` s."""
+    now = max(state.time for state in states)
+    return [
+        state
+        if state.time == now
+        else replace(state, position=state.position + min(now - state.time, limit) * state.velocity)
+        for state in states
+    ]

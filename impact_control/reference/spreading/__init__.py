@@ -1,0 +1,1 @@
+"""Time-invariant references before and after an impact, and the map that joins them."""

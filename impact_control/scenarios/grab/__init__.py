@@ -1,0 +1,1 @@
+"""Runs in which arms grab or push a box."""

@@ -1,0 +1,1 @@
+"""One or two simulated arms with pads, and a loose box on a table."""

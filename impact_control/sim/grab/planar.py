@@ -1,0 +1,135 @@
+"""The thesis's planar system, section 3.1: two arms and a box in the cell's x-z plane."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pinocchio as pin
+from scipy.linalg import block_diag
+
+from impact_control.common.errors import InputError, RunError
+from impact_control.common.parameters import Array, Settings
+from impact_control.model.arm import Arm
+from impact_control.model.cell import GRAVITY, INWARD, BoxParameters, CellParameters, box_inertia
+from impact_control.sim.grab.compliant_contact import Contacts, friction_share, implicit_step
+from impact_control.sim.grab.parameters import BoxSceneParameters, true_box
+from impact_control.sim.grab.physics import Touch
+from impact_control.sim.imperfections import Imperfections
+from impact_control.sim.parameters import SceneParameters
+
+_SHORTEST_STEP = 1e-8  # s
+_SKIN = 0.002  # m. A point farther from a face than this is not looked at.
+_CREEP = 0.01  # Widens the friction law for the joints, whose friction is integrated explicitly.
+
+
+class PlanarPhysics:
+    """Each pad touches with its two ends, and the box rests on its two lower corners.
+
+    The velocity holds each arm's joints, and then the box's x, z and anticlockwise turn.
+    """
+
+    def __init__(
+        self,
+        arm: Arm,
+        settings: Settings,
+        errors: Sequence[Imperfections],
+        postures: Array,
+        tick: float,
+    ) -> None:
+        scene, cell = settings[BoxSceneParameters], settings[CellParameters]
+        if np.any(scene.joint_flexibility):
+            raise InputError("scene.joint_flexibility: the planar arms are rigid")
+        self._arm, self._tick, self._bases = arm, tick, cell.bases
+        self._models = [_scaled(arm.model, own.mass_scale) for own in errors]
+        self._data = arm.model.createData()
+        self._joint_friction = np.array([own.friction for own in errors])
+        self._pad_ends = [np.array([side * cell.pad_radius, 0.0, 0.0]) for side in (-1, 1)]
+        self._frictions = scene.pad_friction, settings[SceneParameters].friction
+        self._table, self._size = true_box(settings)
+        mass = settings[BoxParameters].box_mass
+        self._box_mobility = np.diag(1 / np.array([mass, mass, box_inertia(mass, self._size)[1]]))
+        (x, _, z), turn = self._table.translation, -pin.log3(self._table.rotation)[1]
+        self._position = np.r_[postures.ravel(), x, z, turn]
+        self._velocity = np.zeros_like(self._position)
+
+    def advance(self, torques: Array) -> list[Touch]:
+        """Apply the motors' torques for one tick, and return the mean contact forces in it."""
+        return self._step(torques, self._tick)
+
+    def _step(self, torques: Array, step: float) -> list[Touch]:
+        """Take one implicit step, or two halves of it where an impact is too sharp for that."""
+        mobility, acceleration = self._free_motion(torques)
+        contacts, on_pads = self._contacts()
+        free = self._velocity + step * acceleration
+        solution = implicit_step(mobility, free, self._velocity, contacts, step)
+        if solution is None:
+            if step < _SHORTEST_STEP:
+                raise RunError("the simulation became unstable")
+            return self._step(torques, step / 2) + self._step(torques, step / 2)
+        self._velocity, pressing, rubbing = solution
+        self._position = self._position + step * self._velocity
+        share, link = step / self._tick, self._arm.dof
+        return [
+            Touch(index, link, -share * (f_n * normal + f_t * tangent), place)
+            for (index, place, normal, tangent), f_n, f_t in zip(on_pads, pressing, rubbing, strict=False)
+        ]
+
+    def _free_motion(self, torques: Array) -> tuple[Array, Array]:
+        positions, velocities = self.links()
+        torques = torques - self._joint_friction * friction_share(_CREEP * velocities)[0]
+        mobilities, accelerations = [], []
+        for model, q, v, torque in zip(self._models, positions, velocities, torques, strict=True):
+            inertia = pin.crba(model, self._data, q) + np.diag(self._arm.rotor_inertia)
+            mobilities.append(np.linalg.inv(inertia))
+            accelerations.append(mobilities[-1] @ (torque - pin.nle(model, self._data, q, v)))
+        falling = [0.0, GRAVITY[2], 0.0]
+        return block_diag(*mobilities, self._box_mobility), np.concatenate([*accelerations, falling])
+
+    def _contacts(self) -> tuple[Contacts, list[tuple[int, Array, Array, Array]]]:
+        """Return the near contacts, and of those on a pad the arm, place, normal and tangent."""
+        arm, box, half = self._arm, self.box()[0], self._size / 2
+        rows, on_pads, up = [], [], box.rotation[:, 2]
+        for index, (base, posture) in enumerate(zip(self._bases, self.links()[0], strict=True)):
+            pad = base * arm.tool_pose(posture)
+            for end in self._pad_ends:
+                place = pad.act(end)
+                local = box.actInv(place)
+                depth = half[0] + INWARD[index] @ local
+                if abs(depth) < _SKIN and abs(local[2]) <= half[2]:
+                    jacobian = -self._box_jacobian(place)
+                    own = base.rotation @ arm.point_jacobian(posture, arm.dof, arm.tool.act(end))
+                    jacobian[:, index * arm.dof : (index + 1) * arm.dof] = own
+                    inward = box.rotation @ INWARD[index]
+                    rows.append((depth, inward @ jacobian, up @ jacobian, self._frictions[0]))
+                    on_pads.append((index, place, inward, up))
+        along, _, above = self._table.rotation.T
+        for side in (-1.0, 1.0):
+            place = box.act(half * [side, 0.0, -1.0])
+            jacobian, depth = self._box_jacobian(place), -half[2] - self._table.actInv(place)[2]
+            rows.append((depth, -above @ jacobian, along @ jacobian, self._frictions[1]))
+        return Contacts(*map(np.array, zip(*rows, strict=True))), on_pads
+
+    def _box_jacobian(self, place: Array) -> Array:
+        jacobian, (x, z, _) = np.zeros((3, len(self._position))), self._position[-3:]
+        jacobian[::2, -3:] = [[1.0, 0.0, z - place[2]], [0.0, 1.0, place[0] - x]]
+        return jacobian
+
+    def links(self) -> tuple[Array, Array]:
+        """Return the joints' positions and velocities."""
+        dof = self._arm.dof
+        return self._position[:-3].reshape(-1, dof), self._velocity[:-3].reshape(-1, dof)
+
+    motors = links
+
+    def box(self) -> tuple[pin.SE3, Array]:
+        """Return the box's pose, and its twist in the cell's axes."""
+        (x, z, turn), (forward, upward, spin) = self._position[-3:], self._velocity[-3:]
+        pose = pin.SE3(pin.rpy.rpyToMatrix(0.0, -turn, 0.0), np.array([x, 0.0, z]))
+        return pose, np.array([forward, 0.0, upward, 0.0, -spin, 0.0])
+
+
+def _scaled(model: pin.Model, scales: Array) -> pin.Model:
+    model = model.copy()
+    for link, scale in enumerate(scales, start=1):
+        body = model.inertias[link]
+        model.inertias[link] = pin.Inertia(scale * body.mass, body.lever, scale * body.inertia)
+    return model
