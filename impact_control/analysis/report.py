@@ -50,6 +50,7 @@ def write_report(
     summary: dict[str, Any],
     bound: tuple[str, float] | None,
     parameters: str,
+    scene: dict[str, Any] | None = None,
 ) -> None:
     """Write `report.html`. `bound` is the name and the value in N of a line in the force plot."""
     page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
@@ -57,6 +58,8 @@ def write_report(
     for time, node, cause in signals.trace.faults:
         page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
     page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    if scene is not None:
+        page.playback(scene)
     plots = [
         _force_plot(signals, bound),
         Plot("Tracking error", "mm", [Curve("tool", signals.time, 1e3 * signals.tracking_error)]),
@@ -68,6 +71,14 @@ def write_report(
             Curve(axis, signals.time, values) for axis, values in zip("xyz", shift.T, strict=True)
         ]
         plots[1] = Plot("Displacement of the tool", "mm", curves)
+    if signals.trace.truth[0].object is not None:
+        speeds = np.array(
+            [truth.object[5] for truth in signals.trace.truth if truth.object is not None]
+        )
+        tool = Curve("tool", signals.time, np.gradient(signals.tool[:, 1], signals.time))
+        plots.insert(
+            1, Plot("Velocity along y", "m/s", [Curve("object", signals.time, speeds), tool])
+        )
     if commands := signals.trace.commands:
         times, torques = (
             np.array(column) for column in zip(*((c.time, c.torque) for c in commands), strict=True)

@@ -12,6 +12,7 @@ from impact_control.control.parameters import ControllerParameters
 from impact_control.control.period import Period
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.control.transitions import Table, configured_table
+from impact_control.control.tuning import Tuner
 from impact_control.model.arm import Arm
 from impact_control.model.records import (
     POSITION_INTERFACE,
@@ -24,6 +25,7 @@ from impact_control.model.records import (
     SentCommand,
 )
 from impact_control.qp.solver import SolveError, check_solver
+from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.trajectory import Trajectory
 
 IDLE = "idle"
@@ -39,6 +41,7 @@ class Controller:
         mode: The name of the present mode.
         running: Whether plans are accepted. A stop or a fault clears it until the next start.
         fault: Why the controller gave up, or '' if it has not.
+        tuner: Changes the settings while the arm runs.
         failed_solves: The number of QPs that had no solution.
     """
 
@@ -57,11 +60,13 @@ class Controller:
         self._table = table or configured_table(settings[ControllerParameters])
         self._table.check(interface)
         self._modes = {name: kind(arm, settings) for name, kind in self._table.modes.items()}
+        self.tuner = Tuner(settings, arm.dof, interface)
         self._was_touched = self._has_begun = False
         self._forces = ContactForces(arm, settings)
         self._period = Period()
         self._events: list[str] = []
         self._plan: Trajectory | None = None
+        self._halting_plan: HaltingPlan | None = None
         self._next_plan: Trajectory | None = None
         self._state: JointState | None = None
         self._handover: SentCommand | None = None
@@ -127,10 +132,14 @@ class Controller:
             self.running, self._next_plan, self.fault = False, None, cause
             self._events = ["fault"]
 
-    def follow(self, plan: Trajectory) -> None:
+    def follow(self, plan: Trajectory | HaltingPlan) -> None:
         """Follow a plan from its start time. One that starts at rest and is late starts now."""
         if not self.running or self._state is None:
             raise InputError("the controller is not started")
+        if isinstance(plan, HaltingPlan):
+            self._halting_plan = plan
+            self._events.append("halting_plan")
+            return
         if plan.positions.shape[1] != self._arm.dof:
             raise InputError(f"the plan does not have {self._arm.dof} joints")
         if not plan.velocities[0].any():
@@ -159,6 +168,7 @@ class Controller:
             self._plan, self._next_plan = self._next_plan, None
             self._events.append("plan")
         period = self._period.update(state.time - previous.time)
+        self.tuner.step(period)
         try:
             return self._command(self.limiter, state, period)
         except (RunError, np.linalg.LinAlgError) as error:
@@ -210,6 +220,7 @@ class Controller:
             contacts,
             self._plan,
             bool(self.fault),
+            self._halting_plan,
         )
         events, self._events = self._events, []
         if contacts and not self._was_touched and self.running:

@@ -1,15 +1,14 @@
 """The transition table: which event leads from which mode to which.
 
-Events come from the operator (`stop`, `begin`), the generator (`plan`), the detector (`onset`,
-`impact`, `settled`, `release`, `unexpected_impact`), the estimator (`contact`, once it is
-located), a failure (`fault`), and from each mode's own `outcome`.
+`docs/modes.md` says where each event comes from.
 """
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from impact_control.common.errors import InputError
+from impact_control.common.errors import InputError, blame, unknown
 from impact_control.control.modes.base import Mode
+from impact_control.control.modes.catch import Catch, Comply
 from impact_control.control.modes.contact_admittance import ContactAdmittance
 from impact_control.control.modes.contact_force import ContactForce
 from impact_control.control.modes.contact_impedance import ContactImpedance
@@ -33,6 +32,8 @@ MODES: dict[str, type[Mode]] = {
     "impedance": ContactImpedance,
     "admittance": ContactAdmittance,
     "force": ContactForce,
+    "catch": Catch,
+    "comply": Comply,
     "float": Floating,
     "retract": Retract,
 }
@@ -50,10 +51,28 @@ _Rows = tuple[tuple[str, str, str], ...]
 _ENDINGS: _Rows = tuple(
     (ANY, end, "hold") for end in ("stop", "fault", "done", "blocked", "missed", "lost")
 )
+# A stop and a fault are missing here, because they always lead to `hold`.
+_EVENTS = (
+    "begin",
+    "plan",
+    "halting_plan",
+    "contact",
+    "onset",
+    "impact",
+    "unexpected_impact",
+    "settled",
+    "release",
+    "done",
+    "blocked",
+    "missed",
+    "lost",
+)
 _FOLLOWING: _Rows = (("hold", "plan", "track"), ("track", "plan", "track"))
 BEHAVIOURS: dict[str, _Rows] = {
     "track": _FOLLOWING,
     "strike": (*_FOLLOWING, ("hold", "begin", "strike"), ("strike", "onset", "press")),
+    "catch": (*_FOLLOWING, ("hold", "halting_plan", "catch")),
+    "comply": (("hold", "begin", "comply"),),
     "hybrid": (("hold", "plan", "hybrid"),),
     "impedance": (*_FOLLOWING, ("hold", "contact", "impedance")),
     "admittance": (*_FOLLOWING, ("hold", "contact", "admittance")),
@@ -91,9 +110,28 @@ def make_table(rows: Iterable[tuple[str, str, str]], **own_modes: type[Mode]) ->
     return Table(transitions, {row.next_mode: known[row.next_mode] for row in transitions})
 
 
+def _parse_row(text: str) -> tuple[str, str, str]:
+    if len(text.split()) != 3:
+        raise InputError(f"'{text}': expected MODE EVENT NEXT_MODE")
+    mode, event, following = text.split()
+    for kind, name, known in (
+        ("mode", mode, [ANY, *MODES]),
+        ("event", event, _EVENTS),
+        ("mode", following, MODES),
+    ):
+        if name not in known:
+            raise unknown(kind, name, known)
+    if MODES[following].entered_by not in ("", event):
+        raise InputError(
+            f"'{text}': only the event '{MODES[following].entered_by}' can lead to {following}"
+        )
+    return mode, event, following
+
+
 def configured_table(parameters: ControllerParameters) -> Table:
     """Return the table of the configured behaviour and reaction."""
-    rows = BEHAVIOURS[parameters.behaviour]
+    with blame("qp_controller.transitions"):
+        rows = (*map(_parse_row, parameters.transitions), *BEHAVIOURS[parameters.behaviour])
     if parameters.impact_reaction != "continue":
         rows += (("track", "unexpected_impact", parameters.impact_reaction),)
     return make_table(rows)

@@ -20,12 +20,16 @@ class Topic(NamedTuple):
 RESIDUAL = Topic("contact_estimator/residual", JOINT_STATE)
 CONTACTS = Topic("contact_estimator/contacts", CONTACT_LIST)
 MARKERS = Topic("contact_estimator/markers", "visualization_msgs/msg/MarkerArray")
+CONTACT_HINT = Topic("contact_estimator/contact_hint", "geometry_msgs/msg/PointStamped")
 IMPACTS = Topic("impact_detector/impacts", DIAGNOSTIC_ARRAY)
 JOINT_GOAL = Topic("reference_generator/joint_trajectory", JOINT_TRAJECTORY)
 POSE_GOAL = Topic("reference_generator/target_pose", "geometry_msgs/msg/PoseStamped")
 PLAN = Topic("reference_generator/plan", JOINT_TRAJECTORY, latched=True)
+OBJECT_POSE = Topic("reference_generator/object_pose", POSE_GOAL.type)
+HALTING_PLAN = Topic("reference_generator/halting_plan", "std_msgs/msg/Float64MultiArray")
 MODE = Topic("qp_controller/mode", STRING, latched=True)
 STATUS = Topic("qp_controller/status", STRING, latched=True)
+TUNING = Topic("qp_controller/tuning", STRING, latched=True)
 MODE_MARKER = Topic("qp_controller/markers", MARKERS.type, latched=True)
 COMMAND = Topic("qp_controller/command", JOINT_STATE)
 REFERENCE = Topic("qp_controller/reference", JOINT_STATE)
@@ -33,6 +37,7 @@ WATCHDOG = Topic("watchdog/command", JOINT_STATE)
 TRUE_STATE = Topic("simulator/true_state", JOINT_STATE)
 TRUE_CONTACTS = Topic("simulator/true_contacts", CONTACT_LIST)
 TRUE_COMMAND = Topic("simulator/true_command", JOINT_STATE)
+TRUE_OBJECT = Topic("simulator/true_object", JOINT_STATE)
 LOCKSTEP = Topic("simulator/lockstep", "std_msgs/msg/Header")
 CLOCK = Topic("clock", "rosgraph_msgs/msg/Clock")  # Relative, so that two simulators can coexist.
 DIAGNOSTICS = Topic("/diagnostics", DIAGNOSTIC_ARRAY)
@@ -42,13 +47,17 @@ RECORDED = (
     CONTACTS,
     IMPACTS,
     PLAN,
+    OBJECT_POSE,
+    HALTING_PLAN,
     MODE,
     STATUS,
+    TUNING,
     COMMAND,
     REFERENCE,
     WATCHDOG,
     TRUE_STATE,
     TRUE_CONTACTS,
     TRUE_COMMAND,
+    TRUE_OBJECT,
     DIAGNOSTICS,
 )

@@ -80,14 +80,17 @@ class Evidence:
 
     Attributes:
         threshold: The residual in Nm that counts as contact on each joint, at this motion.
-        level: The largest ratio of a joint's residual to its threshold.
-        shock: The same ratio for the sudden part of the external torque. Above 1 is an impact.
+        level: The largest ratio of a joint's residual to its threshold, both less the friction
+            that may remain. Above 1 is a contact.
+        shock: The largest ratio of a sudden change to its threshold. Above 1 is an impact.
+        activity: From 0 at rest to 1 while the joints slip, and their friction is unknown.
         touching: Whether a contact has begun and not yet ended.
     """
 
     threshold: Array
     level: float = 0.0
     shock: float = 0.0
+    activity: float = 0.0
     touching: bool = False
 
 
@@ -162,6 +165,7 @@ class Truth:
     Attributes:
         torque: Applied by the joints, gravity included.
         contacts: One for each touched link, with its mean force since the previous sample.
+        object: Of a moving object, if there is one: x, y, z and yaw, then their rates.
     """
 
     time: float
@@ -169,3 +173,4 @@ class Truth:
     velocity: Array
     torque: Array
     contacts: tuple[Contact, ...] = ()
+    object: Array | None = None

@@ -7,11 +7,12 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.control.controller import IDLE, Controller
 from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.messages import decode, topics
+from impact_control.messages import decode, objects, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.driver_link import CommandOutput, StateInput
+from impact_control.nodes.live_tuning import LiveTuning
 from impact_control.nodes.transport import STREAM
 
 _QUIET_START = 10.0  # s without states before that is worth a warning.
@@ -33,6 +34,7 @@ class ControllerNode(SuiteNode):
         self._contacts = self.inboxes.open(topics.CONTACTS, STREAM)
         self._impacts = self.inboxes.open(topics.IMPACTS)
         self._plans = self.inboxes.open(topics.PLAN)
+        self._halting_plans = self.inboxes.open(topics.HALTING_PLAN, STREAM)
         self._watchdog_words = self.inboxes.open(topics.WATCHDOG, STREAM)
         self._watchdog: Any = None
         self._command = self.publisher(topics.COMMAND)
@@ -45,6 +47,7 @@ class ControllerNode(SuiteNode):
         self._last_answered = 0.0
         self._born = time.monotonic()
         self._state_timeout = self.settings[DriverParameters].state_timeout
+        LiveTuning(self, self.controller)
         self.trigger("start", self._start)
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)
@@ -93,6 +96,8 @@ class ControllerNode(SuiteNode):
                 controller.notice(decode.event(message))
             if message := self._plans.latest():
                 controller.follow(decode.plan(message, self.arm))
+            if message := self._halting_plans.latest():
+                controller.follow(objects.decode_plan(message))
         except InputError as error:
             self.health.warn(f"ignored a message: {error}")
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from impact_control.analysis import metrics
+from impact_control.analysis.playback import playback_scene
 from impact_control.analysis.signals import Signals
 from impact_control.analysis.trace import Trace
 from impact_control.common.errors import RunError
@@ -15,11 +16,14 @@ from impact_control.control.parameters import ControllerParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.reference.generator import GeneratorParameters
+from impact_control.scenarios.figures.halting import halting_figures
 from impact_control.scenarios.figures.hand import hand_figures
 from impact_control.scenarios.figures.impact import impact_figures
 from impact_control.scenarios.figures.pressing import pressing_figures
 from impact_control.sim.hand import HandParameters
-from impact_control.sim.parameters import PlantParameters
+from impact_control.sim.moving_object import MovingObjectParameters
+from impact_control.sim.parameters import PlantParameters, SceneParameters
+from impact_control.sim.world import scene_boxes
 
 SUMMARY_SCHEMA = 1
 
@@ -42,7 +46,7 @@ def _behaviour_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
         figures |= pressing_figures(signals, settings)
     if settings[HandParameters].pushes:
         figures |= hand_figures(signals, settings)
-    return figures
+    return figures | halting_figures(signals, settings)
 
 
 def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -> dict[str, Any]:
@@ -75,11 +79,15 @@ def write_results(
     summary = summarise(signals, configuration, label)
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
     settings = configuration.settings
+    boxes = scene_boxes(
+        configuration.arm, settings[SceneParameters], settings[PlantParameters].seed
+    )
+    scene = playback_scene(signals, boxes, settings[MovingObjectParameters].extents)
     bound = {
         "track": ("bound", settings[ControllerParameters].force_limit),
         **dict.fromkeys(
             ("strike", "hybrid", "force"), ("goal", settings[ForceParameters].desired_force)
         ),
     }.get(settings[ControllerParameters].behaviour)
-    write_report(folder / "report.html", signals, summary, bound, configuration.to_yaml())
+    write_report(folder / "report.html", signals, summary, bound, configuration.to_yaml(), scene)
     return summary
