@@ -3,7 +3,7 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from impact_control.cli import output
 from impact_control.cli.options import add_arm_options, user_layers
@@ -12,12 +12,12 @@ from impact_control.common.extras import require
 from impact_control.common.resources import shipped_names
 
 if TYPE_CHECKING:
-    from impact_control.analysis.trace import Trace
     from impact_control.configuration.loading import Configuration
 
 EXAMPLES = """\
   impact-control run mug-placement --out runs/mug
   impact-control run mug-placement --robot fr3 --set qp_controller.force_limit=25 --out runs/fr3
+  impact-control run dual-grab --variant tracked --out runs/grab
   impact-control run free-motion --trajectory examples/waypoints.csv --direct --out runs/mine
 """
 _RESULTS = ("summary.json", "report.html", "parameters.yaml", "recording")
@@ -39,19 +39,19 @@ def execute(options: argparse.Namespace) -> int:
     """Check all input, run, and print the figures."""
     require("mujoco", "rosbags", "matplotlib", *([] if options.direct else ["rclpy"]))
     from impact_control.configuration.layers import make_layer
-    from impact_control.configuration.loading import load_configuration
-    from impact_control.scenarios.results import RunLabel, write_results
+    from impact_control.scenarios.kinds import kind_of, load_scenario
+    from impact_control.scenarios.results import RunLabel
 
     folder: Path = options.out
     results = [folder / name for name in _RESULTS]
     recording = make_layer("--out", {"recorder.output": str(folder / "recording")})
     layers = [*user_layers(options), recording]
-    configuration = load_configuration(layers, options.scenario, options.variant)
+    configuration = load_scenario(layers, options.scenario, options.variant)
     output.check_unused(results, options.overwrite)
     trace = (_run_direct if options.direct else _run_nodes)(configuration, folder, results)
 
     label = RunLabel(options.scenario, options.variant, "direct" if options.direct else "ros")
-    summary = write_results(folder, trace, configuration, label)
+    summary = kind_of(configuration).write_results(folder, trace, configuration, label)
     output.print_table(
         item for item in summary.items() if item[0] != "schema" and item[1] is not None
     )
@@ -59,47 +59,46 @@ def execute(options: argparse.Namespace) -> int:
     return 0 if summary["completed"] else 1
 
 
-def _run_direct(configuration: "Configuration", folder: Path, results: list[Path]) -> "Trace":
-    from impact_control.analysis.recording import write_recording
-    from impact_control.scenarios.direct import DirectRun
+def _run_direct(configuration: "Configuration", folder: Path, results: list[Path]) -> Any:
+    from impact_control.scenarios.kinds import kind_of, run_to_end
 
-    run = DirectRun(configuration)
+    kind = kind_of(configuration)
+    run = kind.direct_run(configuration)
     output.clear(results)
     (folder / "parameters.yaml").write_text(configuration.to_yaml(), encoding="utf-8")
     try:
-        run.run(progress=True)
+        run_to_end(run, progress=True)
     except KeyboardInterrupt:
         print("interrupted; saving what there is", file=sys.stderr)
-    except RunError as error:
-        run.trace.note_fault(run.robot.simulator.truth.time, "run", str(error))
-    write_recording(folder / "recording", run.trace, configuration.arm, configuration.to_yaml())
+    kind.write_recording(folder / "recording", run.trace, configuration)
     return run.trace
 
 
-def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]) -> "Trace":
-    from impact_control.analysis.recording import read_recording
-    from impact_control.nodes.graph import describe_graph
+def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]) -> Any:
+    from impact_control.nodes.cell_graph import describe_scenario_graph
     from impact_control.nodes.isolation import isolated_environment
     from impact_control.nodes.processes import Processes
     from impact_control.nodes.transport import check_driver_types
-    from impact_control.scenarios.setup import SimulatedRobot
+    from impact_control.scenarios.kinds import kind_of
 
-    SimulatedRobot(configuration)  # Refuses a bad scene or trajectory before any process starts.
+    kind = kind_of(configuration)
+    kind.check(configuration)  # Refuses a bad scene or trajectory before any process starts.
     check_driver_types(configuration.settings)
     output.clear(results)
     name, status = "", 0
     try:
         with Processes(isolated_environment()) as processes:
-            for node in describe_graph(configuration, folder, simulated=True):
-                processes.start(node.name, [*node.program, *node.ros_arguments])
+            for node in describe_scenario_graph(configuration, folder):
+                label = f"{node.namespace}/{node.name}".lstrip("/")
+                processes.start(label, [*node.program, *node.ros_arguments])
             name, status = processes.wait_for_first()
     except KeyboardInterrupt:
         print("interrupted; saving what there is", file=sys.stderr)
     if not (folder / "recording" / "metadata.yaml").is_file():
         culprit = f": {name} ended with status {status}" if name else ""
         raise RunError(f"the run ended before anything was recorded{culprit}")
-    trace = read_recording(folder / "recording", configuration.arm)
-    trace.completed = (name, status) == ("simulator", 0)
-    if name not in ("", "simulator") and trace.truth:
+    trace = kind.read_recording(folder / "recording", configuration)
+    trace.completed = name.endswith("simulator") and status == 0
+    if name and not name.endswith("simulator") and trace.truth:
         trace.note_fault(trace.truth[-1].time, name, f"the node {name} ended with status {status}")
     return trace

@@ -9,7 +9,7 @@ import numpy as np
 
 from impact_control.common.errors import InputError, blame
 from impact_control.common.parameters import Array, Settings, finite_number
-from impact_control.common.resources import shipped_config, shipped_names
+from impact_control.common.resources import share_directory
 from impact_control.common.text import MEBIBYTE, read_text
 from impact_control.common.yaml_files import check_format_version
 from impact_control.model.arm import Arm
@@ -20,7 +20,7 @@ FORMAT = "impact_control impact map"
 FORMAT_VERSION = 1
 _MOST_SAMPLES = 2000
 _LARGEST = 100.0  # Of any height or velocity in a file.
-_SMOOTHING = 1e-4  # The samples come from a noisy plant, and two of them may coincide.
+_SMOOTHING = 1e-3  # The samples come from a noisy plant, and two of them may coincide.
 
 
 def map_conditions(arm: Arm, settings: Settings) -> dict[str, Any]:
@@ -61,6 +61,12 @@ class ImpactMap:
         within = np.clip(heights, self.heights.min(axis=0), self.heights.max(axis=0))
         return self._mean + self._basis(within) @ self._weights
 
+    def left_out_errors(self) -> Array:
+        """Return for each sample by how much a map of all the others misses its twist."""
+        others = ~np.eye(len(self.heights), dtype=bool)
+        maps = (ImpactMap(self.conditions, self.heights[kept], self.twists[kept]) for kept in others)
+        return self.twists - [own.predict(at) for own, at in zip(maps, self.heights, strict=True)]
+
     def write(self, path: Path) -> None:
         """Save the samples, a line each. The reader fits the weights again."""
         head = {"format": FORMAT, "format_version": FORMAT_VERSION, "conditions": self.conditions}
@@ -94,9 +100,8 @@ def configured_map(arm: Arm, settings: Settings) -> ImpactMap | None:
     name = settings[FieldParameters].impact_map
     if not name:
         return None
-    path = Path(name).expanduser()
-    if name in shipped_names("task"):
-        path = shipped_config("task", name).with_suffix("") / "impact-map.json"
+    shipped = {path.stem: path for path in share_directory().glob("config/impact_maps/*.json")}
+    path = shipped.get(name) or Path(name).expanduser()
     return read_impact_map(path, map_conditions(arm, settings))
 
 

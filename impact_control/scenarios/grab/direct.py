@@ -51,8 +51,7 @@ class DirectCellRun:
                 pass
         finally:
             operator.close()
-        for trace in self.trace.arms:
-            trace.completed = operator.completed
+        self.trace.completed = operator.completed
         return self.trace
 
     def step(self) -> float:

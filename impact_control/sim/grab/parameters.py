@@ -23,6 +23,8 @@ from impact_control.model.cell import BoxParameters, CellParameters
 from impact_control.model.inverse_kinematics import reach
 from impact_control.sim.parameters import PlantParameters, SceneParameters
 
+_TABLE_THICKNESS = 0.3  # m
+
 
 @dataclass(frozen=True)
 class BoxSceneParameters(Parameters):
@@ -93,6 +95,13 @@ def true_box(settings: Settings) -> Box:
     if scene.physics == "planar":
         return Box(pin.SE3(pin.rpy.rpyToMatrix(0.0, -angle, 0.0), position * [1, 0, 1]), size)
     return Box(pin.SE3(pin.rpy.rpyToMatrix(0.0, 0.0, angle), position), size)
+
+
+def true_table(settings: Settings) -> Box:
+    """Return the table on which that box rests."""
+    pose, size = true_box(settings)
+    below = pin.SE3(np.eye(3), np.array([0.0, 0.0, -(size[2] + _TABLE_THICKNESS) / 2]))
+    return Box(pose * below, np.r_[settings[BoxSceneParameters].table_size, _TABLE_THICKNESS])
 
 
 def start_postures(arm: Arm, settings: Settings) -> Array:

@@ -24,6 +24,7 @@ _CREEP = 0.01  # Widens the friction law for the joints, whose friction is integ
 class PlanarPhysics:
     """Each pad touches with its two ends, and the box rests on its two lower corners.
 
+    As in the thesis, a pad that overlaps a face touches with both ends, even with one beyond it.
     The velocity holds each arm's joints, and then the box's x, z and anticlockwise turn.
     """
 
@@ -90,11 +91,11 @@ class PlanarPhysics:
         rows, on_pads, up = [], [], box.rotation[:, 2]
         for index, (base, posture) in enumerate(zip(self._bases, self.links()[0], strict=True)):
             pad = base * arm.tool_pose(posture)
+            overlaps = abs(box.actInv(pad.translation)[2]) < half[2] + self._pad_ends[1][0]
             for end in self._pad_ends:
                 place = pad.act(end)
-                local = box.actInv(place)
-                depth = half[0] + INWARD[index] @ local
-                if abs(depth) < _SKIN and abs(local[2]) <= half[2]:
+                depth = half[0] + INWARD[index] @ box.actInv(place)
+                if abs(depth) < _SKIN and overlaps:
                     jacobian = -self._box_jacobian(place)
                     own = base.rotation @ arm.point_jacobian(posture, arm.dof, arm.tool.act(end))
                     jacobian[:, index * arm.dof : (index + 1) * arm.dof] = own

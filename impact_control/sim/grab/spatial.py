@@ -13,7 +13,7 @@ from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.boxes import Box
 from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters
-from impact_control.sim.grab.parameters import BoxSceneParameters, true_box
+from impact_control.sim.grab.parameters import BoxSceneParameters, true_box, true_table
 from impact_control.sim.grab.physics import Touch
 from impact_control.sim.imperfections import Imperfections
 from impact_control.sim.parameters import PlantParameters, SceneParameters
@@ -22,7 +22,6 @@ from impact_control.sim.world import add_arm, contact_properties, new_world
 _FLEXIBLE_TIMESTEP = 2.5e-4  # s
 _SPRING_DAMPING_RATIO = 0.05  # Of a motor that swings against its held link.
 _STUD_RADIUS = 0.008  # m. A pad touches with a stud in each corner.
-_TABLE_THICKNESS = 0.3  # m
 _BOX_BIT, _ARM_BITS = 4, 3  # Collision masks. Arm i has the bit 1 << i.
 
 
@@ -133,11 +132,6 @@ def _add_box_and_table(spec: Any, box: Box, settings: Settings) -> None:
     mass = settings[BoxParameters].box_mass
     body.add_geom(type=cuboid, size=box.size / 2, mass=mass, **(contact | gripped))
     fixed = contact | {"conaffinity": _BOX_BIT | _ARM_BITS, "priority": 2}
-    spec.worldbody.add_geom(
-        type=cuboid,
-        size=np.r_[scene.table_size, _TABLE_THICKNESS] / 2,
-        pos=box.pose.act(np.array([0.0, 0.0, -(box.size[2] + _TABLE_THICKNESS) / 2])),
-        quat=_quaternion(box.pose),
-        **fixed,
-    )
+    pose, size = true_table(settings)
+    spec.worldbody.add_geom(type=cuboid, size=size / 2, pos=pose.translation, quat=_quaternion(pose), **fixed)
     spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], **fixed)

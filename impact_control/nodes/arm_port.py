@@ -1,0 +1,31 @@
+"""One arm's side of a node that serves several."""
+
+from typing import TYPE_CHECKING, Any, cast
+
+from impact_control.messages.cell import within
+from impact_control.messages.topics import Topic
+from impact_control.nodes.inboxes import Inbox
+
+if TYPE_CHECKING:
+    from impact_control.nodes.base import SuiteNode
+
+
+class _ArmPort:
+    def __init__(self, node: "SuiteNode", namespace: str) -> None:
+        self._node, self._namespace = node, namespace
+        self.inboxes = self
+        self.time = 0.0
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._node, name)
+
+    def open(self, topic: Topic, *arguments: Any, **options: Any) -> Inbox:
+        return self._node.inboxes.open(within(self._namespace, topic), *arguments, **options)
+
+    def publisher(self, topic: Topic, qos: Any = None) -> Any:
+        return self._node.publisher(within(self._namespace, topic), qos)
+
+
+def arm_port(node: "SuiteNode", namespace: str) -> "SuiteNode":
+    """Return a view of a node whose topics lie in an arm's namespace, with that arm's own time."""
+    return cast("SuiteNode", _ArmPort(node, namespace))
