@@ -11,7 +11,7 @@ else
   EXTRAS := all,test,test-ros,lint
 endif
 
-.PHONY: setup demo test study lint
+.PHONY: setup demo test study results lint
 
 setup: $(READY)
 
@@ -36,3 +36,8 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The tables of docs/results.md, and the parameter reference.
+results: $(READY)
+	$(BIN)/python studies/parameters.py
+	$(BIN)/python studies/results.py

@@ -74,6 +74,10 @@ class Page:
             picture = render(plot, spans, start, end)
             self._parts.append(f'<h2>{escape(plot.title)}</h2><div class="plot">{picture}</div>')
 
+    def picture(self, title: str, svg: str) -> None:
+        """Add a picture that has no time axis."""
+        self._parts.append(f"<h2>{escape(title)}</h2>{svg}")
+
     def playback(self, scene: dict[str, Any]) -> None:
         """Add the 3D playback of `playback.playback_scene`. It shares a cursor with the plots."""
         data = json.dumps(scene | {"axis": [LEFT, RIGHT]}, separators=(",", ":")).replace(

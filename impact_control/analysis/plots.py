@@ -73,7 +73,10 @@ def render(plot: Plot, spans: Sequence[Span], start: float, end: float) -> str:
         axes.axvspan(span.start, span.end, color=colours[span.name], linewidth=0)
     for curve in plot.curves:
         axes.plot(
-            *envelope(curve.time, curve.values), curve.style, label=curve.label, linewidth=1.1
+            *envelope(curve.time, curve.values),
+            curve.style,
+            label=curve.label.replace("$", r"\$"),
+            linewidth=1.1,
         )
     axes.set(xlim=(start, max(end, start + 1e-3)), xlabel="time (s)", ylabel=plot.unit)
     if plot.top is not None:
@@ -81,9 +84,12 @@ def render(plot: Plot, spans: Sequence[Span], start: float, end: float) -> str:
     axes.grid(alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
     axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0), frameon=False, fontsize=9)
-    picture = io.StringIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": plot.title}):
-        figure.savefig(
-            picture, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-        )
+    return to_svg(figure, plot.title)
+
+
+def to_svg(figure: Figure, name: str) -> str:
+    """Return a figure as an `<svg>` element, with ids that depend on its name alone."""
+    picture, metadata = io.StringIO(), dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": name}):
+        figure.savefig(picture, format="svg", metadata=metadata)
     return picture.getvalue()[picture.getvalue().index("<svg") :]

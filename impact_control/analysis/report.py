@@ -1,5 +1,6 @@
 """The report of a simulated run."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +43,22 @@ def _force_plot(signals: Signals, bound: tuple[str, float] | None) -> Plot:
     return Plot(
         f"Contact force (the peak of {peak:.0f} N is off the scale)", "N", curves, 2.5 * level
     )
+
+
+def overlay_plots(runs: dict[str, Signals]) -> list[Plot]:
+    """Return the plots in which several runs are compared, with one curve for each."""
+    quantities: dict[tuple[str, str], Callable[[Signals], np.ndarray]] = {
+        ("Contact force", "N"): lambda run: run.force,
+        ("Tracking error", "mm"): lambda run: 1e3 * run.tracking_error,
+        ("Displacement of the tool", "mm"): lambda run: (
+            1e3 * np.linalg.norm(run.tool - run.tool[0], axis=1)
+        ),
+        ("Norm of the joint speeds", "rad/s"): lambda run: np.linalg.norm(run.velocity, axis=1),
+    }
+    return [
+        Plot(*label, [Curve(name, run.time, quantity(run)) for name, run in runs.items()])
+        for label, quantity in quantities.items()
+    ]
 
 
 def write_report(

@@ -56,7 +56,9 @@ def encode_box(factory: Factory, time: float, pose: pin.SE3, twist: Array) -> An
         header=factory.header(time, CELL_FRAME),
         joint_names=["box"],
         transforms=[make("geometry_msgs/msg/Transform", **place)],
-        twist=[make("geometry_msgs/msg/Twist", linear=vector(twist[:3]), angular=vector(twist[3:]))],
+        twist=[
+            make("geometry_msgs/msg/Twist", linear=vector(twist[:3]), angular=vector(twist[3:]))
+        ],
     )
 
 

@@ -33,7 +33,10 @@ class CellParameters(Parameters):
         (), "x, y, z and yaw of each arm's upright base in the cell.", "m, rad", (-10, 10)
     )
     pad_radius: float = parameter(
-        0.075, "Half the width of the flat pad at the tool point, facing along z.", "m", (0.005, 0.3)
+        0.075,
+        "Half the width of the flat pad at the tool point, facing along z.",
+        "m",
+        (0.005, 0.3),
     )
 
     def __post_init__(self) -> None:

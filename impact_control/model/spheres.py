@@ -1,5 +1,6 @@
 """A few spheres that enclose each link, for quick distances."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ class Spheres(NamedTuple):
         return np.einsum("sij,sj->si", poses[:, :3, :3], self.centers) + poses[:, :3, 3]
 
 
+@lru_cache(maxsize=4)  # Each mode of a controller asks for the same.
 def enclosing_spheres(arm: Arm) -> Spheres:
     """Cluster the skin of each link, and put a sphere around each cluster."""
     from scipy.cluster.vq import kmeans2

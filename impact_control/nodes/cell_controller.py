@@ -138,7 +138,10 @@ class CellControllerNode(SuiteNode):
     def _unwatched(self) -> str:
         timeout = self.settings[WatchdogParameters].silence_timeout
         for link in self._links:
-            if link.word is None or abs(self.time - decode.seconds(link.word.header.stamp)) > timeout:
+            if (
+                link.word is None
+                or abs(self.time - decode.seconds(link.word.header.stamp)) > timeout
+            ):
                 return f"{link.name}/watchdog is silent"
         return ""
 

@@ -33,4 +33,6 @@ def describe_scenario_graph(
 ) -> list[NodeSpec]:
     """Return the simulated graph of any scenario."""
     is_cell = configuration.settings[CellParameters].arm_names
-    return (describe_cell_graph if is_cell else describe_graph)(configuration, folder, True, namespace)
+    return (describe_cell_graph if is_cell else describe_graph)(
+        configuration, folder, True, namespace
+    )

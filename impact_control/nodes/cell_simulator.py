@@ -39,7 +39,9 @@ class _Driver:
         self.states = port.publisher(Topic(driver.state_topic, topics.JOINT_STATE))
         self.ticks = port.publisher(topics.CLOCK)
         truths = (topics.TRUE_STATE, topics.TRUE_COMMAND, topics.TRUE_CONTACTS)
-        self.truths = {topic: port.publisher(topic, qos_of(topic, _TRUTH_DEPTH)) for topic in truths}
+        self.truths = {
+            topic: port.publisher(topic, qos_of(topic, _TRUTH_DEPTH)) for topic in truths
+        }
 
 
 class CellSimulatorNode(SuiteNode):

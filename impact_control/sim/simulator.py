@@ -129,13 +129,14 @@ class Simulator:
         return contact.force @ self._arm.point_jacobian(self._position, contact.link, contact.point)
 
     def _add_touches(self, touches: dict[int, Array]) -> None:
-        wrench = np.zeros(6)
-        for index, contact in enumerate(self._data.contact):
+        wrench, contacts = np.zeros(6), self._data.contact  # Iterating over it is very slow.
+        frames, places = contacts.frame, contacts.pos
+        for index, bodies in enumerate(self._model.geom_bodyid[contacts.geom].tolist()):
             mujoco.mj_contactForce(self._model, self._data, index, wrench)
-            force = wrench[:3] @ contact.frame.reshape(3, 3)  # Acts on the second body.
-            for sign, body in zip((-1, 1), self._model.geom_bodyid[contact.geom], strict=True):
+            force = wrench[:3] @ frames[index].reshape(3, 3)  # Acts on the second body.
+            for sign, body in zip((-1, 1), bodies, strict=True):
                 if 1 <= body <= self._arm.dof and wrench[0] > 0:
-                    _add_touch(touches, int(body), sign * force, contact.pos)
+                    _add_touch(touches, body, sign * force, places[index])
 
     def _measure(self, torque: Array, acceleration: Array, touches: dict[int, Array]) -> None:
         """Read the sensors. Torque and acceleration are means over the sample."""

@@ -33,10 +33,14 @@ class Carry(TeamMode):
         predicted = np.zeros(6)
         if job.impact_map is not None:
             heights = np.array([job.heights[index] for index in sorted(job.heights)])
-            predicted = (job.impact_map.predict(heights).reshape(2, 3) @ box.rest.rotation.T).ravel()
+            predicted = (
+                job.impact_map.predict(heights).reshape(2, 3) @ box.rest.rotation.T
+            ).ravel()
         self._goal = pin.SE3(np.eye(3), np.array(self.shape.box_goal))
         if len(box.grips) == 1:  # One pad can neither lift the box nor turn it on the spot.
-            self._goal = pin.SE3(box.pose.rotation, np.r_[self.shape.box_goal[:2], box.pose.translation[2]])
+            self._goal = pin.SE3(
+                box.pose.rotation, np.r_[self.shape.box_goal[:2], box.pose.translation[2]]
+            )
         self._field = CarryField(box.pose.translation, self._goal, predicted, self.shape)
 
     def step(self) -> list[Command]:

@@ -126,7 +126,9 @@ class GrabController:
             raise RunError("the controller must be started and in hold")
         if any(member.touch not in ("", "release") for member in self._members):
             raise RunError("an arm is still in contact")
-        self.job.box = BoxEstimate(self._settings[BoxParameters]) if self.job.heights else self.job.box
+        self.job.box = (
+            BoxEstimate(self._settings[BoxParameters]) if self.job.heights else self.job.box
+        )
         self._events.append("begin")
 
     def stop(self) -> None:

@@ -31,7 +31,10 @@ class LetGo(TeamMode):
         tasks = []
         for index, (hand, target) in enumerate(zip(self.team.hands, self._targets, strict=True)):
             near = hand.position + saturated(target.translation - hand.position, _LONGEST_PULL)
-            own = position_task(hand, near, _STIFFNESS), orientation_task(hand, target.rotation, _STIFFNESS)
+            own = (
+                position_task(hand, near, _STIFFNESS),
+                orientation_task(hand, target.rotation, _STIFFNESS),
+            )
             tasks += [task.on(index * self.team.arm.dof) for task in own]
         return self.team.command(tasks)
 

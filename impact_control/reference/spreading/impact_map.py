@@ -64,7 +64,9 @@ class ImpactMap:
     def left_out_errors(self) -> Array:
         """Return for each sample by how much a map of all the others misses its twist."""
         others = ~np.eye(len(self.heights), dtype=bool)
-        maps = (ImpactMap(self.conditions, self.heights[kept], self.twists[kept]) for kept in others)
+        maps = (
+            ImpactMap(self.conditions, self.heights[kept], self.twists[kept]) for kept in others
+        )
         return self.twists - [own.predict(at) for own, at in zip(maps, self.heights, strict=True)]
 
     def write(self, path: Path) -> None:

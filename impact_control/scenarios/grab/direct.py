@@ -47,7 +47,9 @@ class DirectCellRun:
         operator = Operator(self._settings[RunParameters], CYCLE_TIME, progress)
         controller = self.controller
         try:
-            while not (operator.is_over(self.step(), controller.mode, bool(controller.fault)) or until()):
+            while not (
+                operator.is_over(self.step(), controller.mode, bool(controller.fault)) or until()
+            ):
                 pass
         finally:
             operator.close()

@@ -35,7 +35,9 @@ def read_recording(path: Path, configuration: Configuration) -> CellTrace:
     trace = CellTrace([recording.read_recording(path, configuration.arm, name) for name in names])
     with Reader(path) as reader:
         wanted = (f"/{cell.TRUE_BOX.name}", topics.DIAGNOSTICS.name)
-        for connection, _, data in reader.messages([c for c in reader.connections if c.topic in wanted]):
+        for connection, _, data in reader.messages(
+            [c for c in reader.connections if c.topic in wanted]
+        ):
             message = typestore().deserialize_cdr(data, connection.msgtype)
             if connection.topic != topics.DIAGNOSTICS.name:
                 trace.box.append(BoxState(*cell.decode_box(message)))

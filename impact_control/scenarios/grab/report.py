@@ -20,7 +20,9 @@ _IN_THE_TITLE = ("schema", "scenario", "robot", "variant")
 _LEAD_IN = 0.1  # s before the first impact.
 
 
-def write_report(path: Path, signals: CellSignals, summary: dict[str, Any], parameters: str) -> None:
+def write_report(
+    path: Path, signals: CellSignals, summary: dict[str, Any], parameters: str
+) -> None:
     """Write `report.html`: the whole cycle, and then the impacts enlarged."""
     page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
     page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
@@ -69,7 +71,9 @@ def _plots(signals: CellSignals, part: slice) -> list[Plot]:
 def _scene(signals: CellSignals) -> dict[str, Any]:
     """Join the arms' playbacks in the cell's frame, as if they were one long chain."""
     settings = signals.settings
-    scenes = [playback_scene(own, [true_table(settings)], true_box(settings).size) for own in signals.arms]
+    scenes = [
+        playback_scene(own, [true_table(settings)], true_box(settings).size) for own in signals.arms
+    ]
     links, bases = signals.lead.arm.dof + 1, settings[CellParameters].bases
     frames = []
     for parts in zip(*(scene["frames"] for scene in scenes), strict=True):
@@ -82,7 +86,9 @@ def _scene(signals: CellSignals) -> dict[str, Any]:
                 arrows.append(np.round([base.act(place), base.rotation @ force], 4).tolist())
         box = signals.trace.box[signals.sample_at(parts[0]["time"])].pose
         upright = np.r_[box.translation, pin.rpy.matrixToRpy(box.rotation)[2]].round(4).tolist()
-        frames.append(parts[0] | {"links": poses, "true": arrows, "estimated": [], "object": upright})
+        frames.append(
+            parts[0] | {"links": poses, "true": arrows, "estimated": [], "object": upright}
+        )
     capsules = [
         [link + index * links, *shape]
         for index, scene in enumerate(scenes)

@@ -33,7 +33,11 @@ def normal_force(depth: Array, rate: Array) -> tuple[Array, Array, Array]:
     fading = np.exp(DAMPING / STIFFNESS * np.minimum(rate, 0.0))
     stiffness = STIFFNESS * fading + DAMPING * np.maximum(rate, 0.0)
     hertz = depth**EXPONENT
-    return stiffness * hertz, stiffness * EXPONENT * depth ** (EXPONENT - 1), DAMPING * fading * hertz
+    return (
+        stiffness * hertz,
+        stiffness * EXPONENT * depth ** (EXPONENT - 1),
+        DAMPING * fading * hertz,
+    )
 
 
 def friction_share(sliding: Array) -> tuple[Array, Array]:

@@ -71,7 +71,9 @@ class PlanarPhysics:
         share, link = step / self._tick, self._arm.dof
         return [
             Touch(index, link, -share * (f_n * normal + f_t * tangent), place)
-            for (index, place, normal, tangent), f_n, f_t in zip(on_pads, pressing, rubbing, strict=False)
+            for (index, place, normal, tangent), f_n, f_t in zip(
+                on_pads, pressing, rubbing, strict=False
+            )
         ]
 
     def _free_motion(self, torques: Array) -> tuple[Array, Array]:
@@ -83,7 +85,9 @@ class PlanarPhysics:
             mobilities.append(np.linalg.inv(inertia))
             accelerations.append(mobilities[-1] @ (torque - pin.nle(model, self._data, q, v)))
         falling = [0.0, GRAVITY[2], 0.0]
-        return block_diag(*mobilities, self._box_mobility), np.concatenate([*accelerations, falling])
+        return block_diag(*mobilities, self._box_mobility), np.concatenate(
+            [*accelerations, falling]
+        )
 
     def _contacts(self) -> tuple[Contacts, list[tuple[int, Array, Array, Array]]]:
         """Return the near contacts, and of those on a pad the arm, place, normal and tangent."""

@@ -77,7 +77,9 @@ class CellArm:
                 pose = self._base * arm.link_pose(truth.position, link)
                 point = pose.actInv(sizes @ places / sizes.sum())
                 contacts.append(Contact(link, point, forces.sum(axis=0) @ self._base.rotation))
-        self.truth = Truth(truth.time, truth.position, truth.velocity, truth.torque, tuple(contacts))
+        self.truth = Truth(
+            truth.time, truth.position, truth.velocity, truth.torque, tuple(contacts)
+        )
 
 
 class CellSimulator:

@@ -128,10 +128,16 @@ def _add_box_and_table(spec: Any, box: Box, settings: Settings) -> None:
     contact = contact_properties(settings[SceneParameters], settings[PlantParameters].seed)
     body = spec.worldbody.add_body(pos=box.pose.translation, quat=_quaternion(box.pose))
     body.add_freejoint()
-    gripped = {"contype": _BOX_BIT, "conaffinity": _ARM_BITS, "friction": [scene.pad_friction, 0, 0]}
+    gripped = {
+        "contype": _BOX_BIT,
+        "conaffinity": _ARM_BITS,
+        "friction": [scene.pad_friction, 0, 0],
+    }
     mass = settings[BoxParameters].box_mass
     body.add_geom(type=cuboid, size=box.size / 2, mass=mass, **(contact | gripped))
     fixed = contact | {"conaffinity": _BOX_BIT | _ARM_BITS, "priority": 2}
     pose, size = true_table(settings)
-    spec.worldbody.add_geom(type=cuboid, size=size / 2, pos=pose.translation, quat=_quaternion(pose), **fixed)
+    spec.worldbody.add_geom(
+        type=cuboid, size=size / 2, pos=pose.translation, quat=_quaternion(pose), **fixed
+    )
     spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], **fixed)
