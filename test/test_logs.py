@@ -139,6 +139,7 @@ def test_an_explicit_mapping_with_a_rate_degrees_and_a_sign(tmp_path):
         (lambda: csv_text(CLEAN[:, :15], NAMES[:15]), "no joint torque"),
         (lambda: csv_text(np.vstack([CLEAN, CLEAN])), "jumps back"),
         (lambda: csv_text(CLEAN).replace("\n0.5,", "\nhalf,"), "line 52: 'half'"),
+        (lambda: csv_text(CLEAN).replace("\n0.5,", "\n#REF!,"), "line 52: '#REF!'"),
         (lambda: "", "no rows"),
     ],
 )

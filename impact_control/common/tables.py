@@ -14,6 +14,7 @@ from impact_control.common.text import MEBIBYTE, open_text
 
 _DELIMITERS = "\t;|, "
 _PREAMBLE_LINES = 100
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # Not a spreadsheet's #DIV/0!.
 _UNIT = re.compile(r"(.*?)\s*(?:[\[(]\s*([^\d\])][^\])]*)[\])]|_(s|ms|us|ns|deg|rad|m|mm))")
 
 
@@ -84,7 +85,7 @@ class Table:
             for delimiter in _DELIMITERS:
                 # A title may hold numbers between spaces, so spaces never split the first line.
                 is_title = delimiter == " " and (index == 0 or re.search("[a-df-zA-DF-Z]", line))
-                if not is_title and line[0] != "#" and _is_data(_cells(line, delimiter)):
+                if not is_title and not _COMMENT.match(line) and _is_data(_cells(line, delimiter)):
                     return delimiter, index
         raise InputError("no rows of numbers found")
 
@@ -107,7 +108,7 @@ class Table:
         """Yield the line number and the numbers in the chosen columns, row by row."""
         width = len(self.columns)
         for number, line in self._lines:
-            if line.lstrip().startswith("#"):
+            if _COMMENT.match(line):
                 continue
             cells = _cells(line, self._delimiter)
             if len(cells) <= max(indices) or any(cells[width:]):
