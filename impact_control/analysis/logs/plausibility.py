@@ -41,7 +41,7 @@ class ModelCheck:
     def __init__(self, arm: Arm) -> None:
         self._arm = arm
         self._last: JointState | None = None
-        self._rows: list[list[Array]] = []
+        self._rows: list[Array] = []
 
     def add(self, state: JointState) -> None:
         """Take a sample."""
@@ -55,7 +55,7 @@ class ModelCheck:
             expected = self._arm.link_torque(state.position, state.velocity, acceleration)
             travel = (state.position - last.position) / period
             velocity = 0.5 * (state.velocity + last.velocity)
-            self._rows.append([state.torque, expected, velocity, travel])
+            self._rows.append(np.array([state.torque, expected, velocity, travel]))
 
     def conclude(self) -> str:
         """Raise an InputError if the log contradicts the model. Return a lesser doubt, or ''."""
