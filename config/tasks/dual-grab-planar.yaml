@@ -5,7 +5,7 @@
     format_version: 1
     arm:
       rotor_inertia: 0.001
-      torque_rate_limit: 100000.0  # The thesis has none.
+      torque_rate_limit: 3000.0  # The thesis has none, and detects contact from the truth.
       acceleration_limit: 20.0
     driver:
       name: ros2_control_effort
@@ -23,7 +23,9 @@
 /**/contact_estimator:
   ros__parameters:
     gain: 150.0
-    impact_threshold: 4.0
+    roughness_share: 0.0  # With no rotors to resist it, a blow looks like a glitch of the velocity.
+    torque_threshold: 4.0
+    impact_threshold: 10.0
 
 /**/impact_detector:
   ros__parameters:
@@ -43,7 +45,7 @@
 /**/qp_controller:
   ros__parameters:
     arm_names: [left, right]
-    arm_bases: [-0.4, 0.0, 0.0, 0.0,  0.4, 0.0, 0.0, 3.141592653589793]  # Not in the thesis.
+    arm_bases: [-0.35, 0.0, 0.0, 0.0,  0.35, 0.0, 0.0, 3.141592653589793]  # Not in the thesis.
     avoid_self: false
     clearance: 0.0
     approach_weights: [7.5, 5.0]

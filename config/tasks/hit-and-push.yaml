@@ -22,7 +22,7 @@
 
 /**/impact_detector:
   ros__parameters:
-    settle_time: 0.02
+    settle_time: 0.015
     expected_in: [approach, intermediate, carry]
 
 /**/reference_generator:

@@ -11,6 +11,7 @@ from impact_control.common.errors import RunError
 from impact_control.common.resources import share_directory, shipped_config
 from impact_control.configuration.layers import Layer, make_layer, read_layer
 from impact_control.configuration.loading import DEFAULT_VARIANT, Configuration, load_configuration
+from impact_control.configuration.schema import DEFINITIONS
 from impact_control.model.cell import CellParameters
 from impact_control.scenarios import results
 from impact_control.scenarios.direct import DirectRun
@@ -77,11 +78,20 @@ def load_scenario(
             _log.warning("the planar system has arms of its own; the %s is not used", robot)
         urdf = share_directory() / "config" / "tasks" / "dual-grab-planar" / "arm.urdf"
         own = {"arm.robot": "", "arm.urdf": str(urdf), "arm.joints": ["shoulder", "elbow", "wrist"]}
-        elbows = make_layer("the planar system", {"scene.start": _PLANAR_ELBOW_OUT})
-        layers = [elbows, *layers, make_layer("the planar system", own)]
+        layers = [_planar_defaults(), *layers, make_layer("the planar system", own)]
     elif values.get("qp_controller.arm_names") and not (values.get("arm.robot") or values.get("arm.urdf")):
         layers = [make_layer("defaults", {"arm.robot": _CELL_ROBOT}), *layers]
     return load_configuration(layers, scenario, variant)
+
+
+def _planar_defaults() -> Layer:
+    """Replace the defaults that list seven joints."""
+    values = {
+        key: min(definition.default)
+        for key, definition in DEFINITIONS.items()
+        if definition.shape == "per_joint" and isinstance(definition.default, tuple)
+    }
+    return make_layer("the planar system", values | {"scene.start": _PLANAR_ELBOW_OUT})
 
 
 def run_to_end(run: Any, progress: bool = False) -> None:

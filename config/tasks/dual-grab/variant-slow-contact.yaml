@@ -1,7 +1,7 @@
 # As fast as ever until the box may be near, and then straight onto it at under 0.05 m/s.
 /**/reference_generator:
   ros__parameters:
-    approach_speed: 0.6
+    cruise_speed: 0.6
     impact_speed: 0.045
     impact_angle: 0.0
     impact_map: ""

@@ -10,7 +10,7 @@ from impact_control.model.records import Command
 from impact_control.qp.problem import Affine
 from impact_control.qp.tasks.synchronisation import synchronisation_task
 from impact_control.qp.tasks.twist import twist_rate_task
-from impact_control.reference.spreading.fields import Field
+from impact_control.reference.spreading.fields import Field, smoothstep
 
 
 class Approach(TeamMode):
@@ -20,6 +20,7 @@ class Approach(TeamMode):
         """Keep the present posture, and choose how the pads will lie."""
         for member in self.team.members:
             member.posture = member.state.position
+        self._began = self.job.time
         self.box.aim(self.team.hands)
         self._fields = self.approach_fields()
 
@@ -28,10 +29,11 @@ class Approach(TeamMode):
         team, gains = self.team, self.gains
         team.measure()
         self._fields = fields = self.approach_fields()  # A tracked box's pose keeps improving.
+        share = smoothstep(self.job.time - self._began, 0.0, gains.approach_ramp_time)
         hands, tasks = team.hands, []
         for index, hand in enumerate(hands):
             rotation = self.box.rest.rotation @ self.box.pad_rotations[index]
-            wanted = self._wanted(hand, fields[index], rotation)
+            wanted = share * self._wanted(hand, fields[index], rotation)
             rate = Affine(hand.jacobian, hand.drift)
             task = twist_rate_task(rate, wanted, *gains.approach_weights)
             tasks.append(task.on(index * team.arm.dof))
@@ -40,7 +42,7 @@ class Approach(TeamMode):
                 (hands[0], hands[1]),
                 (fields[0].point, fields[1].point),
                 fields[0].normal,
-                gains.sync_stiffness,
+                share**2 * gains.sync_stiffness,
             )
             tasks.append(together.weighted(gains.sync_weight))
         return team.command(tasks)

@@ -16,6 +16,7 @@ from impact_control.reference.spreading.fields import CarryField, SetDownField
 
 _CONTACT_WEIGHTS = (3000.0, 120.0)  # Linear and angular. They stand for the equalities (3.61).
 _UNLOADED = 0.4  # The share of its weight below which the box rests on the table.
+_UNLOADED_TIME = 0.08  # s. For less than this, it also feels light as it starts to descend.
 _SET_DOWN_MARGIN = 0.01  # m above the pick-up height at which the descent has become slow.
 
 
@@ -99,12 +100,15 @@ class SetDown(Carry):
     def enter(self) -> None:
         """Aim just above the height at which the box was picked up."""
         place, heights = self.box.pose.translation.copy(), self.job.heights.values()
-        place[2] = self.box.rest.translation[2] + sum(heights) / len(heights) + _SET_DOWN_MARGIN
+        landed = self.box.rest.translation[2] + sum(heights) / len(heights)
+        lifted = np.mean([hand.position[2] for hand in self.team.hands]) - landed
+        place[2] += _SET_DOWN_MARGIN - lifted
         self._goal = pin.SE3(self.box.rest.rotation, place)
         self._field = SetDownField(self._goal, self.shape)
+        self._last_loaded = self.job.time
 
     def _has_arrived(self) -> bool:
-        if self.box.pose.translation[2] > self._goal.translation[2] + self.gains.overreach:
-            return False  # Up here the box feels light because it starts to descend.
         weight = self.settings[BoxParameters].box_mass * GRAVITY[2]
-        return sum(member.felt_force()[2] for member in self.team.members) / weight < _UNLOADED
+        if sum(member.felt_force()[2] for member in self.team.members) / weight > _UNLOADED:
+            self._last_loaded = self.job.time
+        return self.job.time - self._last_loaded > _UNLOADED_TIME

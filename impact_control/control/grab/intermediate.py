@@ -10,6 +10,7 @@ from impact_control.model.records import Command
 from impact_control.qp.problem import Affine
 from impact_control.qp.tasks.twist import twist_rate_task
 
+_PATIENCE = 3.0  # How many times `overreach` a reference may go into the box.
 _DAMPED = 1e-4 * np.eye(6)  # Keeps the inverse Jacobian finite near a singularity.
 
 
@@ -68,9 +69,9 @@ class Intermediate(TeamMode):
         return self.team.command(tasks)
 
     def outcome(self) -> str | None:
-        """Return `missed` once a hand is well beyond its face, or its reference twice as far."""
+        """Return `missed` once a hand is well beyond its face, or its reference far beyond."""
         for field, hand, target in zip(self._fields, self.team.hands, self._targets, strict=True):
-            depth = -min(field.gap(hand.position), 0.5 * field.gap(target.translation))
+            depth = -min(field.gap(hand.position), field.gap(target.translation) / _PATIENCE)
             if depth > self.gains.overreach:
                 return "missed"
         return None

@@ -16,6 +16,9 @@ class GrabParameters(Parameters):
     section: ClassVar[str] = "qp_controller"
 
     approach_gain: float = parameter(25.0, "k_d on the hands' velocity.", "1/s", (1, 200))
+    approach_ramp_time: float = parameter(
+        0.25, "Over which the tasks fade in. A jolt would blunt the detector.", "s", (0.001, 5)
+    )
     approach_weights: Pair = parameter((7.5, 0.5), "Of velocity and orientation.", "", (0.01, 1e3))
     sync_weight: float = parameter(100.0, "Of the synchronisation. 0: none.", "", (0, 1e3))
     sync_stiffness: float = parameter(144.0, "Its k_p, critically damped.", "1/s^2", (1, 2500))

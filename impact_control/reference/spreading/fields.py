@@ -12,6 +12,7 @@ from impact_control.reference.spreading.parameters import FieldParameters
 _DIFFERENCE = 1e-6  # s along the field.
 _BRAKING = 3.0  # m/s^2, down to a slow contact.
 _USEFUL_SPEED = 0.1  # m/s towards the goal, from which a prediction is followed in full.
+_DESCENT = 3.0  # The fastest descent, over the set-down speed.
 _BLEND_SHARE = 0.8  # Of the way to the goal, at most.
 
 
@@ -58,7 +59,7 @@ class ApproachField(Field):
         self.point, self.normal = box.act(point), box.rotation @ normal
         up, angle = box.rotation[:, 2], shape.impact_angle
         self._heading = math.cos(angle) * self.normal + math.sin(angle) * up
-        self._cruise = max(shape.approach_speed, shape.impact_speed)
+        self._cruise = max(shape.cruise_speed, shape.impact_speed)
 
     def gap(self, position: Array) -> float:
         """Return the distance in m to the expected face. It is negative beyond it."""
@@ -119,6 +120,6 @@ class SetDownField(CarryField):
 
     def velocity(self, position: Array) -> Array:
         """Return the attractor, whose descent never falls below the set-down speed."""
-        velocity = super().velocity(position)
-        velocity[2] = min(velocity[2], -self._shape.set_down_speed)
+        velocity, slow = super().velocity(position), self._shape.set_down_speed
+        velocity[2] = min(max(velocity[2], -_DESCENT * slow), -slow)
         return velocity

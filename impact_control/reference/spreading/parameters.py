@@ -19,7 +19,7 @@ class FieldParameters(Parameters):
     impact_heights: tuple[float, float] = parameter(
         (0.0, 0.0), "Where each hand aims, above the box's centre.", "m", (-1, 1)
     )
-    approach_speed: float = parameter(
+    cruise_speed: float = parameter(
         0.0, "If above `impact_speed`, the speed before `approach_slow_zone`.", "m/s", (0, 2)
     )
     approach_slow_zone: float = parameter(
