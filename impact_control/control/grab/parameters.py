@@ -36,12 +36,12 @@ class GrabParameters(Parameters):
     carry_weights: Vector = parameter(
         (30.0, 3.0, 1.0), "Of velocity, orientation and contact force.", "", (0.01, 1e3)
     )
-    grip_force: float = parameter(25.0, "The least normal force of each pad.", "N", (0, 500))
+    grip_force: float = parameter(35.0, "The least normal force of each pad.", "N", (0, 500))
     grip_friction: float = parameter(
         0.6, "The pads' friction, taken lower than it is.", "", (0.05, 2)
     )
     goal_tolerance: float = parameter(
-        0.003, "The box has arrived once it is this near its goal.", "m", (0.0005, 0.1)
+        0.002, "The box has arrived once it is this near its goal.", "m", (0.0005, 0.1)
     )
     overreach: float = parameter(
         0.07, "How far before or beyond its expected face a hand may meet the box.", "m", (0.005, 1)

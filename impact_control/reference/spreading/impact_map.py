@@ -25,10 +25,12 @@ _SMOOTHING = 1e-3  # The samples come from a noisy plant, and two of them may co
 
 def map_conditions(arm: Arm, settings: Settings) -> dict[str, Any]:
     """Return all that a map holds for."""
-    box, shape = settings[BoxParameters], settings[FieldParameters]
+    cell, box, shape = settings[CellParameters], settings[BoxParameters], settings[FieldParameters]
     return {
         "robot": arm.parameters.robot or arm.model.name,
-        "arms": len(settings[CellParameters].arm_names),
+        "arms": len(cell.arm_names),
+        "tool_offset": list(arm.parameters.tool_offset),
+        "arm_bases": list(cell.arm_bases),
         "box_mass": box.box_mass,
         "box_size": list(box.box_size),
         "impact_speed": shape.impact_speed,

@@ -61,6 +61,9 @@ class BoxSceneParameters(Parameters):
     hand_starts: tuple[float, ...] = parameter(
         (), "Each pad's position and normal at first, reached from `start`.", "m", (-10, 10)
     )
+    hand_rolls: tuple[float, float] = parameter(
+        (0.0, 0.0), "Added to the last joint of `start`, for each arm.", "rad", (-7, 7)
+    )
     joint_flexibility: PerJoint = per_joint_parameter(
         0.0, "Stiffness between each motor and its link. 0: rigid.", "Nm/rad", (0, 50000)
     )
@@ -106,11 +109,13 @@ def true_table(settings: Settings) -> Box:
 
 def start_postures(arm: Arm, settings: Settings) -> Array:
     """Return a row of joint positions for each arm."""
-    starts, bases = settings[BoxSceneParameters].hand_starts, settings[CellParameters].bases
-    if len(starts) != 6 * len(bases):
+    scene, bases = settings[BoxSceneParameters], settings[CellParameters].bases
+    if len(scene.hand_starts) != 6 * len(bases):
         raise InputError("scene.hand_starts: expected 6 values for each arm")
-    seed, postures = per_joint(settings[SceneParameters].start, arm.dof), []
-    for base, row in zip(bases, np.reshape(starts, (-1, 6)), strict=True):
+    postures, starts = [], np.reshape(scene.hand_starts, (-1, 6))
+    for base, row, roll in zip(bases, starts, scene.hand_rolls, strict=False):
+        seed = per_joint(settings[SceneParameters].start, arm.dof)
+        seed[-1] += roll
         posture = reach(arm, seed, base.actInv(row[:3]), unit_vector(row[3:]) @ base.rotation)
         if posture is None:
             raise InputError(f"scene.hand_starts: {row[:3].tolist()} is out of the arm's reach")
