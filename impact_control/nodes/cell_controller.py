@@ -59,6 +59,7 @@ class CellControllerNode(SuiteNode):
         self.trigger("start", self._start)
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)
+        self.claim_cpu(pinned=True)
 
     def poll(self) -> None:
         """Answer the newest states, once a step is due."""

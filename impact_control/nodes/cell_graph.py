@@ -2,7 +2,9 @@
 
 from pathlib import Path
 
+from impact_control.common.errors import InputError
 from impact_control.configuration.loading import Configuration
+from impact_control.control.parameters import ProcessParameters
 from impact_control.model.cell import CellParameters
 from impact_control.nodes.graph import NodeSpec, describe_graph
 
@@ -18,6 +20,8 @@ def describe_cell_graph(
     configuration: Configuration, folder: Path, simulated: bool, namespace: str = ""
 ) -> list[NodeSpec]:
     """Write the values in force to `parameters.yaml` in a folder, and return the nodes to start."""
+    if configuration.settings[ProcessParameters].composed:
+        raise InputError("qp_controller.composed: a cell runs as separate nodes only")
     nodes = []
     for node in describe_graph(configuration, folder, simulated, namespace):
         if node.name in _SHARED:

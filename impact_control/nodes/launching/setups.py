@@ -1,4 +1,4 @@
-"""The three kinds of launch: in simulation, on mock hardware, and beside a real driver."""
+"""The kinds of launch: in simulation, on mock hardware, and beside one real driver or two."""
 
 from typing import Any
 
@@ -10,9 +10,13 @@ from impact_control.common.extras import require
 from impact_control.common.resources import share_directory
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import Configuration, load_configuration
+from impact_control.control.grab.controller import GrabController
 from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.ros2_control_files import mock_description
+from impact_control.model.cell import CellParameters
+from impact_control.nodes.cell_graph import describe_cell_graph, describe_scenario_graph
 from impact_control.nodes.graph import describe_graph
 from impact_control.nodes.launching import actions
 from impact_control.nodes.launching.arguments import Arguments, scratch_folder
@@ -27,13 +31,15 @@ _SPAWNED_BY_DRIVER = ("icube_position", "icube_effort")
 
 def _viewer(arguments: Arguments, configuration: Configuration) -> list[Any]:
     wanted = arguments.flag("rviz")
+    if wanted and configuration.settings[CellParameters].arm_names:
+        raise InputError("rviz: there is no layout for a cell; the report has a playback")
     return [actions.rviz_action(configuration, arguments["namespace"])] if wanted else []
 
 
 def simulation(arguments: Arguments) -> list[Any]:
     """The suite and the simulator, which keeps real time and runs until it is stopped."""
     require("mujoco")
-    from impact_control.scenarios.setup import SimulatedRobot
+    from impact_control.scenarios.kinds import kind_of, load_scenario
 
     defaults = {
         "scene.autostart": arguments.flag("start"),
@@ -41,14 +47,14 @@ def simulation(arguments: Arguments) -> list[Any]:
         "scene.paced": True,
     }
     layers = arguments.layers(defaults)
-    configuration = load_configuration(layers, arguments["scenario"], arguments["variant"])
-    SimulatedRobot(configuration)  # Refuses a bad scene or trajectory before any process starts.
+    configuration = load_scenario(layers, arguments["scenario"], arguments["variant"])
+    kind_of(configuration).check(configuration)  # Before any process starts.
     check_driver_types(configuration.settings)
     folder, namespace = scratch_folder(), arguments["namespace"]
     viewer = _viewer(arguments, configuration)
     if viewer:
         viewer += actions.description_actions(configuration.arm.description, folder, namespace)
-    nodes = describe_graph(configuration, folder, simulated=True, namespace=namespace)
+    nodes = describe_scenario_graph(configuration, folder, namespace)
     return [*actions.isolation_actions(arguments["domain"]), *actions.graph_actions(nodes), *viewer]
 
 
@@ -106,9 +112,42 @@ def real_arm(arguments: Arguments, driver: str, robots: tuple[str, ...]) -> list
     elif arguments.flag("spawn") and profile not in _SPAWNED_BY_DRIVER:
         active = profile not in _LOADED_INACTIVE
         helpers += actions.controller_actions(configuration, folder, namespace, active)
-    service = f"/{namespace.strip('/')}".rstrip("/") + "/qp_controller/start"
     return [
         *actions.graph_actions(describe_graph(configuration, folder, False, namespace)),
         *helpers,
-        LogInfo(msg=f"Nothing moves until: ros2 service call {service} std_srvs/srv/Trigger"),
+        _how_to_start(namespace),
     ]
+
+
+def dual_arm(arguments: Arguments) -> list[Any]:
+    """One controller for the arms of a cell, beside the drivers in their namespaces."""
+    if arguments.flag("rviz") or arguments["trajectory"]:
+        raise InputError("a cell takes neither rviz:= nor trajectory:=")
+    layers = arguments.layers({})
+    given = {key for layer in layers for key, value in layer.values.items() if value}
+    if not given & {"arm.robot", "arm.urdf"}:
+        raise InputError("say which arms they are, such as robot:=fr3")
+    if "qp_controller.arm_bases" not in given:
+        raise InputError("measure where the arms stand: config:=FILE must set arm_bases")
+    configuration = load_configuration(layers, arguments["scenario"], arguments["variant"])
+    settings, namespace = configuration.settings, arguments["namespace"]
+    driver = settings[DriverParameters]
+    if driver.name == "franka_direct":
+        raise InputError("driver: franka_direct serves one arm; use franka_ros2_effort")
+    GrabController(configuration.arm, settings, ADAPTERS[driver.adapter].interface)  # Checks all.
+    check_driver_types(settings)
+    folder, helpers = scratch_folder(), []
+    if arguments.flag("spawn") and driver.name not in _SPAWNED_BY_DRIVER:
+        for name in settings[CellParameters].arm_names:
+            own, active = f"{namespace}/{name}".strip("/"), driver.name not in _LOADED_INACTIVE
+            helpers += actions.controller_actions(configuration, folder, own, active)
+    return [
+        *actions.graph_actions(describe_cell_graph(configuration, folder, False, namespace)),
+        *helpers,
+        _how_to_start(namespace),
+    ]
+
+
+def _how_to_start(namespace: str) -> Any:
+    service = f"/{namespace.strip('/')}".rstrip("/") + "/qp_controller/start"
+    return LogInfo(msg=f"Nothing moves until: ros2 service call {service} std_srvs/srv/Trigger")

@@ -1,0 +1,11 @@
+"""Two arms that grab a box, beside their drivers. Read docs/safety.md and docs/grab.md first."""
+
+from launch import LaunchDescription
+
+from impact_control.nodes.launching import setups
+from impact_control.nodes.launching.arguments import declare
+
+
+def generate_launch_description() -> LaunchDescription:
+    """Declare the arguments, and start the graph."""
+    return declare(setups.dual_arm, scenario="dual-grab", variant="default", spawn="true")

@@ -1,0 +1,92 @@
+"""A cell as separate nodes, and under the real `launch`."""
+
+import shutil
+import signal
+import subprocess
+import sys
+from importlib.util import find_spec
+
+import pytest
+from graph_support import IN_REAL_TIME, PATIENCE, client_of, run_scenario
+from support import ROOT
+
+from impact_control.configuration.layers import make_layer
+from impact_control.configuration.loading import dump_parameters
+from impact_control.messages import topics
+from impact_control.nodes.cell_graph import describe_cell_graph
+from impact_control.nodes.isolation import isolated_environment
+from impact_control.nodes.processes import Processes
+from impact_control.scenarios.kinds import load_scenario
+
+needs_launch = pytest.mark.skipif(
+    not (find_spec("launch_ros") and shutil.which("ros2")), reason="needs a sourced ROS 2"
+)
+IN_SLOW_MOTION = """
+import time
+from impact_control.nodes.cell_simulator import CellSimulatorNode
+from impact_control.nodes.main import main
+publish = CellSimulatorNode._publish
+CellSimulatorNode._publish = lambda node: (publish(node), time.sleep(0.015))
+main("cell_simulator")
+"""
+SLOW_DRIVERS = [sys.executable, "-c", IN_SLOW_MOTION]
+
+
+def start_nodes(processes, folder, values, only_simulator=None):
+    waiting = {"scene.autostart": False, "scene.endless": True}
+    configuration = load_scenario([make_layer("test", waiting | values)], "dual-grab")
+    for node in describe_cell_graph(configuration, folder, simulated=True):
+        if only_simulator is None or node.name == "cell_simulator":
+            program = only_simulator or node.program
+            processes.start(f"{node.namespace}/{node.name}", [*program, *node.ros_arguments])
+
+
+def test_a_tracked_grab_with_states_out_of_step(tmp_path):
+    late = ("--set", "scene.state_lag_samples=1")
+    summary = run_scenario(tmp_path, "dual-grab", "--variant", "tracked", *late)
+    assert summary["transport"] == "ros" and summary["box_held"]
+    assert summary["modes"][1:-1] == ["approach", "intermediate", "carry", "set_down", "let_go"]
+    assert summary["box_true_error_m"] < 0.01 and summary["landing_gap_s"] <= 0.02
+    assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
+
+
+@pytest.mark.study
+@pytest.mark.parametrize("scenario", ["dual-grab", "dual-grab-planar", "hit-and-push"])
+def test_each_scenario(scenario, tmp_path):
+    summary = run_scenario(tmp_path, scenario)
+    assert summary["box_held"] and summary["box_error_m"] < 0.01
+    assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
+
+
+@pytest.mark.study
+def test_both_watchdogs_take_over_from_a_dead_controller(tmp_path):
+    environment = isolated_environment()
+    with Processes(environment) as processes, client_of(environment["ROS_DOMAIN_ID"]) as client:
+        start_nodes(processes, tmp_path, {"scene.lockstep_timeout": 1.0})
+        client.start()
+        client.until(lambda: client.text(topics.MODE) == "approach")
+        processes.children["/cell_controller"].kill()
+        for name in ("/left/watchdog", "/right/watchdog"):
+            client.until(lambda n=name: "no command" in getattr(client.reports.get(n), "message", ""))
+        assert processes.children["/cell_simulator"].poll() is None
+
+
+@needs_launch
+def test_the_launch_file_grabs_beside_two_drivers(tmp_path):
+    """The simulator stands in for the drivers. It waits for nobody, but runs in slow motion."""
+    bases = [-0.35, -0.5, 0.0, 1.5708, 0.35, -0.5, 0.0, 1.5708]
+    cell = {"qp_controller.arm_bases": bases, "driver.description_topic": ""}
+    (tmp_path / "cell.yaml").write_text(dump_parameters(cell | IN_REAL_TIME))
+    arguments = ("robot:=fr3", f"config:={tmp_path}/cell.yaml", "spawn:=false")
+    command = ["ros2", "launch", "-n", str(ROOT / "launch/dual_arm.launch.py"), *arguments]
+    environment = isolated_environment()
+    with Processes(environment) as processes, subprocess.Popen(command, env=environment) as launch:
+        try:
+            start_nodes(processes, tmp_path, {"scene.lockstep": False}, SLOW_DRIVERS)
+            with client_of(environment["ROS_DOMAIN_ID"]) as client:
+                client.start()
+                client.until(lambda: client.text(topics.MODE) == "let_go")
+                assert client.text(topics.STATUS) == "running"
+        finally:
+            launch.send_signal(signal.SIGINT)
+            launch.wait(PATIENCE)

@@ -1,0 +1,197 @@
+"""Grabs and pushes in closed loop, without ROS. `studies/grab_seeds.py` has the 40 seeds."""
+
+import json
+import runpy
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+from support import ROOT
+
+from impact_control.common.errors import InputError, RunError
+from impact_control.configuration.layers import make_layer
+from impact_control.model.records import ContactEvent
+from impact_control.scenarios.grab.direct import DirectCellRun
+from impact_control.scenarios.grab.figures import CellSignals, cell_figures
+from impact_control.scenarios.grab.recording import read_recording
+from impact_control.scenarios.kinds import load_scenario, run_scenario
+
+CYCLE = ["hold", "approach", "intermediate", "carry", "set_down", "let_go", "hold"]
+PLANAR_STUDY = runpy.run_path(str(ROOT / "studies/grab_planar.py"))
+
+
+def prepared(task="dual-grab", variant="default", values=None):
+    configuration = load_scenario([make_layer("test", values or {})], task, variant)
+    return DirectCellRun(configuration), configuration
+
+
+def advance(run, mode, beyond=0.0):
+    """Run until a mode is entered after the start, and for some time more."""
+    modes = run.trace.arms[0].modes
+    run.run(until=lambda: len(modes) > 2 and run.controller.mode in (mode, "hold"))
+    assert run.controller.mode == mode, run.controller.fault
+    for _ in range(round(beyond / run.cell.simulator.period)):
+        run.step()
+
+
+@cache
+def figures(variant, mode="hold", beyond=0.0, task="dual-grab"):
+    run, configuration = prepared(task, variant)
+    advance(run, mode, beyond)
+    return cell_figures(CellSignals(run.trace, configuration))
+
+
+def assert_delivered(summary):
+    assert summary["box_held"] and summary["box_error_m"] < 0.01
+    assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
+
+
+def assert_at_rest(run):
+    assert max(np.abs(own.truth[-1].velocity).max() for own in run.trace.arms) < 0.05
+
+
+def test_the_command_grabs_a_box_that_is_off_and_sets_it_down(cli, tmp_path):
+    off = ("--set", "scene.box_offset=[0.03,-0.03,-0.03]", "--set", "scene.box_yaw=0.0436")
+    assert cli("run", "dual-grab", "--direct", "--out", tmp_path, *off)[0] == 0
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert (summary["robot"], summary["modes"]) == ("fr3", CYCLE)
+    assert summary["impact_speed_mps"] == pytest.approx(0.6, abs=0.03)
+    assert summary["box_true_error_m"] > 0.02  # No untracked controller can know the offset.
+    assert_delivered(summary)
+    assert "around the impacts" in (tmp_path / "report.html").read_text()
+    trace = read_recording(tmp_path / "recording", prepared()[1])
+    first, last = trace.box[0], trace.box[-1]
+    assert first.pose.translation == pytest.approx([0.03, -0.03, 0.42])
+    assert last.pose.translation[2] == pytest.approx(0.42, abs=0.002)
+    assert np.abs(last.twist).max() < 0.01 and not any(own.truth[-1].contacts for own in trace.arms)
+
+
+def test_a_tracked_box_is_met_by_both_hands_at_once_and_reaches_the_true_goal():
+    tracked, apart = figures("tracked", "set_down", 0.01), figures("no-sync", "carry")
+    assert tracked["landing_gap_s"] <= 0.02 and tracked["landing_gap_s"] < apart["landing_gap_s"]
+    assert tracked["box_true_error_m"] < 0.01
+
+
+@pytest.mark.parametrize("baseline", ["no-intermediate", "no-impact-map"])
+def test_the_torque_effort_is_below_the_baselines(baseline):
+    assert figures("default")["torque_effort"] < figures(baseline, "carry", 0.21)["torque_effort"]
+
+
+def test_the_cycle_is_a_fifth_shorter_than_with_a_slow_contact():
+    fast, slow = figures("default"), figures("slow-contact")
+    assert_delivered(fast)
+    assert_delivered(slow)
+    assert slow["impact_speed_mps"] < 0.05
+    assert fast["cycle_time_s"] < 0.8 * slow["cycle_time_s"]
+    assert fast["total_time_s"] < 0.8 * slow["total_time_s"]
+
+
+def test_flexible_joints():
+    assert_delivered(figures("flexible", "set_down", 0.01))
+
+
+def test_states_that_arrive_out_of_step():
+    run, configuration = prepared(values={"scene.state_lag_samples": 2})
+    advance(run, "set_down", 0.01)
+    assert_delivered(cell_figures(CellSignals(run.trace, configuration)))
+
+
+def test_one_arm_hits_and_pushes_with_the_same_modes():
+    summary = run_scenario("hit-and-push")
+    assert summary["completed"] and summary["modes"] == [m for m in CYCLE if m != "set_down"]
+    assert_delivered(summary)
+
+
+def test_the_untracked_case_of_table_4_5_whatever_the_robot():
+    summary = run_scenario("dual-grab-planar", [make_layer("test", {"arm.robot": "fr3"})])
+    assert (summary["robot"], summary["modes"], summary["completed"]) == ("planar-rrr", CYCLE, True)
+    assert_delivered(summary)
+
+
+@pytest.mark.parametrize(("heights", "thesis", "error"), PLANAR_STUDY["TABLE_4_1"])
+def test_table_4_1(heights, thesis, error):
+    _, true, predicted = PLANAR_STUDY["compare"](heights)
+    assert (np.abs(true - thesis) < [0.1, 0.1, 0.3]).all() and (true * thesis >= 0).all()
+    assert np.linalg.norm(true - predicted) <= error
+
+
+def test_the_intermediate_mode_uses_no_measured_velocity():
+    commands = []
+    for glitch in (0.0, 1.0):
+        run, _ = prepared()
+        advance(run, "intermediate", 0.01)
+        states = [own.states[-1] for own in run.trace.arms]
+        wrong = [replace(s, time=s.time + 0.002, velocity=s.velocity + glitch) for s in states]
+        commands.append([command.added_torque for command in run.controller.step(wrong)])
+    assert np.array_equal(*commands)
+
+
+def test_full_contact_waits_until_every_arm_has_settled():
+    """Section 3.3.2 would switch on the indentation, which is small from the first touch on."""
+    run, _ = prepared()
+    advance(run, "intermediate")
+    states, controller = [own.states[-1] for own in run.trace.arms], run.controller
+    for index, name in [(1, "onset"), (0, "settled"), (0, "impact"), (1, "settled"), (0, "settled")]:
+        assert controller.mode == "intermediate"
+        controller.notice(index, ContactEvent(0.0, name))
+        controller.step(states)
+    assert controller.mode == "carry"
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"scene.box_offset": [0.0, 0.8, 0.0]}, "missed"),
+        ({"scene.box_offset": [-0.05, 0, 0], "scene.box_size_error": [-0.2, 0, 0], "scene.table_size": [0.04, 0.7]}, "missed"),
+        ({"scene.pad_friction": 0.05}, "lost"),
+        ({"scene.box_offset": [0.09, 0.0, 0.0], "scene.table_size": [0.1, 0.7]}, "touched before"),
+    ],
+    ids=["no box", "one-sided", "slippery", "too early"],
+)
+def test_a_failed_grab_ends_at_rest_in_hold(values, cause):
+    run, configuration = prepared(values=values)
+    advance(run, "hold", 0.8)
+    assert cause in run.controller.fault and run.controller.mode == "hold"
+    summary = cell_figures(CellSignals(run.trace, configuration))
+    assert summary["limit_violations"] == 0 and summary["cycle_time_s"] is None
+    assert_at_rest(run)
+
+
+def test_a_stop_while_carrying_keeps_the_box():
+    run, _ = prepared()
+    advance(run, "carry", 0.3)
+    run.controller.stop()
+    advance(run, "hold", 0.8)
+    assert run.trace.box[-1].pose.translation[2] > run.trace.box[0].pose.translation[2] + 0.05
+    assert_at_rest(run)
+    with pytest.raises(RunError, match="must be started"):
+        run.controller.begin()
+
+
+def test_nothing_is_commanded_before_the_start_and_a_silent_arm_stops_both():
+    run, _ = prepared()
+    with pytest.raises(RunError, match="joint state"):
+        run.controller.start()
+    advance(run, "approach", 0.1)
+    assert min(own.commands[0].time for own in run.trace.arms) >= 0.5
+    left, right = (own.states[-1] for own in run.trace.arms)
+    commands = run.controller.step([replace(left, time=left.time + 0.03), right])
+    assert run.controller.mode == "hold" and "right is more than 0.02 s" in run.controller.fault
+    assert all(command.stiffness.all() for command in commands)
+
+
+@pytest.mark.parametrize(
+    ("values", "cause"),
+    [
+        ({"scene.box_offset": [0.1, 0.2]}, "scene.box_offset: expected 3"),
+        ({"scene.box_offset": [0.2, 0.0, -0.1]}, "starts inside"),
+        ({"scene.hand_starts": [5.0, 0, 0, 1, 0, 0] * 2}, "reach"),
+        ({"qp_controller.arm_names": ["a", "a"]}, "different"),
+        ({"qp_controller.arm_bases": [0.0] * 4}, "4 values for each"),
+        ({"driver.name": "ros2_control_position"}, "needs torque"),
+    ],
+)
+def test_a_cell_that_cannot_work_is_refused(values, cause):
+    with pytest.raises(InputError, match=cause):
+        prepared(values=values)
