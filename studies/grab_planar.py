@@ -37,13 +37,29 @@ def main() -> None:
     rows = [["heights", "landed", "thesis", "here", "predicted", "thesis's error", "error here"]]
     for heights, velocity, error in TABLE_4_1:
         landed, true, predicted = compare(heights)
-        cells = (heights, landed, velocity, true, predicted, [error], [np.linalg.norm(true - predicted)])
+        cells = (
+            heights,
+            landed,
+            velocity,
+            true,
+            predicted,
+            [error],
+            [np.linalg.norm(true - predicted)],
+        )
         rows.append([" ".join(f"{value:.3f}" for value in cell) for cell in cells])
     print_table(rows)
     print()
     variants = ("default", "no-intermediate", "no-impact-map", "tracked")
     runs = [run_scenario("dual-grab-planar", variant=variant) for variant in variants]
-    names = ("variant", "completed", "box_error_m", "box_true_error_m", "torque_effort", "torque_peak_nm", "limit_violations")
+    names = (
+        "variant",
+        "completed",
+        "box_error_m",
+        "box_true_error_m",
+        "torque_effort",
+        "torque_peak_nm",
+        "limit_violations",
+    )
     print_table([name, *(run[name] for run in runs)] for name in names)
 
 

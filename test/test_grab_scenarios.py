@@ -132,7 +132,13 @@ def test_full_contact_waits_until_every_arm_has_settled():
     run, _ = prepared()
     advance(run, "intermediate")
     states, controller = [own.states[-1] for own in run.trace.arms], run.controller
-    for index, name in [(1, "onset"), (0, "settled"), (0, "impact"), (1, "settled"), (0, "settled")]:
+    for index, name in [
+        (1, "onset"),
+        (0, "settled"),
+        (0, "impact"),
+        (1, "settled"),
+        (0, "settled"),
+    ]:
         assert controller.mode == "intermediate"
         controller.notice(index, ContactEvent(0.0, name))
         controller.step(states)
@@ -143,7 +149,14 @@ def test_full_contact_waits_until_every_arm_has_settled():
     ("values", "cause"),
     [
         ({"scene.box_offset": [0.0, 0.8, 0.0]}, "missed"),
-        ({"scene.box_offset": [-0.05, 0, 0], "scene.box_size_error": [-0.2, 0, 0], "scene.table_size": [0.04, 0.7]}, "missed"),
+        (
+            {
+                "scene.box_offset": [-0.05, 0, 0],
+                "scene.box_size_error": [-0.2, 0, 0],
+                "scene.table_size": [0.04, 0.7],
+            },
+            "missed",
+        ),
         ({"scene.pad_friction": 0.05}, "lost"),
         ({"scene.box_offset": [0.09, 0.0, 0.0], "scene.table_size": [0.1, 0.7]}, "touched before"),
     ],

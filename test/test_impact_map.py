@@ -25,7 +25,9 @@ def smooth(heights):
 
 def test_a_saved_map_interpolates_a_smooth_function_and_does_not_extrapolate(tmp_path):
     heights = np.array(list(product(np.linspace(-0.1, 0.1, 5), repeat=2)))
-    ImpactMap(CONDITIONS, heights, np.array([smooth(h) for h in heights])).write(tmp_path / "m.json")
+    ImpactMap(CONDITIONS, heights, np.array([smooth(h) for h in heights])).write(
+        tmp_path / "m.json"
+    )
     found = read_impact_map(tmp_path / "m.json", CONDITIONS)
     for between in np.random.default_rng(0).uniform(-0.1, 0.1, (20, 2)):
         assert found.predict(between) == pytest.approx(smooth(between), abs=0.02)
@@ -103,7 +105,9 @@ def test_the_command_makes_a_map_that_a_run_accepts(cli, tmp_path):
     assert status == 2 and "--overwrite" in errors
 
 
-@pytest.mark.parametrize("arguments", [["hammer"], ["--points", 1], ["--reach", "nan"], ["--jobs", 0]])
+@pytest.mark.parametrize(
+    "arguments", [["hammer"], ["--points", 1], ["--reach", "nan"], ["--jobs", 0]]
+)
 def test_the_command_refuses_bad_input(arguments, cli, tmp_path):
     status, _, errors = cli("impact-map", *arguments, "--out", tmp_path / "map.json")
     assert (status, len(errors.splitlines()), list(tmp_path.iterdir())) == (2, 1, [])

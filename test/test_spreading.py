@@ -39,7 +39,12 @@ def team(cell):
 
 def streamline(field, start, duration):
     flow = solve_ivp(
-        lambda _, p: field.velocity(p), (0, duration), start, rtol=1e-9, atol=1e-11, dense_output=True
+        lambda _, p: field.velocity(p),
+        (0, duration),
+        start,
+        rtol=1e-9,
+        atol=1e-11,
+        dense_output=True,
     )
     return flow.sol
 
@@ -165,7 +170,7 @@ def test_the_grasp_obeys_newton_and_euler_inside_the_friction_cones(cell):
     assert grasp.acceleration([0, 6]).at(wrenches.ravel()) == pytest.approx(wanted, abs=0.05)
     for pad, wrench in zip(pads, wrenches, strict=True):
         *across, pressing = -wrench[:3] @ pad.rotation
-        assert pressing > 35.0 and math.hypot(*across) <= 0.6 * pressing + 1e-4
+        assert pressing > 35.0 - 1e-6 and math.hypot(*across) <= 0.6 * pressing + 1e-4
 
 
 @pytest.mark.parametrize(

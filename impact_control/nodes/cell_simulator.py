@@ -121,9 +121,9 @@ class CellSimulatorNode(SuiteNode):
             elif any(lockstep.missing for lockstep, _ in groups):
                 deadline = began + self._run.lockstep_timeout
             else:
-                owed = self._controller.commanded and unheard
-                owed = owed or any(drivers[arm].lockstep.commanded for arm, _ in unheard)
-                deadline = began + _COMMAND_DELAY * bool(owed)
+                sent = self._controller.commanded
+                owed = any(sent or drivers[arm].lockstep.commanded for arm, _ in unheard)
+                deadline = began + _COMMAND_DELAY * owed
             if (remaining := deadline - time.monotonic()) <= 0:
                 break
             self.inboxes.wait(remaining)

@@ -79,7 +79,9 @@ def load_scenario(
         urdf = share_directory() / "config" / "tasks" / "dual-grab-planar" / "arm.urdf"
         own = {"arm.robot": "", "arm.urdf": str(urdf), "arm.joints": ["shoulder", "elbow", "wrist"]}
         layers = [_planar_defaults(), *layers, make_layer("the planar system", own)]
-    elif values.get("qp_controller.arm_names") and not (values.get("arm.robot") or values.get("arm.urdf")):
+    elif values.get("qp_controller.arm_names") and not (
+        values.get("arm.robot") or values.get("arm.urdf")
+    ):
         layers = [make_layer("defaults", {"arm.robot": _CELL_ROBOT}), *layers]
     return load_configuration(layers, scenario, variant)
 

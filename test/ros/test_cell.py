@@ -67,7 +67,9 @@ def test_both_watchdogs_take_over_from_a_dead_controller(tmp_path):
         client.until(lambda: client.text(topics.MODE) == "approach")
         processes.children["/cell_controller"].kill()
         for name in ("/left/watchdog", "/right/watchdog"):
-            client.until(lambda n=name: "no command" in getattr(client.reports.get(n), "message", ""))
+            client.until(
+                lambda n=name: "no command" in getattr(client.reports.get(n), "message", "")
+            )
         assert processes.children["/cell_simulator"].poll() is None
 
 

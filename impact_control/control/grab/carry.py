@@ -15,8 +15,9 @@ from impact_control.qp.tasks.twist import twist_rate_task
 from impact_control.reference.spreading.fields import CarryField, SetDownField
 
 _CONTACT_WEIGHTS = (3000.0, 120.0)  # Linear and angular. They stand for the equalities (3.61).
-_UNLOADED = 0.4  # The share of its weight below which the box rests on the table.
-_UNLOADED_TIME = 0.08  # s. For less than this, it also feels light as it starts to descend.
+# Shares of its weight, and for how many s the hands must feel less. A box that accelerates
+# downwards feels light too, but only briefly.
+_DROPPED, _ON_THE_TABLE = (0.6, 0.25), (0.4, 0.08)
 _SET_DOWN_MARGIN = 0.01  # m above the pick-up height at which the descent has become slow.
 
 
@@ -43,6 +44,7 @@ class Carry(TeamMode):
                 box.pose.rotation, np.r_[self.shape.box_goal[:2], box.pose.translation[2]]
             )
         self._field = CarryField(box.pose.translation, self._goal, predicted, self.shape)
+        self._last_loaded = job.time
 
     def step(self) -> list[Command]:
         """Solve the grasp-force QP (3.54), and then (3.63)."""
@@ -85,11 +87,21 @@ class Carry(TeamMode):
         return twist_rate_task(relative, wanted, *_CONTACT_WEIGHTS)
 
     def outcome(self) -> str | None:
-        """Return `lost` if a pad has come free or has slid, and `arrived` at the goal."""
+        """Return `lost` if the box has come free, slid or become light, and `arrived` at the goal."""
         touches = [member.touch for member in self.team.members]
-        if "release" in touches or self.box.slip > self.gains.slip_limit:
+        if "release" in touches or self.box.slip > self.gains.slip_limit or self._is_dropped():
             return "lost"
         return "arrived" if self._has_arrived() else None
+
+    def _light_for(self, share: float, duration: float) -> bool:
+        """Say whether the hands have felt less than a share of the box's weight for this long."""
+        weight = self.settings[BoxParameters].box_mass * GRAVITY[2]
+        if sum(member.felt_force()[2] for member in self.team.members) / weight > share:
+            self._last_loaded = self.job.time
+        return self.job.time - self._last_loaded > duration
+
+    def _is_dropped(self) -> bool:
+        return len(self.box.grips) > 1 and self._light_for(*_DROPPED)
 
     def _has_arrived(self) -> bool:
         way = self._goal.translation - self.box.pose.translation
@@ -108,11 +120,11 @@ class SetDown(Carry):
         lifted = np.mean([hand.position[2] for hand in self.team.hands]) - landed
         place[2] += _SET_DOWN_MARGIN - lifted
         self._goal = pin.SE3(self.box.rest.rotation, place)
-        self._field = SetDownField(self._goal, self.shape)
+        self._field = SetDownField(self.box.pose.translation, self._goal, self.shape)
         self._last_loaded = self.job.time
 
+    def _is_dropped(self) -> bool:
+        return False
+
     def _has_arrived(self) -> bool:
-        weight = self.settings[BoxParameters].box_mass * GRAVITY[2]
-        if sum(member.felt_force()[2] for member in self.team.members) / weight > _UNLOADED:
-            self._last_loaded = self.job.time
-        return self.job.time - self._last_loaded > _UNLOADED_TIME
+        return self._light_for(*_ON_THE_TABLE)

@@ -48,7 +48,7 @@ _MODES: dict[str, Any] = {
 _FAILURES = {
     "missed": "the box was missed: not every hand had settled on it within `overreach`",
     "blocked": "an arm was touched before it came within `overreach` of the box",
-    "lost": "the box was lost: a pad came free, or slid by more than `slip_limit`",
+    "lost": "the box was lost: a pad came free or slid, or the hands do not feel its weight",
 }
 
 
@@ -78,7 +78,9 @@ class GrabController:
         limiters: Each arm's last gate, while it is commanded.
     """
 
-    def __init__(self, arm: Arm, settings: Settings, interface: Interface = TORQUE_INTERFACE):
+    def __init__(
+        self, arm: Arm, settings: Settings, interface: Interface = TORQUE_INTERFACE
+    ) -> None:
         self._names = settings[CellParameters].arm_names
         if not self._names:
             raise InputError("qp_controller.arm_names: name the arms that handle the box")

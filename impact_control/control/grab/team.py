@@ -62,7 +62,8 @@ class Member:
     def felt_force(self) -> Array:
         """Return the force in N on the pad that best explains the residual."""
         assert self.residual is not None
-        return np.linalg.lstsq(self.hand.jacobian.T, self.residual.torque, rcond=1e-3)[0][:3]
+        wrench = np.linalg.lstsq(self.hand.jacobian.T, self.residual.torque, rcond=1e-3)[0]
+        return np.asarray(wrench[:3], dtype=float)
 
 
 class Team:

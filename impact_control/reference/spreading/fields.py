@@ -12,7 +12,6 @@ from impact_control.reference.spreading.parameters import FieldParameters
 _DIFFERENCE = 1e-6  # s along the field.
 _BRAKING = 3.0  # m/s^2, down to a slow contact.
 _USEFUL_SPEED = 0.1  # m/s towards the goal, from which a prediction is followed in full.
-_DESCENT = 3.0  # The fastest descent, over the set-down speed.
 _BLEND_SHARE = 0.8  # Of the way to the goal, at most.
 
 
@@ -86,7 +85,9 @@ class CarryField(Field):
     progress falls to zero. Then the goal is the only point of rest.
     """
 
-    def __init__(self, start: Array, goal: pin.SE3, predicted: Array, shape: FieldParameters):
+    def __init__(
+        self, start: Array, goal: pin.SE3, predicted: Array, shape: FieldParameters
+    ) -> None:
         self._start, self._goal, self._predicted, self._shape = start, goal, predicted, shape
         way = goal.translation - start
         distance = max(math.hypot(*way), 1e-9)
@@ -115,11 +116,12 @@ class CarryField(Field):
 class SetDownField(CarryField):
     """Leads to a place on the table, and on downwards through it, since its height is uncertain."""
 
-    def __init__(self, place: pin.SE3, shape: FieldParameters) -> None:
-        super().__init__(place.translation, place, np.zeros(6), shape)
+    def __init__(self, start: Array, place: pin.SE3, shape: FieldParameters) -> None:
+        gently = np.array([0.0, 0.0, -_USEFUL_SPEED, 0.0, 0.0, 0.0])
+        super().__init__(start, place, gently, shape)
 
     def velocity(self, position: Array) -> Array:
-        """Return the attractor, whose descent never falls below the set-down speed."""
-        velocity, slow = super().velocity(position), self._shape.set_down_speed
-        velocity[2] = min(max(velocity[2], -_DESCENT * slow), -slow)
+        """Return a velocity whose descent never falls below the set-down speed."""
+        velocity = super().velocity(position)
+        velocity[2] = min(velocity[2], -self._shape.set_down_speed)
         return velocity

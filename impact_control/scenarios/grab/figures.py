@@ -40,7 +40,8 @@ class CellSignals:
             for own in trace.arms
         ]
         spans = self.lead.spans("carry")
-        self.gripped, self.carried = map(self.sample_at, spans[0]) if spans else (None, None)
+        self.gripped = self.sample_at(spans[0][0]) if spans else None
+        self.carried = self.sample_at(spans[0][1]) if spans else None
 
     def sample_at(self, time: float) -> int:
         """Return the index of the sample at a time."""

@@ -8,7 +8,7 @@ import pinocchio as pin
 
 from impact_control.analysis.page import Page
 from impact_control.analysis.playback import playback_scene
-from impact_control.analysis.plots import Curve, Plot
+from impact_control.analysis.plots import Curve, Plot, Span
 from impact_control.analysis.report import joint_curves, mode_spans
 from impact_control.common.parameters import Array
 from impact_control.model.cell import CellParameters
@@ -20,14 +20,22 @@ _IN_THE_TITLE = ("schema", "scenario", "robot", "variant")
 _LEAD_IN = 0.1  # s before the first impact.
 
 
+class _CellPage(Page):
+    def enlarged(self, plots: list[Plot], spans: list[Span], start: float, end: float) -> None:
+        """Add plots that have a time axis of their own, and so not the playback's cursor."""
+        first = len(self._parts)
+        self.plots(plots, spans, start, end)
+        self._parts[first:] = [part.replace(' class="plot"', "") for part in self._parts[first:]]
+
+
 def write_report(
     path: Path, signals: CellSignals, summary: dict[str, Any], parameters: str
 ) -> None:
     """Write `report.html`: the whole cycle, and then the impacts enlarged."""
-    page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
+    page = _CellPage(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
     page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
-    for time, node, cause in signals.trace.faults:
-        page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
+    for when, node, cause in signals.trace.faults:
+        page.paragraph(f"At {when:.3f} s, {node}: {cause}", warning=True)
     page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
     page.paragraph(
         "The box is judged as carry ends. box_true_error_m is its distance from the goal; "
@@ -41,7 +49,7 @@ def write_report(
         start, end = time[first] - _LEAD_IN, time[signals.gripped or first] + EFFORT_TIME
         near = slice(signals.sample_at(start), signals.sample_at(end) + 1)
         plots = [p._replace(title=f"{p.title}, around the impacts") for p in _plots(signals, near)]
-        page.plots(plots[1:], spans, start, end)
+        page.enlarged(plots[1:], spans, start, end)
     page.listing("Parameters", parameters)
     page.write(path)
 

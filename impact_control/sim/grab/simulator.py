@@ -35,7 +35,9 @@ class BoxState(NamedTuple):
 class CellArm:
     """One robot of the cell, with the habits, errors and attributes of the single `Simulator`."""
 
-    def __init__(self, arm: Arm, base: pin.SE3, plant: PlantParameters, index: int, start: Array):
+    def __init__(
+        self, arm: Arm, base: pin.SE3, plant: PlantParameters, index: int, start: Array
+    ) -> None:
         self._arm, self._base, self.period = arm, base, 1.0 / plant.rate
         self._random = np.random.default_rng([plant.seed, 8, index])
         self.errors = Imperfections.draw(plant, arm.dof, self._random)
