@@ -19,6 +19,7 @@
 /**/contact_estimator:
   ros__parameters:
     gain: 150.0
+    torque_threshold: 1.0  # A false onset ends the cycle, and a box weighs far more.
     impact_threshold: 4.0  # A pad that rocks on the box is no new impact.
 
 /**/impact_detector:

@@ -18,6 +18,7 @@
 /**/contact_estimator:
   ros__parameters:
     gain: 150.0
+    torque_threshold: 1.0  # A false onset ends the cycle, and a box weighs far more.
     impact_threshold: 4.0
 
 /**/impact_detector:
