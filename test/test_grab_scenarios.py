@@ -15,6 +15,7 @@ from impact_control.model.records import ContactEvent
 from impact_control.scenarios.grab.direct import DirectCellRun
 from impact_control.scenarios.grab.figures import CellSignals, cell_figures
 from impact_control.scenarios.grab.recording import read_recording
+from impact_control.scenarios.grab.timing import control_step
 from impact_control.scenarios.kinds import load_scenario, run_scenario
 
 CYCLE = ["hold", "approach", "intermediate", "carry", "set_down", "let_go", "hold"]
@@ -180,6 +181,33 @@ def test_a_stop_while_carrying_keeps_the_box():
     assert_at_rest(run)
     with pytest.raises(RunError, match="must be started"):
         run.controller.begin()
+
+
+def test_after_a_takeover_a_restart_only_holds():
+    run, _ = prepared()
+    advance(run, "carry", 0.05)
+    controller, states = run.controller, [own.states[-1] for own in run.trace.arms]
+    handovers = [own.commands[-1] for own in run.trace.arms]
+    controller.abandon("a watchdog has taken over")
+    assert controller.step(states) is None
+    controller.notice(0, ContactEvent(0.0, "release"))
+    controller.start(handovers)
+    for _ in range(2):
+        commands = controller.step(states)
+    assert (controller.mode, controller.status) == ("hold", "running")
+    for command, state, handover in zip(commands, states, handovers, strict=True):
+        assert np.abs(command.torque(state.position, state.velocity) - handover.torque).max() < 4.0
+
+
+def test_a_tracker_that_falls_silent_is_a_fault():
+    run, _ = prepared(variant="tracked", values={"scene.tracker_rate": 2.5})
+    advance(run, "hold")
+    assert "no pose came within 0.3 s" in run.controller.fault
+
+
+def test_the_step_for_benchmarks_can_be_repeated():
+    step = control_step("approach")
+    assert [len(step()) for _ in range(3)] == [2, 2, 2]
 
 
 def test_nothing_is_commanded_before_the_start_and_a_silent_arm_stops_both():

@@ -32,7 +32,7 @@ class BoxEstimate:
         rest: Its pose before the first impact.
         pad_rotations: How each pad should lie on it, in its own frame.
         grips: The place of each pad in the box's frame, since it was gripped.
-        seen: The stamp of the latest sighting.
+        sighting: The tracker's latest stamp and pose, if any.
         slip: How far in m the pads, or the box between them, have slid since it was gripped.
     """
 
@@ -42,7 +42,7 @@ class BoxEstimate:
         self.twist = np.zeros(6)
         self.pad_rotations: list[Array] = []
         self.grips: list[Array] = []
-        self.seen = -math.inf
+        self.sighting: tuple[float, pin.SE3] | None = None
         self.slip = 0.0
         self._disturbed = False
         self._history: deque[tuple[float, pin.SE3]] = deque(maxlen=_HISTORY)
@@ -51,7 +51,8 @@ class BoxEstimate:
 
     def see(self, time: float, pose: pin.SE3) -> None:
         """Take a tracker's sighting, stamped with when it was taken."""
-        share, self.seen = 1.0 if math.isinf(self.seen) else _SIGHTING_SHARE, time
+        share = 1.0 if self.sighting is None else _SIGHTING_SHARE
+        self.sighting = time, pose
         if not self._disturbed:
             self.pose = self.rest = pin.SE3.Interpolate(self.rest, pose, share)
         elif then := next((held for at, held in reversed(self._history) if at <= time), None):

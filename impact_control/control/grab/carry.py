@@ -87,7 +87,7 @@ class Carry(TeamMode):
         return twist_rate_task(relative, wanted, *_CONTACT_WEIGHTS)
 
     def outcome(self) -> str | None:
-        """Return `lost` if the box has come free, slid or become light, and `arrived` at the goal."""
+        """Return `lost` if the box is free, has slid or feels light, and `arrived` at the goal."""
         touches = [member.touch for member in self.team.members]
         if "release" in touches or self.box.slip > self.gains.slip_limit or self._is_dropped():
             return "lost"

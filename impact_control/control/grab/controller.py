@@ -123,14 +123,15 @@ class GrabController:
                 self._events.append("begin")
 
     def begin(self) -> None:
-        """Begin another cycle, with a box in the expected place."""
+        """Begin another cycle from where the hands are, with a box where it is expected or seen."""
         if not self.running or self.mode != "hold":
             raise RunError("the controller must be started and in hold")
         if any(member.touch not in ("", "release") for member in self._members):
             raise RunError("an arm is still in contact")
-        self.job.box = (
-            BoxEstimate(self._settings[BoxParameters]) if self.job.heights else self.job.box
-        )
+        sighting = self.job.box.sighting
+        self.job.box = BoxEstimate(self._settings[BoxParameters])
+        if sighting is not None:
+            self.job.box.see(*sighting)
         self._events.append("begin")
 
     def stop(self) -> None:
@@ -146,7 +147,7 @@ class GrabController:
         """Command nothing more until the next start, so that the watchdogs take all arms."""
         self.limiters = []
         self.stop()
-        self.mode, self.fault = IDLE, cause
+        self.mode, self.fault, self._law = IDLE, cause, TeamHold(self.job, self._settings)
 
     def feel(self, index: int, residual: Residual) -> None:
         """Take an arm's latest estimate of its external torque."""
@@ -199,8 +200,9 @@ class GrabController:
                 return f"the joint state of {name} is more than {grab.state_skew_limit:g} s behind"
             if member.residual is None or abs(now - member.residual.time) > timeout:
                 return f"{name}/contact_estimator is silent: no residual within {timeout:g} s"
+        sighting = self.job.box.sighting
         needs_pose = self._settings[BoxParameters].box_tracked and self.mode != "hold"
-        if needs_pose and abs(now - self.job.box.seen) > grab.tracking_timeout:
+        if needs_pose and (sighting is None or abs(now - sighting[0]) > grab.tracking_timeout):
             return f"the box is tracked, but no pose came within {grab.tracking_timeout:g} s"
         return ""
 

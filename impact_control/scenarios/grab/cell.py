@@ -11,6 +11,7 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.model.records import Command, JointState
+from impact_control.reference.generator import GeneratorParameters
 from impact_control.sensing.parameters import ResidualParameters
 from impact_control.sim.dialect import DialectParameters, EmulatedDriver, Plant
 from impact_control.sim.grab.parameters import BoxSceneParameters
@@ -40,6 +41,10 @@ class SimulatedCell:
         driver, dialect = settings[DriverParameters], settings[DialectParameters]
         if settings[ResidualParameters].source == "robot":
             raise InputError("contact_estimator.source: a simulated cell serves only `momentum`")
+        if settings[GeneratorParameters].trajectory:
+            raise InputError(
+                "reference_generator.trajectory: a grab or a push follows no waypoints"
+            )
         if dialect.stiffness == 0:
             dialect = replace(dialect, stiffness=settings[ControllerParameters].stiffness)
         self.simulator = CellSimulator(arm, settings)

@@ -42,7 +42,7 @@ class DirectCellRun:
         self.trace = CellTrace([Trace() for _ in arms])
         self._started = False
 
-    def run(self, progress: bool = False, until: Callable[[], bool] = bool) -> CellTrace:
+    def run(self, progress: bool = False, until: Callable[[], bool] = lambda: False) -> CellTrace:
         """Step until the scenario is over, or else until a condition holds."""
         operator = Operator(self._settings[RunParameters], CYCLE_TIME, progress)
         controller = self.controller
