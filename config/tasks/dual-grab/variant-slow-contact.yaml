@@ -2,6 +2,6 @@
 /**/reference_generator:
   ros__parameters:
     cruise_speed: 0.6
-    impact_speed: 0.045
+    impact_speed: 0.04  # The second hand lands up to a fifth faster.
     impact_angle: 0.0
     impact_map: ""
