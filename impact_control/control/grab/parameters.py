@@ -16,6 +16,9 @@ class GrabParameters(Parameters):
     section: ClassVar[str] = "qp_controller"
 
     approach_gain: float = parameter(25.0, "k_d on the hands' velocity.", "1/s", (1, 200))
+    approach_ramp_time: float = parameter(
+        0.25, "Over which the tasks fade in. A jolt would blunt the detector.", "s", (0.001, 5)
+    )
     approach_weights: Pair = parameter((7.5, 0.5), "Of velocity and orientation.", "", (0.01, 1e3))
     sync_weight: float = parameter(100.0, "Of the synchronisation. 0: none.", "", (0, 1e3))
     sync_stiffness: float = parameter(144.0, "Its k_p, critically damped.", "1/s^2", (1, 2500))
@@ -33,12 +36,12 @@ class GrabParameters(Parameters):
     carry_weights: Vector = parameter(
         (30.0, 3.0, 1.0), "Of velocity, orientation and contact force.", "", (0.01, 1e3)
     )
-    grip_force: float = parameter(25.0, "The least normal force of each pad.", "N", (0, 500))
+    grip_force: float = parameter(35.0, "The least normal force of each pad.", "N", (0, 500))
     grip_friction: float = parameter(
         0.6, "The pads' friction, taken lower than it is.", "", (0.05, 2)
     )
     goal_tolerance: float = parameter(
-        0.003, "The box has arrived once it is this near its goal.", "m", (0.0005, 0.1)
+        0.002, "The box has arrived once it is this near its goal.", "m", (0.0005, 0.1)
     )
     overreach: float = parameter(
         0.07, "How far before or beyond its expected face a hand may meet the box.", "m", (0.005, 1)

@@ -58,7 +58,7 @@ class ApproachField(Field):
         self.point, self.normal = box.act(point), box.rotation @ normal
         up, angle = box.rotation[:, 2], shape.impact_angle
         self._heading = math.cos(angle) * self.normal + math.sin(angle) * up
-        self._cruise = max(shape.approach_speed, shape.impact_speed)
+        self._cruise = max(shape.cruise_speed, shape.impact_speed)
 
     def gap(self, position: Array) -> float:
         """Return the distance in m to the expected face. It is negative beyond it."""
@@ -85,7 +85,9 @@ class CarryField(Field):
     progress falls to zero. Then the goal is the only point of rest.
     """
 
-    def __init__(self, start: Array, goal: pin.SE3, predicted: Array, shape: FieldParameters):
+    def __init__(
+        self, start: Array, goal: pin.SE3, predicted: Array, shape: FieldParameters
+    ) -> None:
         self._start, self._goal, self._predicted, self._shape = start, goal, predicted, shape
         way = goal.translation - start
         distance = max(math.hypot(*way), 1e-9)
@@ -114,11 +116,12 @@ class CarryField(Field):
 class SetDownField(CarryField):
     """Leads to a place on the table, and on downwards through it, since its height is uncertain."""
 
-    def __init__(self, place: pin.SE3, shape: FieldParameters) -> None:
-        super().__init__(place.translation, place, np.zeros(6), shape)
+    def __init__(self, start: Array, place: pin.SE3, shape: FieldParameters) -> None:
+        gently = np.array([0.0, 0.0, -_USEFUL_SPEED, 0.0, 0.0, 0.0])
+        super().__init__(start, place, gently, shape)
 
     def velocity(self, position: Array) -> Array:
-        """Return the attractor, whose descent never falls below the set-down speed."""
+        """Return a velocity whose descent never falls below the set-down speed."""
         velocity = super().velocity(position)
         velocity[2] = min(velocity[2], -self._shape.set_down_speed)
         return velocity
