@@ -27,7 +27,8 @@ def reference() -> str:
                 star = " *" if f"{section}.{name}" in LIVE_KEYS else ""
                 meaning = entry.description.replace("|", r"\|")
                 lines.append(
-                    f"| `{name}`{star} | `{json.dumps(entry.default)}` | {entry.allowed} | {meaning} |"
+                    f"| `{name}`{star} | `{json.dumps(entry.default)}` "
+                    f"| {entry.allowed} | {meaning} |"
                 )
             lines.append("")
     return "\n".join(lines)

@@ -55,8 +55,17 @@ def main() -> None:
     scores = {path.name: score(path) for path in sorted(folder.glob("*.csv.gz"))}
     columns = zip(*scores.values(), strict=True)
     scores["all"] = Score(*(sum(column[1:], column[0]) for column in columns))
-    headings = ("file", "pushes", "found", "false or split", "impacts")
-    headings += ("onset ms", "noticed ms", "right link", "within one")
+    headings = (
+        "file",
+        "pushes",
+        "found",
+        "false or split",
+        "impacts",
+        "onset ms",
+        "noticed ms",
+        "right link",
+        "within one",
+    )
     rows = [
         (name, s.pushes, len(s.delays), s.extra, s.impacts, 1e3 * float(np.median(s.delays)),
          1e3 * float(np.median(s.alarms)), s.link_errors.count(0),

@@ -97,7 +97,7 @@ def false_alarms(robot: str, seed: int, duration: float, values: dict[str, Any])
 
 def main(free_motion: int = 600, seeds: int = 4) -> None:
     """Print the delays, and then the false alarms."""
-    setups = {
+    setups: dict[str, dict[str, Any]] = {
         "default": {},
         "gain 300": {"contact_estimator.gain": 300},
         "uncalibrated": {"scene.plant": "uncalibrated"},

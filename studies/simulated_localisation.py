@@ -30,7 +30,7 @@ class Outcome(NamedTuple):
     force_error: float
     covered: bool
     ambiguous: bool
-    count: int
+    contacts: int
 
 
 class Bench:
@@ -107,7 +107,7 @@ def two_contacts(bench: Bench, links: tuple[int, int], poses: int, in_turn: bool
 
 def row(name: str, noise: float, outcomes: list[Outcome]) -> list[Any]:
     """Return the medians of the errors, and the shares of the rest."""
-    distance, force, covered, ambiguous, count = np.transpose(outcomes)
+    distance, force, covered, ambiguous, count = np.array(outcomes, dtype=float).T
     shares = np.median(force), covered.mean(), ambiguous.mean(), (count == 2).mean()
     return [name, noise, round(100 * np.median(distance), 1), *(round(100 * s) for s in shares)]
 

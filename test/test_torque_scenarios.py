@@ -142,7 +142,7 @@ def test_reactions_to_an_unexpected_impact(reaction):
         "scene.duration": 6,
     }
     summary, signals = clean("mug-placement", "fr3", values)
-    assert summary["modes"] == list(dict.fromkeys(["hold", "track", reaction])) + ["hold"]
+    assert summary["modes"] == [*dict.fromkeys(["hold", "track", reaction]), "hold"]
     rise = signals.tool[-1, 2] - signals.tool[signals.touching.argmax(), 2]
     assert 0.025 < rise < 0.09 if reaction == "retract" else abs(rise) < 0.03
     assert signals.force[-1] < (18 if reaction == "hold" else 2)

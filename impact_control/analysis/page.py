@@ -27,7 +27,8 @@ pre { background: #f6f7f9; padding: 1em; overflow-x: auto; } details { margin-to
 #controls { display: flex; gap: 1em; align-items: center; } #time { flex: 1; }
 #clock { min-width: 17em; font-variant-numeric: tabular-nums; }
 .plot { position: relative; }
-.cursor { position: absolute; top: 4%; height: 78%; border-left: 1px solid #c0392b; pointer-events: none; }
+.cursor { position: absolute; top: 4%; height: 78%; border-left: 1px solid #c0392b;
+  pointer-events: none; }
 """
 _PLAYER = """
 <h2>Playback</h2>

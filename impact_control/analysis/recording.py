@@ -25,13 +25,14 @@ def write_recording(path: Path, trace: Trace, arm: Arm, parameters: str) -> None
     """Write what a run without ROS would have published."""
     writer = BagWriter(path, parameters)
     try:
-        for time, topic, message in sorted(_messages(trace, arm), key=lambda entry: entry[0]):
+        for time, topic, message in sorted(trace_messages(trace, arm), key=lambda entry: entry[0]):
             writer.write(topic, time, message)
     finally:
         writer.close()
 
 
-def _messages(trace: Trace, arm: Arm) -> Iterator[tuple[float, Topic, Any]]:
+def trace_messages(trace: Trace, arm: Arm) -> Iterator[tuple[float, Topic, Any]]:
+    """Yield the time, topic and message of all that a trace holds."""
     encode = Encoder(arm, BagFactory())
     for state in trace.states:
         effort = np.zeros(0) if state.torque is None else state.torque
@@ -108,11 +109,12 @@ def read_recording(path: Path, arm: Arm, namespace: str = "") -> Trace:
     for message in found[topics.DIAGNOSTICS]:
         for status in message.status:
             if status.name.startswith(prefix) or "/" not in status.name:
-                _note_status(trace, time(message), status)
+                note_status(trace, time(message), status)
     return trace
 
 
-def _note_status(trace: Trace, time: float, status: Any) -> None:
+def note_status(trace: Trace, time: float, status: Any) -> None:
+    """Keep the fault or the refusal that a node's diagnostic status reports."""
     if status.level == ERROR:
         trace.note_fault(time, status.name.rpartition("/")[2], status.message)
     trace.refusal = decode.values(status).get("refusal") or trace.refusal

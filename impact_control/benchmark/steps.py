@@ -13,6 +13,7 @@ from impact_control.control.modes.torque_mode import TOOL_STIFFNESS, TorqueMode
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
 from impact_control.qp.problem import StandardForm
+from impact_control.scenarios.grab.timing import control_step
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 
@@ -39,6 +40,13 @@ def time_contact_step(timings: Timings, steps: int) -> None:
         form = StandardForm(hessian, -gradient, np.ascontiguousarray(-left.T), -right)
         timings.time("floor", _floor, rig.arm, data, state, form)
         rig.advance(command)
+
+
+def time_dual_step(timings: Timings, steps: int) -> None:
+    """Time two arms that carry a box."""
+    step = control_step("carry")
+    for _ in range(steps):
+        timings.time("dual_arm_step", step)
 
 
 def _with_tool_frame(arm: Arm) -> pin.Model:

@@ -47,6 +47,7 @@ def _measure(duration: float) -> dict[str, Any]:
         (steps.time_contact_step, 3000),
         (steps.time_position_step, 3000),
         (steps.time_free_step, 3000),
+        (steps.time_dual_step, 1000),
         (off_path.time_filter, 60),
         (off_path.time_contacts, 500),
         *([(off_path.time_replanning, 3)] if find_spec("casadi") else []),
@@ -63,7 +64,8 @@ def _measure(duration: float) -> dict[str, Any]:
         figures["separate_nodes_rate_hz"] = over_dds.separate_rate()
     return {
         "schema": 1,
-        "machine": f"{platform.machine()}, {os.cpu_count()} CPUs, Python {platform.python_version()}",
+        "machine": f"{platform.machine()}, {os.cpu_count()} CPUs",
+        "python": platform.python_version(),
         "ratios": {name: timings.ratio(*pair) for name, pair in _RATIOS.items()},
         "times_us": timings.statistics(),
         **figures,
@@ -77,7 +79,8 @@ def execute(options: argparse.Namespace) -> int:
     require("mujoco", "rosbags")
     if missing := [name for name in ("pink", "tsid", "casadi", "rclpy") if not find_spec(name)]:
         print(
-            f"warning: without {', '.join(missing)} some ratios are left out; in a checkout, run: pip install '.[all,bench]'",
+            f"warning: without {', '.join(missing)} some ratios are left out; "
+            "in a checkout, run: pip install '.[all,bench]'",
             file=sys.stderr,
         )
     results = _measure(options.duration)

@@ -10,11 +10,21 @@ import sys
 from collections.abc import Sequence
 
 from impact_control import __version__
-from impact_control.cli import analyze, calibrate, check, impact_map, run
+from impact_control.cli import (
+    analyze,
+    bench,
+    calibrate,
+    check,
+    compare,
+    impact_map,
+    init,
+    run,
+    sweep,
+)
 from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.threads import use_one_thread
 
-_COMMANDS = (run, analyze, calibrate, impact_map, check)
+_COMMANDS = (run, init, check, sweep, compare, analyze, calibrate, impact_map, bench)
 _EXAMPLES = """examples:
   impact-control run mug-placement --robot fr3 --out runs/mug
   impact-control analyze my_bag --robot iiwa14 --out runs/pushes

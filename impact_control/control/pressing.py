@@ -66,7 +66,7 @@ class Pressing:
         force: float,
         feasible: Array,
     ) -> tuple[list[Objective], Constraint]:
-        """Return the tasks and the cone. `force` is measured, and `feasible` the last solution's."""
+        """Return the tasks and the cone. `force` is measured; `feasible` was last solved for."""
         parameters, tool, period = self._settings[ForceParameters], dynamics.tool, situation.period
         mass = dynamics.effective_mass(normal @ tool.jacobian[:3])
         lead = mass * parameters.press_damping * parameters.follow_speed
@@ -82,7 +82,7 @@ class Pressing:
                 self._trim += period * parameters.press_integral_gain * error
                 self._trim = min(max(self._trim, -bound), bound)
             push = parameters.press_gain * error + self._trim
-        self.lost = normal @ (self._last_touch - tool.position) > parameters.follow_distance
+        self.lost = float(normal @ (self._last_touch - tool.position)) > parameters.follow_distance
 
         wanted = -push / mass - parameters.press_damping * (normal @ tool.twist[:3])
         first = dynamics.arm.dof

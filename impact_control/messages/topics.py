@@ -1,4 +1,4 @@
-"""The topics between our nodes, relative to the arm's namespace. See `docs/topics.md`."""
+"""The topics between our nodes, relative to the arm's namespace. See `docs/interfaces.md`."""
 
 from typing import NamedTuple
 

@@ -1,24 +1,26 @@
 """The node `contact_estimator`: joint states in, residual and contacts out."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from impact_control.common.errors import InputError
+from impact_control.control.parameters import ProcessParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.messages.markers import contact_markers
-from impact_control.messages.topics import Topic
 from impact_control.model.records import Residual
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.driver_link import StateInput
+from impact_control.nodes.transport import STREAM
+from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.hint import Hint
 from impact_control.sensing.parameters import ResidualParameters
 from impact_control.sensing.particle_filter import ContactFilter
 from impact_control.sensing.residual import ResidualEstimator
 
-CONTACT_HINT = Topic("contact_estimator/contact_hint", "geometry_msgs/msg/PointStamped")
 _MARKER_INTERVAL = 0.05  # s
 
 
@@ -28,7 +30,17 @@ class ContactEstimatorNode(SuiteNode):
     section = "contact_estimator"
 
     def build(self) -> None:
-        """Create the estimator, the filter and their topics."""
+        """Create the filter, the source of its residuals, and their topics."""
+        self._filter = ContactFilter(self.arm, self.settings)
+        self._contacts = self.publisher(topics.CONTACTS)
+        self._markers = self.publisher(topics.MARKERS)
+        self._hints = self.inboxes.open(topics.CONTACT_HINT)
+        self._last_markers = 0.0
+        self._is_composed = self.settings[ProcessParameters].composed
+        if self._is_composed:
+            self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM, wakes=True)
+            self._gate = ContactGate(self.arm, self.settings)
+            return
         external = self.settings[ResidualParameters].source == "robot"
         if external and not self.settings[DriverParameters].external_torque_topic:
             raise InputError(
@@ -36,29 +48,38 @@ class ContactEstimatorNode(SuiteNode):
             )
         self._states = StateInput(self, external=external)
         self._estimator = ResidualEstimator(self.arm, self.settings)
-        self._filter = ContactFilter(self.arm, self.settings)
         self._residual = self.publisher(topics.RESIDUAL)
-        self._contacts = self.publisher(topics.CONTACTS)
-        self._markers = self.publisher(topics.MARKERS)
-        self._hints = self.inboxes.open(CONTACT_HINT)
-        self._last_markers = 0.0
         self.trigger("zero", self._zero)
 
     def poll(self) -> None:
-        """Estimate from every state, since the residual integrates them."""
-        started, states = time.monotonic(), self._states.all()
-        if not states:
-            return
+        """Judge every residual, and locate contacts from the newest."""
+        started = time.monotonic()
         try:
-            for state in states:
-                residual = self._estimator.step(state)
-                self._residual.publish(self.encode.residual(residual))
-                if residual.zeroing and (problem := self._estimator.offsets.problem):
-                    self.health.warn(problem)
+            residual = self._receive() if self._is_composed else self._estimate()
+            if residual is None:
+                return
             self._locate(residual)
         except InputError as error:
             self.health.warn(str(error))
         self.end_step(started)
+
+    def _estimate(self) -> Residual | None:
+        """Estimate from every state, since the residual integrates them."""
+        residual = None
+        for state in self._states.all():
+            residual = self._estimator.step(state)
+            self._residual.publish(self.encode.residual(residual))
+            if residual.zeroing and (problem := self._estimator.offsets.problem):
+                self.health.warn(problem)
+        return residual
+
+    def _receive(self) -> Residual | None:
+        """Take the residuals that a composed controller has published."""
+        residual = None
+        for bare in map(decode.residual, self._residuals.all()):
+            self.time = bare.time
+            residual = replace(bare, evidence=self._gate.judge(bare))
+        return residual
 
     def _zero(self) -> str:
         self._estimator.zero()

@@ -37,7 +37,8 @@ class RunLabel(NamedTuple):
 
 
 def _behaviour_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
-    behaviour, figures = settings[ControllerParameters].behaviour, {}
+    behaviour = settings[ControllerParameters].behaviour
+    figures: dict[str, Any] = {}
     if settings[GeneratorParameters].trajectory and behaviour != "hybrid":
         figures |= metrics.tracking_figures(signals)
     if behaviour == "strike" or settings[GuardParameters].impact_guard != "none":

@@ -39,7 +39,7 @@ class SceneParameters(Parameters):
     )
     anchor: str = parameter(
         "base",
-        "The origin of the obstacles' positions, with the arm at its start. The axes are the base's.",
+        "The origin of the obstacles' positions, with the arm at its start, in the base's axes.",
         choices=("base", "wrist", "tool"),
     )
     obstacle_offset: Vector = parameter((0.0, 0.0, 0.0), "Moves all obstacles.", "m", (-5, 5))

@@ -90,7 +90,7 @@ def scene_restitution(scene: SceneParameters, seed: int) -> float:
 
 
 def _damping_ratio(restitution: float) -> float:
-    """Invert the restitution of a one-sided spring and damper: `exp(-2 z acos(z) / sqrt(1 - z^2))`."""
+    """Invert a one-sided spring-damper's restitution, `exp(-2 z acos(z) / sqrt(1 - z^2))`."""
     ratios = np.linspace(0.0, _HIGHEST_DAMPING_RATIO, 600) + 1e-4
     root = np.sqrt((1 - ratios**2).astype(complex))
     restitutions = np.exp(-2 * ratios * np.abs(np.arccos(ratios.astype(complex)) / root))

@@ -48,6 +48,7 @@ def test_the_suite_tracks_through_it_and_it_holds_when_left_alone(franky_sim, tm
         "franka.state_rate": 100,
         "franka.command_timeout": 1.5,
         "contact_estimator.torque_threshold": 6,  # Its torques include motor friction.
+        "contact_estimator.impact_threshold": 12,
         "reference_generator.trajectory": str(tmp_path / "move.yaml"),
     }
     with (

@@ -1,9 +1,12 @@
 """Topics, services, lifecycle and diagnostics, as another node uses them."""
 
+import os
 import shutil
 import subprocess
+import sys
 import uuid
 from contextlib import ExitStack
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,13 +14,17 @@ from geometry_msgs.msg import PoseStamped
 from graph_support import PATIENCE, client_of, near_table, running, short_dip
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
-from rcl_interfaces.srv import DescribeParameters
+from rcl_interfaces.srv import DescribeParameters, SetParametersAtomically
+from rclpy.parameter import Parameter
+from rosbags.rosbag2 import Reader
 from scipy.spatial.transform import Rotation
-from support import configure, start_of
+from support import ROOT, configure, start_of
 
 from impact_control.analysis.metrics import tracking_figures
 from impact_control.analysis.recording import read_recording
 from impact_control.analysis.signals import Signals
+from impact_control.configuration.layers import read_layer
+from impact_control.configuration.loading import load_configuration
 from impact_control.messages import decode, topics
 from impact_control.messages.encode import Encoder
 from impact_control.nodes.graph import describe_graph
@@ -172,3 +179,52 @@ def test_the_graph_works_across_two_hosts(two_hosts, tmp_path):
             )
         assert graph.children["simulator"].wait(PATIENCE) == 0
     assert 3 < pressed_with(tmp_path, configuration) <= 18
+
+
+def test_live_tuning_and_the_example_client(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("IMPACT_CONTROL_PUBLIC_EXECUTOR", "1")  # The fallback must work as well.
+    values = {
+        "scene.autostart": False,
+        "scene.endless": True,
+        "scene.driver": "ros2_control_effort",
+    }
+    configuration = configure(values=values | {"recorder.output": str(tmp_path / "recording")})
+
+    def set_together(**values):
+        parameters = [
+            Parameter(name, value=value).to_parameter_msg() for name, value in values.items()
+        ]
+        return client.call(
+            "qp_controller/set_parameters_atomically",
+            SetParametersAtomically,
+            parameters=parameters,
+        ).result
+
+    with running(configuration, tmp_path) as graph, client_of(graph.domain) as client:
+        client.start()
+        example = [sys.executable, ROOT / "examples/send_trajectory.py"]
+        done = subprocess.run(
+            example,
+            env=os.environ | {"ROS_DOMAIN_ID": graph.domain},
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE,
+        )
+        assert done.stdout == "the arm is back\n", done.stderr
+
+        assert "outside 1 to 5000" in set_together(force_limit=40, stiffness=-5.0).reason
+        assert "read-only" in set_together(solver="daqp").reason
+        assert set_together(stiffness=[500.0] * 7, damping_ratio=1).successful
+        saved = Path(client.call("qp_controller/save").message)
+        client.until(lambda: "watchdog" in saved.read_text())
+        assert client.text(topics.STATUS) == "running"
+    values = load_configuration([read_layer(saved)]).values()
+    assert (values["qp_controller.stiffness"], values["qp_controller.force_limit"]) == (
+        (500,) * 7,
+        15,
+    )
+    with Reader(tmp_path / "recording") as reader:
+        changes = [data for source, _, data in reader.messages() if source.topic.endswith("tuning")]
+    assert b'"qp_controller.damping_ratio": 1.0' in bytes(changes[-1])
+    assert "force_limit: 15" in (tmp_path / "recording/metadata.yaml").read_text()

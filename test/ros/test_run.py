@@ -50,6 +50,16 @@ def test_each_profile_in_its_drivers_dialect(driver, robot, whole, tmp_path, req
     assert_bounded(summary | ({} if whole else {"modes": [*summary["modes"], "hold"]}))
 
 
+@pytest.mark.parametrize("transport", [(), ("--direct",)], ids=["ros", "direct"])
+def test_composed_the_controller_senses_for_itself(transport, tmp_path):
+    arguments = ["--trajectory", short_dip(tmp_path), "--set", "scene.duration=1.6"]
+    arguments += ["--set", f"scene.obstacle_offset={near_table('iiwa14')}"]
+    arguments += ["--set", "scene.composed=true", *transport]
+    summary = run_scenario(tmp_path / "out", "mug-placement", *arguments)
+    assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
+    assert 3 < summary["contact_force_p95_n"] <= 18
+
+
 def test_ctrl_c_ends_every_process_and_leaves_a_readable_recording(tmp_path):
     command = [*COMMAND, "run", "mug-placement", "--out", tmp_path, "--set", "scene.duration=3000"]
     with subprocess.Popen(

@@ -56,7 +56,7 @@ class ContactForce(TorqueMode):
             self._last_reaction = dynamics.position
         since = self.arm.link_pose(self._last_reaction, touched.link).act(touched.point)
         ahead = point.position + _STOPPING_TIME * velocity - since
-        self._is_lost = (
+        self._is_lost = bool(
             np.linalg.norm(ahead) > goal.follow_distance
             and reaction <= _REACTION * goal.desired_force
         )

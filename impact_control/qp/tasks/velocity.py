@@ -13,7 +13,7 @@ def speed_task(point: Motion, direction: Array, speed: float, acceleration: floa
 
     With a speed beyond what the limits allow, this maximises the contact velocity.
     """
-    wanted = _GAIN * (speed - direction @ point.twist[:3])
+    wanted = _GAIN * (speed - float(direction @ point.twist[:3]))
     return acceleration_task(
         point, direction * min(max(wanted, -acceleration), acceleration), direction[None]
     )

@@ -19,7 +19,7 @@ def write_recording(path: Path, trace: CellTrace, configuration: Configuration) 
     factory, names = BagFactory(), configuration.settings[CellParameters].arm_names
     entries = [(box.time, cell.TRUE_BOX, cell.encode_box(factory, *box)) for box in trace.box]
     for name, own in zip(names, trace.arms, strict=True):
-        for time, topic, message in recording._messages(own, configuration.arm):
+        for time, topic, message in recording.trace_messages(own, configuration.arm):
             entries.append((time, cell.within(name, topic), message))
     writer = BagWriter(path, configuration.to_yaml())
     try:
@@ -43,7 +43,7 @@ def read_recording(path: Path, configuration: Configuration) -> CellTrace:
                 trace.box.append(BoxState(*cell.decode_box(message)))
                 continue
             for status in message.status:  # The shared nodes are in no arm's namespace.
-                recording._note_status(trace.arms[0], decode.seconds(message.header.stamp), status)
+                recording.note_status(trace.arms[0], decode.seconds(message.header.stamp), status)
     _keep_common_samples(trace.box, trace.arms)
     return trace
 
