@@ -109,7 +109,7 @@ def time_free_step(timings: Timings, steps: int) -> None:
 
 
 def _tsid_step(arm: Arm, start: np.ndarray) -> Any:
-    import tsid
+    from tsid import tsid_pywrap as tsid  # The wheel's package does not re-export it.
 
     robot = tsid.RobotWrapper(_with_tool_frame(arm), tsid.FIXED_BASE_SYSTEM, False)
     problem, limits = tsid.InverseDynamicsFormulationAccForce("bench", robot, False), arm.limits

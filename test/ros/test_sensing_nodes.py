@@ -9,7 +9,7 @@ from support import configure, start_of
 
 from impact_control.messages import decode, topics
 from impact_control.messages.encode import Encoder
-from impact_control.nodes.contact_estimator import CONTACT_HINT
+from impact_control.messages.topics import CONTACT_HINT
 from impact_control.nodes.transport import RosFactory, interface, qos_of
 
 
