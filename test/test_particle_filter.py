@@ -55,7 +55,7 @@ def test_clear_torques_overrule_a_wrong_hint(bench):
 
 def test_a_second_contact_is_reported_as_ambiguous(bench):
     first, _ = localisation.two_contacts(bench, (7, 4), 20, in_turn=True)
-    both = [outcome for outcome in first if outcome.count == 2]
+    both = [outcome for outcome in first if outcome.contacts == 2]
     assert len(both) >= 6 and all(outcome.ambiguous for outcome in both)
     assert np.median([outcome.distance for outcome in both]) < 0.04
 

@@ -103,7 +103,7 @@ def test_a_hand_feels_the_set_stiffness_and_the_arm_returns(robot, variant):
 
 
 @study
-@pytest.mark.parametrize("robot", ["lwr4", "fr3", "iiwa14"])
+@pytest.mark.parametrize("robot", HAND_ROBOTS)
 def test_each_axis_swings_with_its_chosen_inertia(robot):
     summary, _ = clean("hand-impedance", robot, variant="inertia")
     frequencies = [summary[f"frequency_{axis}_radps"] for axis in "xyz"]

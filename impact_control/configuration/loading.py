@@ -166,6 +166,8 @@ def _load_arm(stack: Sequence[Layer], values: dict[str, Any], description: str) 
         hint = f"they are those of the {likely}" if likely else "name no robot for another arm"
         raise InputError(f"{bare.path}: the joint axes are not those of the {robot}; {hint}")
     for key, value in values.items():
+        if key.startswith("franka.") and value == DEFINITIONS[key].default:
+            continue  # Saved values hold these lists of seven, whatever the arm.
         if DEFINITIONS[key].shape == "per_joint" or (key == "driver.joint_names" and value):
             with blame(f"{_last(stack, key)[0]}: {key}"):
                 per_joint((0.0,) * len(value) if isinstance(value, tuple) else value, bare.dof)

@@ -66,6 +66,7 @@ class Inboxes:
         self._node = node
         self._subscriptions: list[Any] = []
         self._woken = False
+        self._arrivals = 0
         self.executor = SingleThreadedExecutor(context=node.context)
         self.executor.add_node(node)
 
@@ -79,6 +80,7 @@ class Inboxes:
         def keep(message: Any) -> None:
             waiting.append((message, time.time_ns()))
             self._woken |= wakes
+            self._arrivals += 1
 
         subscription = self._node.create_subscription(
             interface(topic.type), topic.name, keep, qos, raw=raw
@@ -91,6 +93,12 @@ class Inboxes:
         deadline = time.monotonic() + timeout
         while not self._woken and (remaining := deadline - time.monotonic()) > 0:
             self.executor.spin_once(timeout_sec=remaining)
+        # The executor hands over one message a turn. Fetch the rest, or other inboxes fall behind.
+        for _ in range(_MOST_AT_ONCE):
+            arrivals = self._arrivals
+            self.executor.spin_once(timeout_sec=0.0)
+            if self._arrivals == arrivals:
+                break
         self._woken = False
 
     def close(self) -> None:

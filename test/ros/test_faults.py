@@ -32,6 +32,7 @@ FAULTS = {  # What a diagnostic must say. None: the fault is harmless.
     ("simulator", "shuffle"): None,
     ("simulator", "loss"): None,
 }
+QUICK = (0, 1, 3, 7, 10)  # Of the faults: those that reach each kind of guard.
 BLIND = ("stop", "repeat", "nan", "lack")
 CASES = [(situation, kind) for situation in ("contact", "speed") for kind in ("effort", "position")]
 
@@ -67,12 +68,11 @@ def faulty(node, fault):
 
 
 def matrix():
-    """Every fault meets one of the four cases in each test run, and all four in the study."""
+    """Each quick fault meets one of the four cases in each test run. The study has the rest."""
     for index, (node, fault) in enumerate(FAULTS):
         for number, case in enumerate(CASES):
-            yield pytest.param(
-                node, fault, *case, marks=[] if number == (index + 2) % 4 else pytest.mark.study
-            )
+            is_quick = index in QUICK and number == (index + 2) % 4
+            yield pytest.param(node, fault, *case, marks=[] if is_quick else pytest.mark.study)
 
 
 @pytest.mark.parametrize(("node", "fault", "situation", "kind"), list(matrix()))

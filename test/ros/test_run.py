@@ -11,6 +11,8 @@ from graph_support import COMMAND, PATIENCE, near_table, run_scenario, short_dip
 from rosbags.rosbag2 import Reader
 from support import PROFILES, ROOT, VENDOR_URDFS
 
+QUICK_PROFILES = ("lbr_fri_torque", "franka_ros2_impedance")  # The study has the others.
+
 
 def assert_bounded(summary):
     assert (summary["transport"], summary["modes"]) == ("ros", ["hold", "track", "hold"])
@@ -24,6 +26,7 @@ def test_the_main_job(tmp_path):
     assert summary["tracking_error_final_m"] < 0.005
 
 
+@pytest.mark.study
 def test_the_main_job_on_a_vendors_description_with_a_users_waypoints(tmp_path, reference_data):
     files = (
         "--urdf",
@@ -39,7 +42,13 @@ def test_the_main_job_on_a_vendors_description_with_a_users_waypoints(tmp_path, 
 @pytest.mark.parametrize(
     "whole", [False, pytest.param(True, marks=pytest.mark.study)], ids=["dip", "whole"]
 )
-@pytest.mark.parametrize(("driver", "robot"), list(PROFILES.items())[1:])
+@pytest.mark.parametrize(
+    ("driver", "robot"),
+    [
+        pytest.param(driver, robot, marks=[] if driver in QUICK_PROFILES else pytest.mark.study)
+        for driver, robot in list(PROFILES.items())[1:]
+    ],
+)
 def test_each_profile_in_its_drivers_dialect(driver, robot, whole, tmp_path, request):
     environment = request.getfixturevalue("lbr_messages") if driver.startswith("lbr") else {}
     arguments = ["--robot", robot, "--set", f"scene.driver={driver}"]
@@ -83,7 +92,7 @@ def test_ctrl_c_ends_every_process_and_leaves_a_readable_recording(tmp_path):
     ("scenario", "key", "low", "high"),
     [
         ("wall-strike", "settled_force_n", 51.3, 62.7),
-        ("halt", "contact_force_peak_n", 5, 20),
+        pytest.param("halt", "contact_force_peak_n", 5, 20, marks=pytest.mark.study),
         pytest.param("hammer", "impulsive_torque_ratio", 0.8, 1, marks=pytest.mark.study),
         pytest.param("wipe", "settled_force_n", 8, 12, marks=pytest.mark.study),
         pytest.param("hand-impedance", "felt_stiffness_npm", 450, 550, marks=pytest.mark.study),
