@@ -25,11 +25,11 @@ demo: $(READY)
 	$(BIN)/impact-control run mug-placement --out runs/demo-$$(date +%Y%m%d-%H%M%S)
 
 test: $(READY)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 # Many seeds, every fault in every case, and whole runs of every driver profile.
 study: $(READY)
-	$(BIN)/pytest -n 2 -m study
+	$(BIN)/pytest -n 2 --dist worksteal -m study
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -53,7 +53,8 @@ def test_each_profile_in_its_drivers_dialect(driver, robot, whole, tmp_path, req
     environment = request.getfixturevalue("lbr_messages") if driver.startswith("lbr") else {}
     arguments = ["--robot", robot, "--set", f"scene.driver={driver}"]
     if not whole:
-        arguments += ["--trajectory", short_dip(tmp_path), "--set", "scene.duration=1.6"]
+        # Behind slow torque filters the force needs over a second to recover from the first touch.
+        arguments += ["--trajectory", short_dip(tmp_path, wait=1.8), "--set", "scene.duration=2.6"]
         arguments += ["--set", f"scene.obstacle_offset={near_table(robot)}"]
     summary = run_scenario(tmp_path / "out", "mug-placement", *arguments, environment=environment)
     assert_bounded(summary | ({} if whole else {"modes": [*summary["modes"], "hold"]}))
