@@ -96,10 +96,9 @@ def test_wiping_keeps_force_and_path_on_a_tilted_table(robot):
 def test_a_hand_feels_the_set_stiffness_and_the_arm_returns(robot, variant):
     summary, _ = clean("hand-impedance", robot, variant=variant)
     assert summary["felt_stiffness_npm"] == pytest.approx(500, rel=0.1)
-    assert (
-        summary["return_error_m"] < (0.004 if variant == "default" else 0.012)
-        and summary["contact_count"] == 3
-    )
+    assert summary["contact_count"] == 3
+    # The pushes are 70 mm deep, and at 500 N/m each newton of stiction leaves 2 mm.
+    assert summary["return_error_m"] < (0.007 if variant == "default" else 0.012)
 
 
 @study

@@ -15,6 +15,7 @@ from impact_control.qp.tasks.impedance import impedance_task
 
 _DIRECTION_TIME = 0.1  # s
 _REACTION = 0.3  # Of the desired force. With less, nobody pushes back.
+_PATIENCE = 1.5  # s without a contact. Friction may stop the point short of `follow_distance`.
 _SOFTEST_HAND = 200.0  # N/m
 _STOPPING_TIME = 0.25  # s of travel at the present speed that `hold` may need.
 
@@ -75,4 +76,5 @@ class ContactForce(TorqueMode):
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `lost` in time to stop within `follow_distance` of the last reaction."""
-        return "lost" if self._is_lost else None
+        is_alone = situation.state.time - self._touched.last_touch > _PATIENCE
+        return "lost" if self._is_lost or is_alone else None
