@@ -2,6 +2,7 @@
 
 import json
 import re
+from importlib.util import find_spec
 
 import pytest
 from rosbags.rosbag2 import Reader
@@ -57,7 +58,8 @@ def test_earlier_results_are_replaced_only_when_asked(cli, tmp_path):
     ],
 )
 def test_bad_input_gets_one_line_and_leaves_nothing(arguments, cause, cli, tmp_path):
-    status, out, error = cli("run", *arguments, "--out", tmp_path / "out")
+    transport = [] if find_spec("rclpy") else ["--direct"]
+    status, out, error = cli("run", *arguments, *transport, "--out", tmp_path / "out")
     assert (status, out, error.count("\n")) == (2, "", 1)
     assert cause in error
     assert not (tmp_path / "out").exists()
