@@ -81,8 +81,9 @@ setup(
     package_data={PACKAGE: ["py.typed", "analysis/playback.js"]},
     data_files=data_files(),
     install_requires=[
-        "numpy>=1.21",
+        "numpy>=1.22",
         "scipy>=1.8",
+        "numba>=0.59",
         "PyYAML>=5.4",
         "pin>=3.0",
         "qpsolvers>=4.0",

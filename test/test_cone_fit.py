@@ -6,7 +6,7 @@ import qpsolvers
 from hypothesis import given
 from hypothesis import strategies as st
 
-from impact_control.sensing.cone_fit import cone_edges, cone_faces, fit_cone_forces
+from impact_control.sensing.cone_fit import cone_edges, cone_faces, fit_cone_force
 
 
 @given(st.integers(0, 10_000), st.floats(0.05, 2.0), st.integers(1, 7))
@@ -19,10 +19,10 @@ def test_each_force_is_the_solvers_optimum(seed, friction, joints):
     gradients = jacobians @ random.normal(size=joints)
     edges = cone_edges(normals, friction)
     faces = cone_faces(edges)
-    forces, _ = fit_cone_forces(hessians, gradients, edges, faces)
-    for force, normal, hessian, gradient, face in zip(
-        forces, normals, hessians, gradients, faces, strict=True
+    for cone, normal, hessian, gradient, face in zip(
+        edges, normals, hessians, gradients, faces, strict=True
     ):
+        force = np.array(fit_cone_force(*map(tuple, hessian), tuple(gradient), cone))
         expected = qpsolvers.solve_qp(
             hessian, -gradient, -face, np.full(8, 1e-12), solver="quadprog"
         )

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import qpsolvers
 from hypothesis import given
 from hypothesis import strategies as st
 from support import configure, shipped, start_of
@@ -100,7 +99,7 @@ def test_a_silent_estimator_is_a_fault_that_stays():
 
 def test_a_failed_solve_gives_a_safe_command(monkeypatch):
     bench = Bench().at_speed()
-    monkeypatch.setattr(qpsolvers, "solve_problem", lambda problem, _: qpsolvers.Solution(problem))
+    monkeypatch.setattr("impact_control.qp.solver._attempt", lambda *_: None)
     bench.run(50)
     bench.assert_stopped_smoothly()
     assert (bench.controller.failed_solves, bench.controller.fault[:13]) == (1, "the QP failed")

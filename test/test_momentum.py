@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from support import shipped, start_of
 
+from impact_control.sensing.corrections import CorrectionParameters
 from impact_control.sensing.momentum import MomentumObserver
 
 
@@ -11,7 +12,7 @@ from impact_control.sensing.momentum import MomentumObserver
 def test_the_residual_is_a_first_order_filter_of_the_external_torque(jitter):
     """It starts at full speed, where (5) as printed would report the momentum as a contact."""
     arm, start, gain = shipped().arm, start_of(shipped()), 30.0
-    observer, external = MomentumObserver(arm, gain), np.linspace(-3, 3, 7)
+    observer, external = MomentumObserver(arm, gain, CorrectionParameters()), np.linspace(-3, 3, 7)
     times = np.cumsum(1e-3 * (1 + jitter * np.random.default_rng(0).uniform(-1, 1, 300)))
     rates = np.linspace(1, 3, 7)
     for time in times - times[0]:

@@ -9,7 +9,7 @@ from support import configure, finite_difference, random_posture, shipped, start
 from impact_control.control.inertia_ratio import is_stable, largest_stable_ratio
 from impact_control.model.boxes import read_boxes
 from impact_control.model.dynamics import Dynamics
-from impact_control.qp.acceleration import allowed_speeds, arm_limits, joint_torque
+from impact_control.qp.acceleration import ArmLimits, on_acceleration
 from impact_control.qp.impact_models import IMPACT_MODELS
 from impact_control.qp.limits.distance import DistanceLimit
 from impact_control.qp.limits.friction_cone import friction_cone, tangents
@@ -32,8 +32,12 @@ def dynamics_at(velocity=VELOCITY):
     return Dynamics(ARM).update(POSTURE, velocity)
 
 
-def unconstrained(dynamics, tasks):
-    return solve(Problem(7, tasks, [WIDE.constraint("wide", joint_torque(dynamics))]))
+def joint_torque(dynamics, external=None):
+    return ArmLimits(7).update(dynamics, WIDE, external).torque
+
+
+def unconstrained(tasks):
+    return solve(Problem(7, tasks, [WIDE.on_variables("wide")]))
 
 
 def test_the_drift_is_the_jacobians_derivative_and_the_torque_is_inverse_dynamics():
@@ -54,7 +58,7 @@ def test_pose_tasks_give_a_critically_damped_return():
             position_task(tool, target.translation, 100),
             orientation_task(tool, target.rotation, 100),
         ]
-        velocity = velocity + 1e-3 * unconstrained(dynamics, tasks)
+        velocity = velocity + 1e-3 * unconstrained(tasks)
         position = position + 1e-3 * velocity
     left = (1 + 3) * np.exp(-3) * (ARM.tool_pose(POSTURE).homogeneous - target.homogeneous)
     assert ARM.tool_pose(position).homogeneous - target.homogeneous == pytest.approx(left, abs=6e-4)
@@ -69,9 +73,7 @@ def test_the_natural_inertia_needs_no_force_estimate():
             impedance_task(dynamics, point, spring + estimate),
             posture_task(dynamics, POSTURE, 0, 0).weighted(1e-6),
         ]
-        torque = joint_torque(dynamics, estimate @ point.jacobian[:3]).at(
-            unconstrained(dynamics, tasks)
-        )
+        torque = joint_torque(dynamics, estimate @ point.jacobian[:3]).at(unconstrained(tasks))
         assert torque == pytest.approx(spring @ point.jacobian[:3], abs=0.02)
 
 
@@ -81,7 +83,7 @@ def test_a_chosen_inertia_is_met_unless_it_is_too_light():
 
     def acceleration(inertia, ratio):
         task = impedance_task(dynamics, point, force, inertia, ratio)
-        return point.jacobian[:3] @ unconstrained(dynamics, [task]) + point.drift[:3]
+        return point.jacobian[:3] @ unconstrained([task]) + point.drift[:3]
 
     assert acceleration(inertia, 100) == pytest.approx(force / inertia, abs=5e-3)
     assert acceleration(inertia / 100, 2) == pytest.approx(2 * acceleration(None, 1), abs=1e-3)
@@ -92,9 +94,7 @@ def test_the_first_links_get_a_modest_command(link):
     dynamics = dynamics_at()
     point = dynamics.point(link, np.array([0.05, 0, 0.1]))
     task = impedance_task(dynamics, point, np.full(3, 30.0), np.full(3, 3.0), 8.0)
-    acceleration = unconstrained(
-        dynamics, [task, posture_task(dynamics, POSTURE, 0, 10).weighted(1e-3)]
-    )
+    acceleration = unconstrained([task, posture_task(dynamics, POSTURE, 0, 10).weighted(1e-3)])
     assert np.abs(acceleration).max() < 25
 
 
@@ -143,8 +143,8 @@ def test_the_fastest_allowed_approach_just_reaches_a_bound(scale):
     limit = ImpactLimit(IMPACT_MODELS["paper"], 0.8, 0.01, scale * ARM.limits.torque)
     jacobian = dynamics.tool.jacobian[:3]
     rows = [
-        *limit.on_velocity(dynamics, dynamics.tool, NORMAL, speeds),
-        speeds.constraint("speed", joint_torque(dynamics)._replace(matrix=np.eye(7))),
+        *limit.constraints(dynamics, dynamics.tool, NORMAL, speeds),
+        speeds.on_variables("speed"),
     ]
     velocity = solve(Problem(7, [Objective(jacobian, -10 * NORMAL)], rows))
     change = -1.8 * np.outer(NORMAL, NORMAL) @ jacobian @ velocity  # (4)
@@ -179,14 +179,14 @@ def test_the_qp_answers_any_state_within_the_torque_bounds(seed):
     arm, random = shipped("fr3").arm, np.random.default_rng(seed)
     dynamics = Dynamics(arm).update(random_posture(arm, random) * 1.05, random.normal(0, 2, 7))
     last = random.normal(0, 5, 7)
-    torque, speeds = joint_torque(dynamics, random.normal(0, 10, 7)), allowed_speeds(dynamics)
+    own = ArmLimits(7).update(dynamics, Bounds(last - 1, last + 1), random.normal(0, 10, 7))
     impact = ImpactLimit(IMPACT_MODELS["paper"], 0.8, 0.01, arm.limits.torque)
-    guards = impact.on_velocity(dynamics, dynamics.tool, NORMAL, speeds)
-    limits = arm_limits(dynamics, torque, Bounds(last - 1, last + 1), speeds, guards)
+    guards = impact.constraints(dynamics, dynamics.tool, NORMAL, own.speeds, on_acceleration=True)
+    limits = [*own.constraints, *guards]
     acceleration = solve(
         Problem(7, [position_task(dynamics.tool, random.normal(size=3), 400)], limits)
     )
-    assert np.abs(torque.at(acceleration) - last).max() <= 1 + 1e-4
+    assert np.abs(own.torque.at(acceleration) - last).max() <= 1 + 1e-4
 
 
 def drive(configuration, goal, limit):
@@ -197,9 +197,8 @@ def drive(configuration, goal, limit):
         position, velocity = states[-1]
         dynamics.update(position, velocity)
         guards = limit.on_velocity(position) if limit else []
-        limits = arm_limits(
-            dynamics, joint_torque(dynamics), WIDE, allowed_speeds(dynamics), guards
-        )
+        limits = [on_acceleration(guard, velocity) for guard in guards]
+        limits += ArmLimits(7).update(dynamics, WIDE).constraints
         velocity = velocity + 0.005 * solve(
             Problem(7, [posture_task(dynamics, goal, 30, 11)], limits)
         )

@@ -51,7 +51,7 @@ def time_filter(timings: Timings, updates: int) -> None:
         cloud.update(fits, arm.link_poses(position))
         return fits.forces
 
-    def one_by_one(jacobians: Array, faces: Array) -> Array:
+    def one_by_one(jacobians: list[Array], faces: Array) -> Array:
         ridge, wanted, tip = (
             FORCE_RIDGE * np.eye(3),
             whitening @ torque,
@@ -71,10 +71,12 @@ def time_filter(timings: Timings, updates: int) -> None:
             name = "filter_update" if factor == 1 else f"filter_update_{factor}x_particles"
             forces = timings.time(name, update, clouds[factor])
         particles = clouds[1].particles
-        problems = (
-            likelihood.jacobians(position, particles, whitening),
-            cone_faces(likelihood.edges[particles]),
-        )
+        poses, places = arm.link_poses(position), surface.links[particles].tolist()
+        jacobians = [
+            poses[link, :3, :3].T @ arm.point_jacobian(position, link, point) @ whitening
+            for link, point in zip(places, surface.points[particles], strict=True)
+        ]
+        problems = jacobians, cone_faces(likelihood.edges[particles])
         solved = timings.time("qp_for_each_particle", one_by_one, *problems)
         assert np.allclose(solved, forces, atol=1e-4), "both must give the same weights"
 

@@ -10,7 +10,7 @@ import quadprog
 from impact_control.benchmark.rig import Rig
 from impact_control.benchmark.timing import Timings
 from impact_control.control.modes.torque_mode import TOOL_STIFFNESS, TorqueMode
-from impact_control.model.arm import Arm
+from impact_control.model.arm import TOOL_FRAME, Arm
 from impact_control.model.records import JointState
 from impact_control.qp.problem import StandardForm
 from impact_control.scenarios.grab.timing import control_step
@@ -36,9 +36,7 @@ def time_contact_step(timings: Timings, steps: int) -> None:
     for _ in range(steps):
         state = rig.simulator.state
         command = timings.time("torque_step_in_contact", rig.sense_and_control, state)
-        hessian, gradient, left, right = mode.problem.build()
-        form = StandardForm(hessian, -gradient, np.ascontiguousarray(-left.T), -right)
-        timings.time("floor", _floor, rig.arm, data, state, form)
+        timings.time("floor", _floor, rig.arm, data, state, mode.problem.build())
         rig.advance(command)
 
 
@@ -47,12 +45,6 @@ def time_dual_step(timings: Timings, steps: int) -> None:
     step = control_step("carry")
     for _ in range(steps):
         timings.time("dual_arm_step", step)
-
-
-def _with_tool_frame(arm: Arm) -> pin.Model:
-    model = arm.model.copy()
-    model.addFrame(pin.Frame("tool", arm.dof, 0, arm.tool, pin.FrameType.OP_FRAME))
-    return model
 
 
 def time_position_step(timings: Timings, steps: int) -> None:
@@ -72,11 +64,11 @@ def _pink_step(arm: Arm) -> Any:
     import pink
     from pink import limits, tasks
 
-    model = _with_tool_frame(arm)
+    model = arm.model.copy()
     configuration = pink.Configuration(
         model, model.createData(), (arm.limits.lower + arm.limits.upper) / 2
     )
-    pose, posture = tasks.FrameTask("tool", 1.0, 0.1), tasks.PostureTask(0.05)
+    pose, posture = tasks.FrameTask(TOOL_FRAME, 1.0, 0.1), tasks.PostureTask(0.05)
     acceleration = limits.AccelerationLimit(model, arm.limits.acceleration)
     bounds = [model.configuration_limit, model.velocity_limit, acceleration]
 
@@ -111,11 +103,11 @@ def time_free_step(timings: Timings, steps: int) -> None:
 def _tsid_step(arm: Arm, start: np.ndarray) -> Any:
     from tsid import tsid_pywrap as tsid  # The wheel's package does not re-export it.
 
-    robot = tsid.RobotWrapper(_with_tool_frame(arm), tsid.FIXED_BASE_SYSTEM, False)
+    robot = tsid.RobotWrapper(arm.model.copy(), tsid.FIXED_BASE_SYSTEM, False)
     problem, limits = tsid.InverseDynamicsFormulationAccForce("bench", robot, False), arm.limits
     problem.computeProblemData(0.0, start, np.zeros(arm.dof))
     pose, posture = (
-        tsid.TaskSE3Equality("pose", robot, "tool"),
+        tsid.TaskSE3Equality("pose", robot, TOOL_FRAME),
         tsid.TaskJointPosture("posture", robot),
     )
     for task, size, stiffness, weight in (

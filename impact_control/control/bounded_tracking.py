@@ -123,7 +123,7 @@ class BoundedTracking:
         if not self._guards.active:
             return []
         dynamics = self._dynamics.update(situation.previous.set_point, situation.set_point_velocity)
-        return self._guards.on_velocity(dynamics, allowed_speeds(dynamics))
+        return self._guards.constraints(dynamics, allowed_speeds(dynamics))
 
     @property
     def _aim(self) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.control.contact_forces import ContactForces
-from impact_control.control.limiter import Allowance, CommandLimiter
+from impact_control.control.limiter import CommandLimiter
 from impact_control.control.modes.base import Mode
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.period import Period
@@ -60,6 +60,8 @@ class Controller:
         check_solver(settings[ControllerParameters].solver)
         self._arm = arm
         self._settings = settings
+        self._estimate_timeout = settings[ControllerParameters].estimate_timeout
+        self._deviation_limit = settings[ControllerParameters].deviation_limit
         self._interface = interface
         self._table = table or configured_table(settings[ControllerParameters])
         self._table.check(interface)
@@ -211,7 +213,7 @@ class Controller:
         return self._forces.step(state.position, self.contacts.contacts, self.residual.torque)
 
     def _stale_estimate(self, state: JointState) -> str:
-        timeout = self._settings[ControllerParameters].estimate_timeout
+        timeout = self._estimate_timeout
         for name, estimate in (("residual", self.residual), ("contacts", self.contacts)):
             if estimate is None or abs(state.time - estimate.time) > timeout:
                 return f"contact_estimator is silent: no {name} within {timeout:g} s"
@@ -229,11 +231,12 @@ class Controller:
                 self._switch(event, situation)
             if outcome := self._modes[self.mode].outcome(situation):
                 self._switch(outcome, situation)
-        wanted = self._modes[self.mode].step(situation)
-        self._check_deviation(state)
-        return limiter.step(
-            wanted, state, period, Allowance(situation.set_point_bounds, situation.torque_bounds)
-        )
+            mode = self._modes[self.mode]
+        wanted = mode.step(situation)
+        if mode.reference is not None:
+            self._check_deviation(mode.reference, state)
+        allowance = situation.set_point_bounds, situation.torque_bounds
+        return limiter.step(wanted, state, period, allowance)
 
     def _situation(
         self, limiter: CommandLimiter, state: JointState, period: float, only_for: Mode | None
@@ -259,9 +262,9 @@ class Controller:
             self.mode = following
             self._modes[following].enter(situation)
 
-    def _check_deviation(self, state: JointState) -> None:
-        reference, limit = self.reference, self._settings[ControllerParameters].deviation_limit
-        if reference is None or _REACH * math.dist(reference, state.position) < limit:
+    def _check_deviation(self, reference: Array, state: JointState) -> None:
+        limit = self._deviation_limit
+        if _REACH * math.dist(reference.tolist(), state.position.tolist()) < limit:
             return
         wanted, actual = self._arm.tool_pose(reference), self._arm.tool_pose(state.position)
         if math.dist(wanted.translation, actual.translation) > limit:

@@ -1,7 +1,5 @@
 """Residual, detection, QP and limiting as one step, with no message between them."""
 
-from typing import NamedTuple
-
 from impact_control.common.parameters import Settings
 from impact_control.control.controller import Controller
 from impact_control.model.arm import Arm
@@ -9,12 +7,8 @@ from impact_control.model.records import ContactEvent, JointState, Residual
 from impact_control.sensing.detector import ImpactDetector
 from impact_control.sensing.residual import ResidualEstimator
 
-
-class Felt(NamedTuple):
-    """What one state revealed."""
-
-    residual: Residual
-    events: list[ContactEvent]
+Felt = tuple[Residual, list[ContactEvent]]
+"""What one state revealed."""
 
 
 class FastSensing:
@@ -33,4 +27,4 @@ class FastSensing:
         events = self.detector.step(residual, controller.mode)
         for event in events:
             controller.notice(event)
-        return Felt(residual, events)
+        return residual, events

@@ -11,8 +11,10 @@ from impact_control.model.arm import Arm
 from impact_control.model.boxes import BOX_FORMAT, read_boxes
 from impact_control.model.dynamics import Dynamics
 from impact_control.model.parameters import Vector
+from impact_control.qp.acceleration import on_acceleration
 from impact_control.qp.impact_models import IMPACT_MODELS
 from impact_control.qp.limits.distance import DistanceLimit
+from impact_control.qp.limits.friction_cone import tangents
 from impact_control.qp.limits.impact import ImpactLimit
 from impact_control.qp.problem import Bounds, Constraint
 
@@ -68,16 +70,18 @@ class GuardParameters(Parameters):
 
 
 class Guards:
-    """Gives the configured limits on the joint velocity.
+    """Gives the configured limits: on the joint acceleration at torque level, else on the velocity.
 
     Attributes:
-        normal: The unit normal of the expected surface.
+        normal: The unit normal of the expected surface, and `tangents` two rows along it.
         active: Whether there is any limit to give.
     """
 
     def __init__(self, arm: Arm, settings: Settings, torque_level: bool) -> None:
         self._parameters = parameters = settings[GuardParameters]
         self.normal = unit_vector(parameters.surface_normal)
+        self._torque_level = torque_level
+        self.tangents = tangents(self.normal)
         self._impact = parameters.impact_limit(arm, parameters.impact_margin)
         own_links, obstacles = (
             parameters.avoid_self and torque_level,
@@ -88,12 +92,14 @@ class Guards:
             self._distance = DistanceLimit(arm, parameters.clearance, obstacles, own_links)
         self.active = self._distance is not None or parameters.impact_guard != "none"
 
-    def on_velocity(self, dynamics: Dynamics, speeds: Bounds) -> list[Constraint]:
+    def constraints(self, dynamics: Dynamics, speeds: Bounds) -> list[Constraint]:
         """Return the limits at a state. `speeds` are the joints' own."""
         limits = self._distance.on_velocity(dynamics.position) if self._distance else []
+        if limits and self._torque_level:
+            limits = [on_acceleration(limit, dynamics.velocity) for limit in limits]
         if (threat := self._threat(dynamics)) is not None:
-            limits += self._impact.on_velocity(
-                dynamics, dynamics.tool, threat[0], speeds, threat[1]
+            limits += self._impact.constraints(
+                dynamics, dynamics.tool, threat[0], speeds, threat[1], self._torque_level
             )
         return limits
 

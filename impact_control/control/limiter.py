@@ -1,25 +1,87 @@
 """The last gate: every command that leaves is finite, continuous and within the limits."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from impact_control.common.errors import RunError
+from impact_control.common.kernels import Vector, VectorOut, kernel
+from impact_control.common.small_matrices import clamp
 from impact_control.model.arm import Arm
 from impact_control.model.records import Command, Interface, JointState, SentCommand
 from impact_control.qp.limits.set_point import set_point_bounds
-from impact_control.qp.problem import Bounds
+from impact_control.qp.problem import Bounds, narrowed
 
 _TORQUE_SHARE = 0.95  # Of the torque limit. The rest covers model error and delay.
 _RATE_SHARE = 0.9  # Of the torque-rate limit. The rest covers jitter, and a cabinet's own spring.
 
 
-class Allowance(NamedTuple):
-    """Bounds on the next command: on its set-point's velocity, and its torque without gravity."""
+Allowance = tuple[Bounds, Bounds]
+"""Bounds on the next command: on its set-point's velocity, and on its torque without gravity."""
 
-    set_point_velocity: Bounds
-    torque: Bounds
+
+@kernel
+def _spare_the_spring(
+    ceiling: Vector,
+    gravity: Vector,
+    stiffness: Vector,
+    stretch: Vector,
+    period: float,
+    lower: VectorOut,
+    upper: VectorOut,
+) -> None:
+    """Narrow the bounds on the set-point's velocity, so that its spring's torque stays allowed."""
+    for joint in range(len(ceiling)):
+        reach = stiffness[joint] * period
+        if reach != 0:
+            load = gravity[joint] + stiffness[joint] * stretch[joint]
+            slowest, fastest = (-ceiling[joint] - load) / reach, (ceiling[joint] - load) / reach
+            lower[joint], upper[joint] = narrowed(lower[joint], upper[joint], slowest, fastest)
+
+
+@kernel
+def _torque_ranges(
+    ceiling: Vector,
+    gravity: Vector,
+    rate: Vector,
+    period: float,
+    sent: Vector,
+    applied: Vector,
+    lower: VectorOut,
+    upper: VectorOut,
+) -> None:
+    """Write the torques within one step of those sent and applied, and then within the ceiling."""
+    for joint in range(len(ceiling)):
+        lower[joint], upper[joint] = narrowed(
+            min(sent[joint], applied[joint]) - period * rate[joint],
+            max(sent[joint], applied[joint]) + period * rate[joint],
+            -ceiling[joint] - gravity[joint],
+            ceiling[joint] - gravity[joint],
+        )
+
+
+@kernel
+def _limit_torque(
+    stiffness: Vector,
+    damping: Vector,
+    wanted: Vector,
+    set_point: Vector,
+    position: Vector,
+    velocity: Vector,
+    lower: Vector,
+    upper: Vector,
+    added: VectorOut,
+    allowed: VectorOut,
+) -> bool:
+    """Write the added torque that keeps the whole within bounds. Say whether all was finite."""
+    for joint in range(len(allowed)):
+        spring = stiffness[joint] * (set_point[joint] - position[joint])
+        torque = spring - damping[joint] * velocity[joint] + wanted[joint]
+        allowed[joint] = clamp(torque, lower[joint], upper[joint])
+        if not math.isfinite(torque * torque):
+            return False
+        added[joint] = wanted[joint] + allowed[joint] - torque
+    return True
 
 
 class CommandLimiter:
@@ -36,10 +98,10 @@ class CommandLimiter:
         self._interface = interface
         zero = np.zeros(arm.dof)
         self.command = Command(start.set_point, zero, zero, start.torque)
-        self._torque_ceiling = _TORQUE_SHARE * arm.limits.torque
-        self._torque_floor = -self._torque_ceiling
+        self._ceiling = _TORQUE_SHARE * arm.limits.torque
         self._torque_rate = _RATE_SHARE * arm.limits.torque_rate
         self._unused = Bounds(zero, zero)
+        self._unbounded = Bounds(zero - np.inf, zero + np.inf)
         self.velocity = zero
         self.torque = start.torque
 
@@ -52,49 +114,47 @@ class CommandLimiter:
 
         The set-point obeys its own limits first, and then the torque of the spring it stretches.
         """
-        command, gravity = self.command, self._arm.gravity(state.position)
-        lowest, highest = self._torque_floor - gravity, self._torque_ceiling - gravity
+        command, gravity = self.command, self._arm.terms(state.position, state.velocity).gravity
         velocity = self._unused
         if springy:
             velocity = set_point_bounds(self._arm.limits, command.set_point, self.velocity, period)
-            if 0.0 not in command.stiffness.tolist():
-                spring, reach = (
-                    command.stiffness * (command.set_point - state.position),
-                    command.stiffness * period,
-                )
-                velocity = velocity.narrowed((lowest - spring) / reach, (highest - spring) / reach)
+            stretch = command.set_point - state.position
+            _spare_the_spring(self._ceiling, gravity, command.stiffness, stretch, period, *velocity)
         if not self._interface.takes_torque:
-            return Allowance(velocity, self._unused)
+            return velocity, self._unused
 
-        below = above = self.torque
+        sent = applied = self.torque
         if self._interface.runs_impedance:  # The robot's answer to motion is no step of ours.
             applied = command.torque(state.position, state.velocity)
-            below, above = np.minimum(applied, below), np.maximum(applied, above)
-        change = period * self._torque_rate
-        return Allowance(velocity, Bounds(below - change, above + change).narrowed(lowest, highest))
+        lower, upper, rate = np.empty(len(sent)), np.empty(len(sent)), self._torque_rate
+        _torque_ranges(self._ceiling, gravity, rate, period, sent, applied, lower, upper)
+        return velocity, Bounds(lower, upper)
 
     def step(
         self, wanted: Command, state: JointState, period: float, allowance: Allowance
     ) -> Command:
         """Return the nearest command that may be sent."""
+        speeds, torques = allowance
         if any(wanted.stiffness.tolist()):
-            velocity = allowance.set_point_velocity.clip(
-                (wanted.set_point - self.command.set_point) / period
-            )
+            velocity = speeds.clip((wanted.set_point - self.command.set_point) / period)
             set_point = self.command.set_point + period * velocity
         else:  # No spring: the set-point rides on the arm, ready for a mode that has one.
             velocity, set_point = state.velocity, state.position
-        added = wanted.added_torque
-        torque = allowed = (
-            wanted.stiffness * (set_point - state.position)
-            - wanted.damping * state.velocity
-            + added
-        )
-        if not math.isfinite(torque @ torque):
+        added, allowed = np.empty(len(set_point)), np.empty(len(set_point))
+        lower, upper = torques if self._interface.takes_torque else self._unbounded
+        if not _limit_torque(
+            wanted.stiffness,
+            wanted.damping,
+            wanted.added_torque,
+            set_point,
+            state.position,
+            state.velocity,
+            lower,
+            upper,
+            added,
+            allowed,
+        ):
             raise RunError("the mode's command is not finite")
-        if self._interface.takes_torque:
-            allowed = allowance.torque.clip(torque)
-            added = added + allowed - torque
         command = Command(set_point, wanted.stiffness, wanted.damping, added)
         self.command, self.velocity, self.torque = command, velocity, allowed
         return command

@@ -1,7 +1,8 @@
 """The control period, learnt from the stamps of the states."""
 
 from collections import deque
-from statistics import median
+
+from impact_control.common.small_matrices import clamp
 
 _SHORTEST, _LONGEST = 1e-4, 0.05  # s
 
@@ -21,5 +22,7 @@ class Period:
         """Take the time since the previous state, and return the period in s."""
         if interval > 0:
             self._intervals.append(interval)
-            self.value = min(max(median(self._intervals), _SHORTEST), _LONGEST)
+            ordered, middle = sorted(self._intervals), len(self._intervals) // 2
+            median = 0.5 * (ordered[middle] + ordered[~middle])
+            self.value = clamp(median, _SHORTEST, _LONGEST)
         return self.value

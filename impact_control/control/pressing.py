@@ -1,20 +1,22 @@
 """Press the tool on a stiff surface with a set force: section IV-C of Wang and Kheddar."""
 
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
-from impact_control.common.small_matrices import identity, solve_positive
+from impact_control.common.small_matrices import clamp, factorize, inner, substitute
 from impact_control.control.situation import Situation
-from impact_control.model.dynamics import Dynamics
+from impact_control.model.dynamics import Dynamics, effective_mass
 from impact_control.qp.limits.friction_cone import friction_cone
 from impact_control.qp.problem import Constraint, Objective
-from impact_control.qp.tasks.force import force_task
-from impact_control.qp.tasks.position import acceleration_task
 
 _GOAL_TIME = 0.02  # s
 _TOUCHING = 3.0  # N
-_FORCE_WEIGHT = 0.1  # The force gives way before the motion does.
+_FORCE_WEIGHT = 0.1  # On force over mass. The force gives way before the motion does.
 _LARGEST_TRIM = 0.3  # Of the desired force.
 
 
@@ -39,10 +41,64 @@ class ForceParameters(Parameters):
     )
 
 
+@kernel
+def _fit_force(jacobian: Matrix, residual: Vector, force: VectorOut) -> None:
+    gram, root = np.empty((3, 3)), np.empty((3, 3))
+    for axis in range(3):
+        force[axis] = inner(jacobian[axis], residual)
+        for other in range(3):
+            gram[axis, other] = inner(jacobian[axis], jacobian[other]) + 1e-6 * (axis == other)
+    factorize(gram, root)
+    substitute(root, force)
+
+
 def tool_force(dynamics: Dynamics, residual: Array) -> Array:
     """Return the force at the tool point that best explains the residual, in N."""
-    jacobian = dynamics.tool.jacobian[:3]
-    return solve_positive(jacobian @ jacobian.T + identity(3, 1e-6), jacobian @ residual)
+    force = np.empty(3)
+    _fit_force(dynamics.tool.jacobian, residual, force)
+    return force
+
+
+@kernel
+def _press(
+    mobility: Matrix,
+    twist: Vector,
+    jacobian: Matrix,
+    drift: Vector,
+    normal: Vector,
+    force: float,
+    feasible: Vector,
+    period: float,
+    desired: float,
+    follow_speed: float,
+    damping: float,
+    gain: float,
+    integral_gain: float,
+    memory: VectorOut,
+    rows: MatrixOut,
+) -> bool:
+    """Advance the goal and the trim in `memory`, write the tasks, and say whether it touches."""
+    dof, (goal, trim) = len(mobility), memory
+    for joint in range(dof):
+        rows[0, joint] = inner(normal, jacobian[:, joint])
+    mass = effective_mass(mobility, rows[0])
+    reachable = min(max(force, 0.0) + mass * damping * follow_speed, desired)
+    goal += min(period / _GOAL_TIME, 1.0) * (reachable - goal)
+
+    push, touches = 0.0, force > min(_TOUCHING, 0.5 * desired)
+    if touches:
+        bound = _LARGEST_TRIM * desired
+        error = clamp(inner(normal, feasible) - force, -bound, bound)
+        if goal > 0.9 * desired:
+            trim = clamp(trim + period * integral_gain * error, -bound, bound)
+        push = gain * error + trim
+    memory[0], memory[1] = goal, trim
+
+    rows[0, -1] = -push / mass - damping * inner(normal, twist) - inner(normal, drift)
+    scale = math.sqrt(_FORCE_WEIGHT) / mass
+    for axis in range(3):
+        rows[1 + axis, dof + axis], rows[1 + axis, -1] = scale, scale * goal * normal[axis]
+    return touches
 
 
 class Pressing:
@@ -52,9 +108,10 @@ class Pressing:
     `follow_speed`. So a tool that has bounced off comes back slowly, however high the goal.
     """
 
-    def __init__(self, settings: Settings, position: Array) -> None:
-        self._settings = settings
-        self._goal = self._trim = 0.0
+    def __init__(self, settings: Settings, dof: int, position: Array) -> None:
+        self._settings, self._dof = settings, dof
+        self._memory, self._rows = np.zeros(2), np.zeros((4, dof + 4))
+        self._tasks = Objective.of(self._rows)
         self._last_touch = position
         self.lost = False
 
@@ -65,29 +122,33 @@ class Pressing:
         normal: Array,
         force: float,
         feasible: Array,
-    ) -> tuple[list[Objective], Constraint]:
-        """Return the tasks and the cone. `force` is measured; `feasible` was last solved for."""
-        parameters, tool, period = self._settings[ForceParameters], dynamics.tool, situation.period
-        mass = dynamics.effective_mass(normal @ tool.jacobian[:3])
-        lead = mass * parameters.press_damping * parameters.follow_speed
-        goal = min(max(force, 0.0) + lead, parameters.desired_force)
-        self._goal += min(period / _GOAL_TIME, 1.0) * (goal - self._goal)
+    ) -> Objective:
+        """Return the tasks. `force` is measured; `feasible` was last solved for."""
+        parameters, tool = self._settings[ForceParameters], dynamics.tool
+        touches = _press(
+            dynamics.mobility,
+            tool.twist,
+            tool.jacobian,
+            tool.drift,
+            normal,
+            force,
+            feasible,
+            situation.period,
+            parameters.desired_force,
+            parameters.follow_speed,
+            parameters.press_damping,
+            parameters.press_gain,
+            parameters.press_integral_gain,
+            self._memory,
+            self._rows,
+        )
+        if touches:
+            self._last_touch, self.lost = tool.position, False
+        else:
+            self.lost = inner(normal, self._last_touch - tool.position) > parameters.follow_distance
+        return self._tasks
 
-        push = 0.0
-        if force > min(_TOUCHING, 0.5 * parameters.desired_force):
-            self._last_touch = tool.position
-            bound = _LARGEST_TRIM * parameters.desired_force
-            error = min(max(float(normal @ feasible) - force, -bound), bound)
-            if self._goal > 0.9 * parameters.desired_force:
-                self._trim += period * parameters.press_integral_gain * error
-                self._trim = min(max(self._trim, -bound), bound)
-            push = parameters.press_gain * error + self._trim
-        self.lost = float(normal @ (self._last_touch - tool.position)) > parameters.follow_distance
-
-        wanted = -push / mass - parameters.press_damping * (normal @ tool.twist[:3])
-        first = dynamics.arm.dof
-        tasks = [
-            acceleration_task(tool, wanted * normal, normal[None]),
-            force_task(self._goal * normal, mass).weighted(_FORCE_WEIGHT).on(first),
-        ]
-        return tasks, friction_cone(normal, parameters.surface_friction).on(first)
+    def cone(self, normal: Array) -> Constraint:
+        """Return the friction cone, on the force that follows the joints among the variables."""
+        friction = self._settings[ForceParameters].surface_friction
+        return friction_cone(normal, friction).on(self._dof)

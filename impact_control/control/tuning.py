@@ -57,6 +57,8 @@ class Tuner:
 
     def step(self, period: float) -> None:
         """Advance the ramps by one control period."""
+        if not self._ramps:
+            return
         for name, ramp in list(self._ramps.items()):
             self._ramps[name] = ramp = ramp._replace(elapsed=ramp.elapsed + period)
             share = min(ramp.elapsed / self._settings[ControllerParameters].ramp_time, 1.0)

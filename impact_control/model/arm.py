@@ -1,9 +1,11 @@
 """The arm's kinematics and dynamics, on Pinocchio."""
 
+import copy
 import logging
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
@@ -18,10 +20,22 @@ from impact_control.model.shapes import Shape, capsule_between
 from impact_control.model.urdf import URDF_SIZE_LIMIT, Urdf
 from impact_control.model.urdf_shapes import read_shapes
 
+TOOL_FRAME = "tool point"
+"""The name of our frame in `Arm.model`."""
+
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 _STAND_IN_RADIUS = 0.06  # m
 
 _log = logging.getLogger(__name__)
+
+
+class Terms(NamedTuple):
+    """Pinocchio's data after `computeAllTerms`, and views of M, `C v + g` and g in it."""
+
+    data: pin.Data
+    link_inertia: Array
+    bias: Array
+    gravity: Array
 
 
 class Arm:
@@ -52,7 +66,19 @@ class Arm:
             self.flange = self._mount_tool()
         self.rotor_inertia = per_joint(parameters.rotor_inertia, self.dof)
         self.limits = self._read_limits()
-        self.data = self.model.createData()
+        self._create_data()
+
+    def _create_data(self) -> None:
+        self.data, self._terms = self.model.createData(), self.model.createData()
+        self._views = Terms(self._terms, self._terms.M, self._terms.nle, self._terms.g)
+        self._terms_at = b""
+
+    def with_model(self, model: pin.Model) -> "Arm":
+        """Return a copy of this arm with other inertias."""
+        arm = copy.copy(self)
+        arm.model = model
+        arm._create_data()
+        return arm
 
     def _frame(self, link: str) -> pin.Frame:
         if link not in self._urdf.links:
@@ -80,6 +106,8 @@ class Arm:
         payload = pin.Inertia(parameters.payload_mass, center, np.zeros((3, 3)))
         self.model.inertias[self.dof] += flange.act(payload)
         self.tool = flange * pin.SE3(np.eye(3), np.array(parameters.tool_offset))
+        tool = pin.Frame(TOOL_FRAME, self.dof, 0, self.tool, pin.FrameType.OP_FRAME)
+        self.tool_frame = self.model.addFrame(tool)
         return flange
 
     def _read_limits(self) -> JointLimits:
@@ -161,7 +189,7 @@ class Arm:
     def tool_pose(self, position: Array) -> pin.SE3:
         """Return the pose of the tool point, with the flange's axes."""
         pin.forwardKinematics(self.model, self.data, position)
-        return self.data.oMi[self.dof] * self.tool
+        return pin.updateFramePlacement(self.model, self.data, self.tool_frame)
 
     def joint_twists(self, position: Array) -> Array:
         """Return each joint's unit twist at the base origin: (6, n), linear rows first."""
@@ -175,13 +203,24 @@ class Arm:
     def tool_pose_and_jacobian(self, position: Array) -> tuple[pin.SE3, Array]:
         """Return both from one pass over the links."""
         jacobian = self.tool_jacobian(position)
-        return self.data.oMi[self.dof] * self.tool, jacobian
+        return pin.updateFramePlacement(self.model, self.data, self.tool_frame), jacobian
 
     def point_jacobian(self, position: Array, link: int, point: Array) -> Array:
         """Return the (3, n) map to the velocity of a point that is given in its link's frame."""
         pin.computeJointJacobians(self.model, self.data, position)
         placement = pin.SE3(np.eye(3), point)
         return pin.getFrameJacobian(self.model, self.data, link, placement, _ALIGNED)[:3]
+
+    def terms(self, position: Array, velocity: Array) -> Terms:
+        """Return the terms at a state. They are valid until it is called with another.
+
+        Sensing, the QP and the limiter all ask about one state, and share one pass over the links.
+        """
+        state = position.tobytes() + velocity.tobytes()
+        if state != self._terms_at:
+            pin.computeAllTerms(self.model, self._terms, position, velocity)
+            self._terms_at = state
+        return self._views
 
     def link_inertia(self, position: Array) -> Array:
         """Return M(q): the inertia that link-side torque sensors see."""

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import identity, solve_positive
+from impact_control.common.small_matrices import inner, invert
 from impact_control.model.arm import Arm
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
@@ -29,6 +30,36 @@ class Motion(NamedTuple):
         return self.pose.translation
 
 
+@kernel
+def effective_mass(mobility: Matrix, row: Vector) -> float:
+    """Return `1 / (j (M + B)^-1 j^T)` in kg, for the Jacobian row j of one direction."""
+    lightness = 0.0
+    for joint in range(len(mobility)):
+        lightness += row[joint] * inner(mobility[joint], row)
+    return 1.0 / max(lightness, 1e-6)
+
+
+@kernel
+def _complete(
+    rotors: Vector,
+    link_inertia: Matrix,
+    bias: Vector,
+    gravity: Vector,
+    jacobian: Matrix,
+    velocity: Vector,
+    inertia: MatrixOut,
+    coriolis: VectorOut,
+    twist: VectorOut,
+) -> None:
+    """Write the terms that Pinocchio leaves to us."""
+    for joint in range(len(rotors)):
+        for other in range(len(rotors)):
+            inertia[joint, other] = link_inertia[joint, other] + (joint == other) * rotors[joint]
+        coriolis[joint] = bias[joint] - gravity[joint]
+    for axis in range(6):
+        twist[axis] = inner(velocity, jacobian[axis])
+
+
 class Dynamics:
     """The terms of `inertia a + coriolis + gravity = tau + tau_ext`, valid until the next update.
 
@@ -39,28 +70,47 @@ class Dynamics:
 
     def __init__(self, arm: Arm) -> None:
         self.arm = arm
-        self._data = arm.model.createData()
-        self._rotors = np.diag(arm.rotor_inertia)
-        self._zero = np.zeros(arm.dof)
-        self.update(self._zero, self._zero)
+        self.inertia, self._mobility = np.zeros((2, arm.dof, arm.dof))
+        self.coriolis = np.zeros(arm.dof)
+        self.update(np.zeros(arm.dof), np.zeros(arm.dof))
 
     def update(self, position: Array, velocity: Array) -> "Dynamics":
         """Compute the terms at a state."""
-        model, data = self.arm.model, self._data
-        self.position, self.velocity = position, velocity
-        pin.computeAllTerms(model, data, position, velocity)
-        self.inertia: Array = data.M + self._rotors
-        self.gravity: Array = data.g.copy()
-        self.coriolis: Array = data.nle - self.gravity
-        self._mobility: Array | None = None
-        self.tool = self.frame(self.arm.dof, self.arm.tool)
+        arm, model, frame = self.arm, self.arm.model, self.arm.tool_frame
+        self.position, self.velocity = np.asarray(position, float), np.asarray(velocity, float)
+        data, links, bias, gravity = arm.terms(self.position, self.velocity)
+        jacobian, twist = pin.getFrameJacobian(model, data, frame, _ALIGNED), np.empty(6)
+        drift = pin.getFrameClassicalAcceleration(model, data, frame, _ALIGNED).vector
+        _complete(
+            arm.rotor_inertia,
+            links,
+            bias,
+            gravity,
+            jacobian,
+            self.velocity,
+            self.inertia,
+            self.coriolis,
+            twist,
+        )
+        self.tool = Motion(pin.updateFramePlacement(model, data, frame), twist, jacobian, drift)
+        self._is_inverted = False
         return self
+
+    @property
+    def _data(self) -> pin.Data:
+        return self.arm.terms(self.position, self.velocity).data
+
+    @property
+    def gravity(self) -> Array:
+        """g(q), in Nm."""
+        return self.arm.gravity(self.position)
 
     @property
     def mobility(self) -> Array:
         """The inverse of the inertia."""
-        if self._mobility is None:
-            self._mobility = solve_positive(self.inertia, identity(self.arm.dof))
+        if not self._is_inverted:
+            invert(self.inertia, self._mobility)
+            self._is_inverted = True
         return self._mobility
 
     def frame(self, link: int, placement: pin.SE3) -> Motion:
@@ -68,15 +118,15 @@ class Dynamics:
         model, data = self.arm.model, self._data
         jacobian = pin.getFrameJacobian(model, data, link, placement, _ALIGNED)
         drift = pin.getFrameClassicalAcceleration(model, data, link, placement, _ALIGNED).vector
-        return Motion(data.oMi[link] * placement, jacobian @ self.velocity, jacobian, drift)
+        return Motion(data.oMi[link] * placement, jacobian.dot(self.velocity), jacobian, drift)
 
     def point(self, link: int, point: Array) -> Motion:
         """Return the motion of a point that is given in its link's frame."""
         return self.frame(link, pin.SE3(np.eye(3), point))
 
     def effective_mass(self, row: Array) -> float:
-        """Return `1 / (j (M + B)^-1 j^T)` in kg, for the Jacobian row j of one direction."""
-        return 1.0 / max(float(row @ self.mobility @ row), 1e-6)
+        """Return the mass in kg that is felt along one row of a Jacobian."""
+        return effective_mass(self.mobility, np.asarray(row, float))
 
     def composite_body(self) -> pin.Inertia:
         """Return the moving links as one rigid body, in the base frame."""

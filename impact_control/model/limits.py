@@ -32,19 +32,19 @@ class JointLimits:
         """The highest position that a plan or set-point may take."""
         return self.upper - self.margin
 
-    def room(self, position: Array) -> Array:
-        """Return the distances to the lower stops, stacked on those to the upper stops."""
-        return np.array([position - self.lower, self.upper - position])
-
-    def speed_towards(self, room: Array) -> Array:
-        """Return the highest speed towards a stop at distance d, in the form of the FR3's limit.
-
-        That is `min(v_max, max(0, sqrt(k d) - c))`.
-        """
-        envelope = np.sqrt(self.envelope_gain * np.maximum(room, 0.0)) - self.envelope_offset
-        return np.minimum(np.maximum(envelope, 0.0), self.velocity)
+    @cached_property
+    def table(self) -> Array:
+        """What limits the motion, with a row for each joint, as kernels take it."""
+        stops = self.lower, self.upper, np.full_like(self.lower, self.margin)
+        envelope = self.envelope_gain, self.envelope_offset
+        return np.column_stack([*stops, self.velocity, self.acceleration, *envelope])
 
     def velocity_range(self, position: Array) -> tuple[Array, Array]:
-        """Return the lowest and highest velocity allowed at a position, or at rows of them."""
-        down, up = self.speed_towards(self.room(position))
+        """Return the lowest and highest velocity allowed at a position, or at rows of them.
+
+        Towards a stop at distance d that is `min(v_max, max(0, sqrt(k d) - c))`, as on the FR3.
+        """
+        room = np.maximum([position - self.lower, self.upper - position], 0.0)
+        envelope = np.sqrt(self.envelope_gain * room) - self.envelope_offset
+        down, up = np.clip(envelope, 0.0, self.velocity)
         return -down, up

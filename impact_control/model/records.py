@@ -2,9 +2,12 @@
 
 Units are SI. Times are the robot's own, from the stamp of its state. Vectors in space are in
 the arm's base frame unless a field says otherwise. Forces and external torques act on the robot.
+No record changes once it is passed on. The most frequent are not frozen, because that is slow.
 """
 
 from dataclasses import dataclass
+
+import numpy as np
 
 from impact_control.common.parameters import Array
 
@@ -24,8 +27,13 @@ class JointState:
     torque: Array | None = None
     external_torque: Array | None = None
 
+    def __post_init__(self) -> None:
+        for name in ("position", "velocity", "torque", "external_torque"):
+            if (values := getattr(self, name)) is not None:  # Kernels take no other type.
+                object.__setattr__(self, name, np.asarray(values, float))
 
-@dataclass(frozen=True)
+
+@dataclass(slots=True)
 class Command:
     """The one command type: a joint impedance with an added torque, all without gravity."""
 
@@ -74,7 +82,7 @@ POSITION_INTERFACE = Interface()
 TORQUE_INTERFACE = Interface(takes_torque=True, has_spring=False, runs_impedance=False)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Evidence:
     """Whether a residual is more than the model's error.
 
@@ -94,7 +102,7 @@ class Evidence:
     touching: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Residual:
     """The estimated external joint torque in Nm, with the motion at which it was estimated.
 

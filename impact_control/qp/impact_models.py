@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import identity, solve_positive
+from impact_control.common.small_matrices import factorize, inner, substitute
 from impact_control.model.dynamics import Dynamics, Motion
 
 _LEAST_MOBILITY = 1e-6  # 1/kg. Keeps the inverse defined where the Jacobian loses rank.
@@ -24,18 +25,33 @@ ImpactModel = Callable[[Dynamics, Motion, Array], Response]
 """Takes the struck point and the surface's unit normal, which points at the arm."""
 
 
-def _impulse_for(dynamics: Dynamics, jacobian: Array, change: Array) -> Array:
-    """Return (6) of Wang and Kheddar, `(J M^-1 J^T)^-1`, times a change of the point's velocity."""
-    return solve_positive(
-        jacobian @ dynamics.mobility @ jacobian.T + identity(3, _LEAST_MOBILITY), change
-    )
+@kernel
+def _respond(
+    mobility: Matrix, jacobian: Matrix, change: Vector, impulse: VectorOut, jump: VectorOut
+) -> None:
+    yielding, compliance = np.empty((len(mobility), 3)), np.empty((3, 3))
+    for axis in range(3):
+        for joint in range(len(mobility)):
+            yielding[joint, axis] = inner(mobility[joint], jacobian[axis])
+        for other in range(3):
+            compliance[other, axis] = inner(jacobian[other], yielding[:, axis])
+        compliance[axis, axis] += _LEAST_MOBILITY
+        impulse[axis] = change[axis]
+    root = np.empty((3, 3))
+    factorize(compliance, root)
+    substitute(root, impulse)
+    for joint in range(len(mobility)):
+        jump[joint] = inner(yielding[joint], impulse)
 
 
 def sticking(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
-    """The paper's (5) and (22). The tangential velocity is kept, which takes enough friction."""
-    jacobian = point.jacobian[:3]
-    impulse = _impulse_for(dynamics, jacobian, normal)
-    return Response(impulse, dynamics.mobility @ (impulse @ jacobian))
+    """The paper's (5), (6) and (22): `impulse = (J M^-1 J^T)^-1 n`, and `M^-1 J^T impulse`.
+
+    The tangential velocity is kept, which takes enough friction.
+    """
+    impulse, jump = np.empty(3), np.empty(dynamics.arm.dof)
+    _respond(dynamics.mobility, point.jacobian, normal, impulse, jump)
+    return Response(impulse, jump)
 
 
 def frictionless(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
@@ -51,12 +67,11 @@ def composite(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
     Its inverse inertia at the point is `W = 1/m - [r]x I^-1 [r]x`. The point's change of
     velocity goes to the joints through the inertia-weighted inverse of the Jacobian.
     """
-    body, jacobian = dynamics.composite_body(), point.jacobian[:3]
+    body = dynamics.composite_body()
     lever = pin.skew(point.position - body.lever)
     inverse = np.eye(3) / body.mass - lever @ np.linalg.solve(body.inertia, lever)
     impulse = normal / (normal @ inverse @ normal)
-    equivalent = _impulse_for(dynamics, jacobian, inverse @ impulse)
-    return Response(impulse, dynamics.mobility @ (equivalent @ jacobian))
+    return Response(impulse, sticking(dynamics, point, inverse @ impulse).velocity_jump)
 
 
 IMPACT_MODELS: dict[str, ImpactModel] = {

@@ -9,20 +9,34 @@ from typing import NamedTuple
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import identity
+from impact_control.common.small_matrices import clamp, identity, inner
+
+NARROWEST = 1e-9
+"""By which bounds are widened. Active-set solvers take two equal ones for a contradiction."""
 
 _REGULARIZATION = 1e-9
-_NARROWEST = 1e-9  # Active-set solvers take two equal bounds for a contradiction.
 
 
 @cache
-def _both_ways(size: int) -> Array:
+def both_ways(size: int) -> Array:
+    """Return the matrix of upper and then lower bounds on the first variables."""
     return np.concatenate([identity(size), -identity(size)])
 
 
 def _shifted(matrix: Array, first: int) -> Array:
-    return np.concatenate([np.zeros((len(matrix), first)), matrix], axis=1) if first else matrix
+    if not first:
+        return matrix
+    shifted = np.zeros((len(matrix), first + matrix.shape[1]))
+    shifted[:, first:] = matrix
+    return shifted
+
+
+@kernel
+def _evaluate(matrix: Matrix, offset: Vector, variables: Vector, value: VectorOut) -> None:
+    for row in range(len(value)):
+        value[row] = offset[row] + inner(matrix[row], variables)
 
 
 class Affine(NamedTuple):
@@ -33,7 +47,9 @@ class Affine(NamedTuple):
 
     def at(self, variables: Array) -> Array:
         """Return the quantity for a given x."""
-        return self.offset + self.matrix @ variables[: self.matrix.shape[1]]
+        value = np.empty(len(self.offset))
+        _evaluate(self.matrix, self.offset, variables, value)
+        return value
 
 
 class Objective(NamedTuple):
@@ -41,6 +57,11 @@ class Objective(NamedTuple):
 
     matrix: Array
     target: Array
+
+    @staticmethod
+    def of(rows: Array) -> "Objective":
+        """Return the cost whose rows are `[matrix, target]`, as kernels write them."""
+        return Objective(rows[:, :-1], rows[:, -1])
 
     def weighted(self, weight: float) -> "Objective":
         """Return this cost times a weight."""
@@ -50,6 +71,14 @@ class Objective(NamedTuple):
     def on(self, first: int) -> "Objective":
         """Return this cost on the variables from index `first` on."""
         return Objective(_shifted(self.matrix, first), self.target)
+
+
+@kernel
+def narrowed(
+    lower: float, upper: float, soft_lower: float, soft_upper: float
+) -> tuple[float, float]:
+    """Add bounds of lower priority. Where the two conflict, come as near to them as possible."""
+    return clamp(min(soft_lower, soft_upper), lower, upper), clamp(soft_upper, lower, upper)
 
 
 class Bounds(NamedTuple):
@@ -62,20 +91,10 @@ class Bounds(NamedTuple):
         """Return the nearest values within the bounds."""
         return np.minimum(np.maximum(values, self.lower), self.upper)
 
-    def narrowed(self, lower: Array, upper: Array) -> "Bounds":
-        """Add a limit of lower priority. Where the two conflict, come as near to it as possible."""
-        return Bounds(self.clip(np.minimum(lower, upper)), self.clip(upper))
-
-    def constraint(self, name: str, quantity: Affine, penalty: float | None = None) -> "Constraint":
-        """Return the constraint that keeps a quantity within these bounds."""
-        matrix = np.concatenate([quantity.matrix, -quantity.matrix])
-        bound = np.concatenate([self.upper - quantity.offset, quantity.offset - self.lower])
-        return Constraint(name, matrix, bound + _NARROWEST, penalty)
-
     def on_variables(self, name: str, penalty: float | None = None) -> "Constraint":
         """Return the constraint that keeps the first variables themselves within these bounds."""
-        bound = np.concatenate([self.upper, -self.lower]) + _NARROWEST
-        return Constraint(name, _both_ways(len(self.lower)), bound, penalty)
+        bound = np.concatenate([self.upper, -self.lower]) + NARROWEST
+        return Constraint(name, both_ways(len(self.lower)), bound, penalty)
 
 
 class Constraint(NamedTuple):
@@ -98,12 +117,58 @@ class Constraint(NamedTuple):
 
 
 class StandardForm(NamedTuple):
-    """Minimise `x^T hessian x / 2 + gradient^T x` subject to `left x <= right`."""
+    """Minimise `x^T hessian x / 2 - pull^T x` subject to `normals^T x >= least`."""
 
     hessian: Array
-    gradient: Array
-    left: Array
-    right: Array
+    pull: Array
+    normals: Array
+    least: Array
+
+
+@kernel
+def _add_cost(matrix: Matrix, target: Vector, hessian: MatrixOut, pull: VectorOut) -> None:
+    rows, columns = matrix.shape
+    if rows != len(target) or columns > len(pull):
+        raise ValueError("a task's matrix does not fit its target or the QP's variables")
+    for row in range(rows):
+        for first in range(columns):
+            entry = matrix[row, first]
+            if entry != 0:
+                pull[first] += entry * target[row]
+                for second in range(columns):
+                    hessian[first, second] += entry * matrix[row, second]
+
+
+@kernel
+def _add_limit(
+    matrix: Matrix, bound: Vector, start: int, normals: MatrixOut, least: VectorOut
+) -> int:
+    rows, columns = matrix.shape
+    if rows != len(bound) or columns > len(normals):
+        raise ValueError("a limit's matrix does not fit its bound or the QP's variables")
+    for row in range(rows):
+        least[start + row] = -bound[row]
+        for column in range(columns):
+            normals[column, start + row] = -matrix[row, column]
+    return start + rows
+
+
+def _floats(matrix: Array, vector: Array) -> tuple[Array, Array]:
+    return np.asarray(matrix, float), np.asarray(vector, float)
+
+
+def _assemble(
+    size: int, objectives: Sequence[Objective], constraints: Sequence[Constraint]
+) -> StandardForm:
+    hessian, pull, row, rows = identity(size, _REGULARIZATION).copy(), np.zeros(size), 0, 0
+    for matrix, target in objectives:
+        _add_cost(matrix, target, hessian, pull)
+    for constraint in constraints:
+        rows += len(constraint.bound)
+    normals, least = np.zeros((size, rows)), np.empty(rows)
+    for constraint in constraints:
+        row = _add_limit(constraint.matrix, constraint.bound, row, normals, least)
+    return StandardForm(hessian, pull, normals, least)
 
 
 class Problem(NamedTuple):
@@ -115,13 +180,12 @@ class Problem(NamedTuple):
 
     def build(self) -> StandardForm:
         """Return the standard form in which no constraint gives way."""
-        matrix = self._stack([objective.matrix for objective in self.objectives])
-        hessian = matrix.T @ matrix + identity(self.size, _REGULARIZATION)
-        gradient = -(np.concatenate([objective.target for objective in self.objectives]) @ matrix)
-        left = self._stack([constraint.matrix for constraint in self.constraints])
-        return StandardForm(
-            hessian, gradient, left, np.concatenate([c.bound for c in self.constraints])
-        )
+        try:
+            return _assemble(*self)
+        except TypeError:  # Kernels take arrays of floats only, and a user's task may hold others.
+            costs = [Objective(*_floats(*objective)) for objective in self.objectives]
+            limits = [Constraint(c.name, *_floats(c.matrix, c.bound)) for c in self.constraints]
+            return _assemble(self.size, costs, limits)
 
     def build_relaxed(self) -> StandardForm:
         """Return the standard form with a further variable, a slack, for each soft row."""
@@ -129,16 +193,8 @@ class Problem(NamedTuple):
         give = np.concatenate(
             [np.full(len(c.bound), 1 / (c.penalty or np.inf)) for c in self.constraints]
         )
-        slacks = -np.diag(give)[:, give > 0]
-        hessian = np.eye(self.size + slacks.shape[1])
+        slacks = np.diag(give)[give > 0]
+        hessian = np.eye(self.size + len(slacks))
         hessian[: self.size, : self.size] = strict.hessian
-        gradient = np.concatenate([strict.gradient, np.zeros(slacks.shape[1])])
-        return StandardForm(hessian, gradient, np.hstack([strict.left, slacks]), strict.right)
-
-    def _stack(self, matrices: Sequence[Array]) -> Array:
-        stacked, row = np.zeros((sum(map(len, matrices)), self.size)), 0
-        for matrix in matrices:
-            rows, columns = matrix.shape
-            stacked[row : row + rows, :columns] = matrix
-            row += rows
-        return stacked
+        pull = np.concatenate([strict.pull, np.zeros(len(slacks))])
+        return StandardForm(hessian, pull, np.vstack([strict.normals, slacks]), strict.least)

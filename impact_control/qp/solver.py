@@ -2,9 +2,15 @@
 
 import math
 import warnings
+from typing import Any
+
+import numpy as np
+import quadprog
 
 from impact_control.common.errors import InputError, RunError
+from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import factorize, inner, substitute
 from impact_control.qp.problem import Problem, StandardForm
 
 with warnings.catch_warnings():
@@ -25,21 +31,43 @@ def check_solver(name: str) -> None:
         )
 
 
+@kernel
+def _is_unconstrained(
+    hessian: Matrix, pull: Vector, normals: Matrix, least: Vector, optimum: VectorOut
+) -> bool:
+    """Write the optimum of the cost alone, and say whether it meets every constraint."""
+    root = np.empty(hessian.shape)
+    factorize(hessian, root)
+    for index in range(len(pull)):
+        optimum[index] = pull[index]
+    substitute(root, optimum)
+    for row in range(len(least)):
+        if not inner(optimum, normals[:, row]) >= least[row]:
+            return False
+    return math.isfinite(inner(optimum, optimum))
+
+
 def _attempt(form: StandardForm, solver: str) -> Array | None:
     try:
-        solution = qpsolvers.solve_problem(qpsolvers.Problem(*form), solver)
-    except (qpsolvers.QPError, ValueError):
+        hessian, pull, normals, least = form
+        solution: Any = np.empty(len(pull))
+        if _is_unconstrained(hessian, pull, normals, least, solution):  # As in most steps.
+            return solution
+        if solver == "quadprog":  # The way through qpsolvers would double its time.
+            solution = quadprog.solve_qp(*form)[0]
+        else:
+            solution = qpsolvers.solve_qp(hessian, -pull, -normals.T.copy(), -least, solver=solver)
+    except (qpsolvers.QPError, ValueError, np.linalg.LinAlgError):
         return None
-    found = solution.found and solution.x is not None and math.isfinite(solution.x @ solution.x)
-    return solution.x if found else None
+    return solution if solution is not None and math.isfinite(solution.dot(solution)) else None
 
 
 def solve(problem: Problem, solver: str = "quadprog") -> Array:
     """Return the optimal x. A SolveError names the constraint without which there is one."""
     solution = _attempt(problem.build(), solver)
-    if solution is None:
-        solution = _attempt(problem.build_relaxed(), solver)
     if solution is not None:
+        return solution
+    if (solution := _attempt(problem.build_relaxed(), solver)) is not None:
         return solution[: problem.size]
     for suspect in reversed(problem.constraints):
         others = [constraint for constraint in problem.constraints if constraint is not suspect]

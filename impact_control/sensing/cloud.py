@@ -1,11 +1,23 @@
 """The particles of one contact."""
 
 import copy
+import math
 
 import numpy as np
 from scipy.spatial import cKDTree
 
+from impact_control.common.kernels import (
+    IndexMatrix,
+    IndexVector,
+    Matrices,
+    Matrix,
+    MatrixOut,
+    Vector,
+    VectorOut,
+    kernel,
+)
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import dot, plus, triple
 from impact_control.model.records import Contact
 from impact_control.model.surface import Indices, Surface
 from impact_control.sensing.likelihood import Fits
@@ -21,8 +33,78 @@ _AMBIGUOUS_SPREAD = 0.06  # m
 
 
 def _quantile(values: Array, weights: Array, share: float) -> float:
-    order = np.argsort(values)
-    return float(values[order[np.searchsorted(np.cumsum(weights[order]), share)]])
+    order = values.argsort()
+    return float(values[order[weights[order].cumsum().searchsorted(share)]])
+
+
+@kernel
+def _spread(
+    particles: IndexVector, weights: Vector, neighbours: IndexMatrix, density: VectorOut
+) -> None:
+    """Share out each particle's weight among its neighbours."""
+    for index, place in enumerate(particles):
+        share = (1 - _EXPLORING_SHARE) * weights[index] / _NEIGHBOURS
+        for rank in range(_NEIGHBOURS):
+            density[neighbours[place, rank]] += share
+
+
+@kernel
+def _recall(links: IndexVector, cost: Vector, doubt: VectorOut, recalled: VectorOut) -> None:
+    """Write the earlier evidence against each link that this residual does not repeat.
+
+    A strong moment, such as the first impact, rules links out that a weak force would allow
+    again. The evidence is capped, so that a contact can still move to such a link. It hardly
+    counts against the next link outwards: a contact that slides there loads no further joint
+    at first, so nothing else would tell.
+    """
+    against, best = np.full(len(doubt), np.inf), np.inf
+    for index, link in enumerate(links):
+        against[link], best = min(against[link], cost[index]), min(best, cost[index])
+    likeliest = 1
+    for link, lowest in enumerate(against):
+        against[link] = min(0.5 * (lowest - best), _DOUBT_CEILING) if lowest < np.inf else 0.0
+        doubt[link] = max(doubt[link], against[link] - _DOUBT_FLOOR)
+        if link > 1 and doubt[link] < doubt[likeliest]:
+            likeliest = link
+    least = doubt[likeliest]
+    for link in range(len(doubt)):
+        doubt[link] -= least
+        discount = _SLIDING_DISCOUNT if link == likeliest + 1 else 1.0
+        recalled[link] = discount * max(doubt[link] - against[link], 0.0)
+
+
+@kernel
+def _central(
+    link: int, links: IndexVector, points: Matrix, weights: Vector, log_weights: Vector
+) -> int:
+    """Return the particle on a link that is likeliest, with a bias towards their centre."""
+    moment, total = (0.0, 0.0, 0.0), 0.0
+    for index in range(len(links)):
+        if links[index] == link:
+            moment = plus(moment, triple(points, index), weights[index])
+            total += weights[index]
+    best, best_score = 0, -math.inf
+    for index in range(len(links)):
+        off_centre = plus(triple(points, index), moment, -1.0 / total)
+        score = log_weights[index] - 0.5 * dot(off_centre, off_centre) / _CENTRING**2
+        if links[index] == link and score > best_score:
+            best, best_score = index, score
+    return best
+
+
+@kernel
+def _place(poses: Matrices, links: IndexVector, points: Matrix, places: MatrixOut) -> None:
+    for index, link in enumerate(links):
+        pose, point = poses[link], triple(points, index)
+        for axis in range(3):
+            places[index, axis] = dot(triple(pose, axis), point) + pose[axis, 3]
+
+
+@kernel
+def _distances(rows: Matrix, origin: Vector, distances: VectorOut) -> None:
+    for index in range(len(rows)):
+        apart = plus(triple(rows, index), (origin[0], origin[1], origin[2]), -1.0)
+        distances[index] = math.sqrt(dot(apart, apart))
 
 
 class ParticleCloud:
@@ -50,66 +132,46 @@ class ParticleCloud:
     def forget(self) -> None:
         """Drop all that is known about the contact."""
         self.particles: Indices = np.zeros(0, dtype=np.intp)
-        self.weights = np.zeros(0)
+        self.weights, self._links, self._points = np.zeros(0), self.particles, np.zeros((0, 3))
         self._doubt = np.zeros(self._surface.links.max() + 1)
 
     def propose(self, favoured: Array | None = None) -> Indices:
         """Draw the particles to weigh next, with more where the density `favoured` is high."""
         size = len(self._surface.links)
         if len(self.particles):
-            neighbours = self._neighbours[self.particles].ravel()
-            near = np.bincount(neighbours, np.repeat(self.weights, _NEIGHBOURS), size)
-            density = (1 - _EXPLORING_SHARE) * near / _NEIGHBOURS + _EXPLORING_SHARE / size
+            density = np.full(size, _EXPLORING_SHARE / size)
+            _spread(self.particles, self.weights, self._neighbours, density)
         else:
             density = np.full(size, _BIRTH_FACTOR / size)
         if favoured is not None:
             density = density + _FAVOURED_SHARE * favoured
-        chance = np.minimum(self._count * density, 1.0)
+        chance = self._count * density
         drawn = self._random.random(size) < chance
         drawn[chance.argmax()] = True
         self.particles = np.flatnonzero(drawn)
-        self._chance = chance[self.particles]
+        self._chance = np.minimum(chance[self.particles], 1.0)
+        self._links = self._surface.links[self.particles]
+        self._points = self._surface.points.take(self.particles, axis=0)
         return self.particles
 
     def update(self, fits: Fits, link_poses: Array) -> Contact:
         """Weigh the particles, and return a likely, central place on the likeliest link."""
-        links, points = self._surface.links[self.particles], self._surface.points[self.particles]
-        log_weights = fits.log_evidence - self._recall(links, fits.cost)[links]
+        links, points, recalled = self._links, self._points, np.empty(len(self._doubt))
+        _recall(links, fits.cost, self._doubt, recalled)
+        log_weights = fits.log_evidence - recalled[links]
         weights = np.exp(log_weights - log_weights.max()) / self._chance
         self.weights = weights = weights / weights.sum()
         link = int(np.bincount(links, weights).argmax())
-        own = weights * (links == link)
-        off_centre = points - own @ points / own.sum()
-        distances = np.einsum("pi,pi->p", off_centre, off_centre)
-        central = log_weights - 0.5 * distances / _CENTRING**2
-        best = int(np.where(links == link, central, -np.inf).argmax())
-        places = self.places(link_poses)
-        spread = _quantile(np.linalg.norm(places - places[best], axis=1), weights, 0.95)
-        ceiling = _quantile(np.linalg.norm(fits.forces, axis=1), weights, 0.8)
-        force = link_poses[link, :3, :3] @ fits.forces[best]
+        best = _central(link, links, points, weights, log_weights)
+        places, (distances, sizes) = self.places(link_poses), np.empty((2, len(links)))
+        _distances(places, places[best], distances)
+        _distances(fits.forces, np.zeros(3), sizes)
+        spread, ceiling = _quantile(distances, weights, 0.95), _quantile(sizes, weights, 0.8)
+        force = link_poses[link, :3, :3].dot(fits.forces[best])
         return Contact(link, points[best], force, spread, ceiling, spread > _AMBIGUOUS_SPREAD)
 
     def places(self, link_poses: Array) -> Array:
         """Return where the particles are in the base frame."""
-        poses = link_poses[self._surface.links[self.particles]]
-        points = self._surface.points[self.particles]
-        return np.einsum("pij,pj->pi", poses[:, :3, :3], points) + poses[:, :3, 3]
-
-    def _recall(self, links: Indices, cost: Array) -> Array:
-        """Return the earlier evidence against each link that this residual does not repeat.
-
-        A strong moment, such as the first impact, rules links out that a weak force would
-        allow again. The evidence is capped, so that a contact can still move to such a link.
-        It hardly counts against the next link outwards: a contact that slides there loads no
-        further joint at first, so nothing else would tell.
-        """
-        lowest = np.full(len(self._doubt), np.inf)
-        np.minimum.at(lowest, links, cost)
-        against = np.where(np.isfinite(lowest), 0.5 * (lowest - lowest.min()), 0.0)
-        against = np.minimum(against, _DOUBT_CEILING)
-        self._doubt = np.maximum(self._doubt, against - _DOUBT_FLOOR)
-        self._doubt -= self._doubt[1:].min()
-        recalled = np.maximum(self._doubt - against, 0.0)
-        following = int(self._doubt[1:].argmin()) + 2
-        recalled[following : following + 1] *= _SLIDING_DISCOUNT
-        return recalled
+        places = np.empty(self._points.shape)
+        _place(link_poses, self._links, self._points, places)
+        return places

@@ -1,10 +1,13 @@
-"""The best force inside a friction cone, for many contact points at once."""
+"""The best force inside a friction cone, in closed form."""
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, Triple, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import cross, dot, plus, triple
 
 CONE_EDGES = 8
+_TIP = (0.0, 0.0, 0.0)
 
 
 def cone_edges(normals: Array, friction: float) -> Array:
@@ -23,43 +26,40 @@ def cone_faces(edges: Array) -> Array:
     return np.cross(edges, np.roll(edges, -1, axis=1))
 
 
-def fit_cone_forces(
-    hessians: Array, gradients: Array, edges: Array, faces: Array
-) -> tuple[Array, Array]:
-    """Minimise `f^T H f - 2 g^T f` over each point's cone, exactly.
+@kernel
+def fit_cone_force(x: Triple, y: Triple, z: Triple, gradient: Triple, edges: Matrix) -> Triple:
+    """Minimise `f^T H f - 2 g^T f` over a cone, exactly.
 
     The optimum lies inside the cone, on a face, on an edge or at the tip. Each case has a
     closed form, and the best feasible one wins, so no iteration is needed.
 
     Args:
-        hessians: Positive definite H, shaped (points, 3, 3).
-        gradients: g, shaped (points, 3).
-        edges: From `cone_edges`.
-        faces: From `cone_faces`.
-
-    Returns:
-        The forces, and the drop in cost `g^T f` that each achieves.
+        x, y, z: The rows of H, which is positive definite.
+        edges: One point's, from `cone_edges`.
     """
-    points = np.arange(len(edges))
-    following = np.roll(np.arange(CONE_EDGES), -1)
-    bent = edges @ hessians
-    own = np.einsum("pei,pei->pe", bent, edges)
-    shared = np.einsum("pei,pei->pe", bent, edges[:, following])
-    pull = np.einsum("pei,pi->pe", edges, gradients)
-    next_own, next_pull = own[:, following], pull[:, following]
+    determinant = dot(x, cross(y, z))
+    free = (
+        dot(gradient, cross(y, z)) / determinant,
+        dot(gradient, cross(z, x)) / determinant,
+        dot(gradient, cross(x, y)) / determinant,
+    )
+    is_inside, best, best_drop = True, _TIP, 0.0
+    last = triple(edges, len(edges) - 1)
+    last_own, last_pull = dot(last, (dot(x, last), dot(y, last), dot(z, last))), dot(last, gradient)
+    for index in range(len(edges)):
+        edge = triple(edges, index)
+        bent = dot(x, edge), dot(y, edge), dot(z, edge)
+        own, shared, pull = dot(edge, bent), dot(last, bent), dot(edge, gradient)
+        is_inside &= dot(cross(last, edge), free) >= 0
 
-    # Weights of an edge and of the next: on their face if both are positive, else on the edge.
-    determinant = np.maximum(own * next_own - shared**2, 1e-300)
-    weight = (next_own * pull - shared * next_pull) / determinant
-    next_weight = (own * next_pull - shared * pull) / determinant
-    on_face = (weight > 0) & (next_weight > 0)
-    weight = np.where(on_face, weight, np.maximum(pull, 0.0) / own)
-    next_weight = np.where(on_face, next_weight, 0.0)
-    best = np.argmax(weight * pull + next_weight * next_pull, axis=1)
-    boundary = weight[points, best, None] * edges[points, best]
-    boundary += next_weight[points, best, None] * edges[points, following[best]]
-
-    free = np.linalg.solve(hessians, gradients[:, :, None])
-    inside = ((faces @ free) >= 0).all(axis=1)
-    forces = np.where(inside, free[:, :, 0], boundary)
-    return forces, np.einsum("pi,pi->p", forces, gradients)
+        # Weights of the last edge and this one: on their face if both are positive, else on this.
+        scale = 1.0 / max(last_own * own - shared**2, 1e-300)
+        last_weight = scale * (own * last_pull - shared * pull)
+        weight = scale * (last_own * pull - shared * last_pull)
+        if last_weight <= 0 or weight <= 0:
+            last_weight, weight = 0.0, max(pull, 0.0) / own
+        drop = last_weight * last_pull + weight * pull
+        if drop > best_drop:
+            best, best_drop = plus(plus(_TIP, last, last_weight), edge, weight), drop
+        last, last_own, last_pull = edge, own, pull
+    return free if is_inside else best

@@ -1,6 +1,6 @@
 """What a calibration adds to the model. Only the estimator uses it; the `Arm` stays as it is."""
 
-import copy
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -8,6 +8,7 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import InputError
+from impact_control.common.kernels import Triple, kernel
 from impact_control.common.parameters import (
     Array,
     Parameters,
@@ -64,25 +65,23 @@ def corrected_arm(arm: Arm, parameters: CorrectionParameters) -> Arm:
     key = "contact_estimator.inertia_corrections"
     if len(corrections) != LINK_NUMBERS * arm.dof:
         raise InputError(f"{key}: expected {LINK_NUMBERS * arm.dof} values, got {len(corrections)}")
-    corrected = copy.copy(arm)
-    corrected.model = arm.model.copy()
+    model = arm.model.copy()
     for link, change in enumerate(np.reshape(corrections, (-1, LINK_NUMBERS)), start=1):
         numbers = arm.model.inertias[link].toDynamicParameters() + change
         if numbers[0] <= 0:
             raise InputError(f"{key}: link {link} is left without mass; calibrate this arm again")
-        corrected.model.inertias[link] = pin.Inertia.FromDynamicParameters(numbers)
-    corrected.data = corrected.model.createData()
-    return corrected
+        model.inertias[link] = pin.Inertia.FromDynamicParameters(numbers)
+    return arm.with_model(model)
 
 
-class JointLosses:
-    """The part of the measured torque that moves no link: `offset + Fc slip(v) + Fv v`, in Nm."""
+def joint_losses(parameters: CorrectionParameters, dof: int) -> Array:
+    """Return a row for each joint: its sensor's offset, its Coulomb and its viscous friction."""
+    terms = parameters.torque_offset, parameters.coulomb_friction, parameters.viscous_friction
+    return np.column_stack([per_joint(term, dof) for term in terms])
 
-    def __init__(self, parameters: CorrectionParameters, dof: int) -> None:
-        self._offset = per_joint(parameters.torque_offset, dof)
-        self._viscous = per_joint(parameters.viscous_friction, dof)
-        self.coulomb = per_joint(parameters.coulomb_friction, dof)
 
-    def torque(self, velocity: Array) -> Array:
-        """Return the losses at a velocity."""
-        return self._offset + self.coulomb * slip(velocity) + self._viscous * velocity
+@kernel
+def lost_torque(losses: Triple, velocity: float) -> float:
+    """Return the part of a measured torque that moves no link: `offset + Fc slip(v) + Fv v`."""
+    offset, coulomb, viscous = losses
+    return offset + coulomb * math.tanh(velocity / _SLIP_SPEED) + viscous * velocity

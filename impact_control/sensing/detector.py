@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from impact_control.common.kernels import Vector, VectorOut, kernel
 from impact_control.common.parameters import Settings
 from impact_control.model.arm import Arm
 from impact_control.model.records import ContactEvent, Evidence, Residual
@@ -13,6 +14,12 @@ from impact_control.sensing.parameters import DetectorParameters, ResidualParame
 _SHOCK_GAP = 0.01  # s. Shocks that follow more closely belong to one impact.
 _RISING_LEVEL = 0.3
 _LONGEST_RISE = 0.1  # s
+
+
+@kernel
+def _integrate(before: Vector, after: Vector, period: float, integral: VectorOut) -> None:
+    for joint in range(len(integral)):
+        integral[joint] += 0.5 * period * (after[joint] + before[joint])
 
 
 class ImpactDetector:
@@ -33,7 +40,7 @@ class ImpactDetector:
         self._gate = ContactGate(arm, settings)
         self.in_contact = False
         self._previous: Residual | None = None
-        self._impulse = self._torque_before = np.zeros(arm.dof)
+        self._impulse, self._torque_before = np.zeros(arm.dof), np.zeros(arm.dof)
         self._kind, self._expected, self._bouncing = "push", False, False
         self._last_shock = self._last_loaded = self._last_unsteady = -math.inf
         self._rising_since = math.inf
@@ -51,7 +58,7 @@ class ImpactDetector:
         if not self.in_contact:
             self._begin(previous, evidence, mode)
         period = max(residual.time - previous.time, 0.0)
-        self._impulse = self._impulse + 0.5 * period * (residual.torque + previous.torque)
+        _integrate(previous.torque, residual.torque, period, self._impulse)
         name = self._advance(residual, evidence, previous)
         if not name:
             return []

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.kernels import Matrix, MatrixOut, Triple, Vector, VectorOut, kernel
+from impact_control.common.parameters import Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import Evidence, Residual
 from impact_control.sensing.offset import REST_SPEED
@@ -19,6 +20,56 @@ _RINGING_TIME = 0.3  # s, over which a real arm rings after a jolt.
 _SLIPPING_LOAD = 10.0  # Nm. A load like this shifts the joints' friction as motion does.
 _JOLT, _JOLT_TIME = 3.0, 0.03  # Nm, s. After such roughness a push must outlast a swing.
 _LONGEST_PERIOD = 0.25  # s. Nothing is differenced across a longer gap.
+
+
+# The columns of the table of joints: four settings, and what is remembered.
+_AT_REST, _IN_MOTION, _PER_SPEED, _IMPACT, _ZEROED_GRAVITY, _ROUGHNESS, _ALLOWANCE = range(7)
+
+
+@kernel
+def _peaks(joints: Matrix, jump: Vector, velocity: Vector, residual: Vector) -> Triple:
+    """Return the largest jump over its threshold, the highest speed and the largest load."""
+    shock = speed = load = 0.0
+    for index, joint in enumerate(joints):
+        shock = max(shock, jump[index] / (joint[_IMPACT] + joint[_ROUGHNESS]))
+        speed, load = max(speed, abs(velocity[index])), max(load, abs(residual[index]))
+    return shock, speed, load
+
+
+@kernel
+def _weigh(
+    joints: MatrixOut,
+    jump: Vector,
+    roughness: Vector,
+    velocity: Vector,
+    gravity: Vector,
+    residual: Vector,
+    roughness_share: float,
+    gravity_share: float,
+    period: float,
+    touching: bool,
+    speed: float,
+    activity: float,
+    thresholds: VectorOut,
+) -> tuple[float, float, float, float]:
+    """Write the thresholds. Return the level, the shock, and the new speed and activity."""
+    # The jolt of an impact must not raise the bar for that same impact, so this comes first.
+    shock, fastest, load = _peaks(joints, jump, velocity, residual)
+    fading, level = math.exp(-period / _RINGING_TIME), 0.0
+    speed = max(fastest, fading * speed)
+    slipping = max((fastest / REST_SPEED) ** 2, load / _SLIPPING_LOAD * touching)
+    activity = max(min(slipping, 1.0), activity * math.exp(-period / _STICTION_TIME))
+    for index, joint in enumerate(joints):
+        held = joint[_ROUGHNESS] * (1.0 if touching else fading)
+        rough = max(held, roughness_share * roughness[index])
+        # A contact's own jolt is not remembered, or it would hide the force that follows.
+        joint[_ROUGHNESS] = held if touching or shock > 1 else rough
+        joint[_ALLOWANCE] = rough + gravity_share * abs(gravity[index] - joint[_ZEROED_GRAVITY])
+        threshold = joint[_AT_REST] + joint[_PER_SPEED] * speed + joint[_ALLOWANCE]
+        friction = joint[_IN_MOTION] * activity  # It may outlast a push, and must not prolong it.
+        level = max(level, (abs(residual[index]) - friction) / threshold)
+        thresholds[index] = threshold + friction
+    return level, shock, speed, activity
 
 
 class ContactGate:
@@ -36,7 +87,7 @@ class ContactGate:
         period: The time in s between the last two residuals, or 0 after a break.
         activity: 1 while the arm moves, and fading afterwards.
         speed: Of the fastest joint in rad/s, and fading afterwards.
-        allowance: The sum of the last two terms.
+        allowance: The sum of the last two terms. Like the next, it is updated in place.
         roughness_allowance: The last term. It raises the threshold for impacts too.
     """
 
@@ -44,15 +95,15 @@ class ContactGate:
         self._arm = arm
         self._parameters = parameters = settings[ThresholdParameters]
         self._timing = settings[DetectorParameters]
-        self._at_rest = per_joint(parameters.torque_threshold, arm.dof)
-        self._in_motion = per_joint(parameters.motion_threshold, arm.dof)
-        self._per_speed = per_joint(parameters.speed_threshold, arm.dof)
-        self._impact = per_joint(parameters.impact_threshold, arm.dof)
+        self._joints = joints = np.zeros((arm.dof, _ALLOWANCE + 1))
+        joints[:, _AT_REST] = per_joint(parameters.torque_threshold, arm.dof)
+        joints[:, _IN_MOTION] = per_joint(parameters.motion_threshold, arm.dof)
+        joints[:, _PER_SPEED] = per_joint(parameters.speed_threshold, arm.dof)
+        joints[:, _IMPACT] = per_joint(parameters.impact_threshold, arm.dof)
+        self.allowance, self.roughness_allowance = joints[:, _ALLOWANCE], joints[:, _ROUGHNESS]
         self.transients = Transients(arm, settings)
         self.period = self.activity = self.speed = 0.0
         self._time = -math.inf
-        self.allowance = self.roughness_allowance = np.zeros(arm.dof)
-        self._zeroed_gravity: Array | None = None
         self._touching = False
         self._time_above = self._time_below = 0.0
 
@@ -60,38 +111,31 @@ class ContactGate:
         """Return the evidence that a residual carries, or else work it out."""
         if residual.evidence is not None:
             return residual.evidence
-        period, self._time = residual.time - self._time, residual.time
+        time, velocity, zeroing = residual.time, residual.velocity, residual.zeroing
+        gravity = self._arm.terms(residual.position, velocity).gravity
+        if zeroing or self._time == -math.inf:
+            self._joints[:, _ZEROED_GRAVITY] = gravity
+        period, self._time = time - self._time, time
         self.period = period if 0 < period < _LONGEST_PERIOD else 0.0
         self.transients.step(residual, self.period)
-        # The jolt of an impact must not raise the bar for that same impact.
-        shock = float((self.transients.jump / (self._impact + self.roughness_allowance)).max())
-        load = np.abs(residual.torque)
-        threshold = self._threshold(residual, load, shock)
-        friction = (
-            self._in_motion * self.activity
-        )  # It may outlast a push, and must not prolong it.
-        level = max(float(((load - friction) / threshold).max()), 0.0)
-        self._touching = not residual.zeroing and self._is_touching(level, shock)
-        return Evidence(threshold + friction, level, shock, self.activity, self._touching)
-
-    def _threshold(self, residual: Residual, load: Array, shock: float) -> Array:
-        """Follow the motion, and return the threshold without its term for friction."""
-        gravity = self._arm.gravity(residual.position)
-        if residual.zeroing or self._zeroed_gravity is None:
-            self._zeroed_gravity = gravity
-        fading = math.exp(-self.period / _RINGING_TIME)
-        speed = float(np.abs(residual.velocity).max())
-        self.speed = max(speed, fading * self.speed)
-        slipping = max((speed / REST_SPEED) ** 2, load.max() / _SLIPPING_LOAD * self._touching)
-        remembered = self.activity * math.exp(-self.period / _STICTION_TIME)
-        self.activity = max(min(slipping, 1.0), remembered)
-        held = self.roughness_allowance * (1.0 if self._touching else fading)
-        rough = np.maximum(held, self._parameters.roughness_share * self.transients.roughness)
-        # A contact's own jolt is not remembered, or it would hide the force that follows.
-        self.roughness_allowance = held if self._touching or shock > 1 else rough
-        sag = self._parameters.gravity_share * np.abs(gravity - self._zeroed_gravity)
-        self.allowance = rough + sag
-        return self._at_rest + self._per_speed * self.speed + self.allowance
+        thresholds = np.empty(len(velocity))
+        level, shock, self.speed, self.activity = _weigh(
+            self._joints,
+            self.transients.jump,
+            self.transients.roughness,
+            velocity,
+            gravity,
+            residual.torque,
+            self._parameters.roughness_share,
+            self._parameters.gravity_share,
+            self.period,
+            self._touching,
+            self.speed,
+            self.activity,
+            thresholds,
+        )
+        self._touching = not zeroing and self._is_touching(level, shock)
+        return Evidence(thresholds, level, shock, self.activity, self._touching)
 
     def _is_touching(self, level: float, shock: float) -> bool:
         is_quiet = level < self._timing.release_fraction and shock <= 1
@@ -99,6 +143,7 @@ class ContactGate:
         self._time_below = self._time_below + self.period if is_quiet else 0.0
         if self._touching:
             return self._time_below <= self._timing.release_time
+        if shock > 1 or level <= 1:
+            return shock > 1
         is_jolted = self.roughness_allowance.max() > _JOLT
-        patience = self._timing.confirm_time + is_jolted * _JOLT_TIME
-        return shock > 1 or (level > 1 and self._time_above >= patience)
+        return bool(self._time_above >= self._timing.confirm_time + is_jolted * _JOLT_TIME)

@@ -1,13 +1,26 @@
 """How well a push at each point of the arm's skin explains a residual."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from impact_control.common.kernels import (
+    IndexVector,
+    Matrices,
+    MatricesOut,
+    Matrix,
+    MatrixOut,
+    Triple,
+    Vector,
+    VectorOut,
+    kernel,
+)
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import cross, dot, inner, plus, triple
 from impact_control.model.arm import Arm
 from impact_control.model.surface import Indices, Surface
-from impact_control.sensing.cone_fit import cone_edges, cone_faces, fit_cone_forces
+from impact_control.sensing.cone_fit import cone_edges, fit_cone_force
 
 FORCE_RIDGE = 30.0**-2
 """In 1/N^2. It keeps small the force components that no joint feels."""
@@ -28,10 +41,59 @@ class Fits(NamedTuple):
     log_evidence: Array
 
 
-def _cross(first: Array, second: Array) -> Array:
-    """Cross product along axis 1. It broadcasts, and is far quicker than NumPy's on small data."""
-    ahead, behind = [1, 2, 0], [2, 0, 1]
-    return first[:, ahead] * second[:, behind] - first[:, behind] * second[:, ahead]
+@kernel
+def _whitened_twists(
+    poses: Matrices, twists: Matrix, whitening: Matrix, linear: MatricesOut, angular: MatricesOut
+) -> None:
+    """Add `W J^T` of each link's origin, in the link's axes, to two arrays (links, n, 3)."""
+    for link in range(len(poses)):
+        axes = poses[link].T
+        for joint in range(link):
+            turn = triple(twists[3:].T, joint)
+            shift = plus(triple(twists.T, joint), cross(turn, triple(axes, 3)), 1.0)
+            for axis in range(3):
+                along, about = dot(triple(axes, axis), shift), dot(triple(axes, axis), turn)
+                for row in range(len(whitening)):
+                    linear[link, row, axis] += whitening[row, joint] * along
+                    angular[link, row, axis] += whitening[row, joint] * about
+
+
+@kernel
+def _log_prior(force: Triple, normal: Triple, force_scale: float) -> float:
+    squared, pressing = dot(force, force), dot(force, normal) ** 2
+    slant = (squared - pressing) / (pressing + 1e-12) / _USUAL_SLANT**2
+    return -2.0 * math.log((1.0 + squared / force_scale**2) * (1.0 + slant))
+
+
+@kernel
+def _fit(
+    linear: Matrices,
+    angular: Matrices,
+    whitened: Vector,
+    candidates: IndexVector,
+    links: IndexVector,
+    points: Matrix,
+    normals: Matrix,
+    edges: Matrices,
+    force_scale: float,
+    forces: MatrixOut,
+    cost: VectorOut,
+    log_evidence: VectorOut,
+) -> None:
+    unexplained = inner(whitened, whitened)
+    for index, place in enumerate(candidates):
+        shifts, turns, point = linear[links[place]], angular[links[place]], triple(points, place)
+        x, y, z = (FORCE_RIDGE, 0.0, 0.0), (0.0, FORCE_RIDGE, 0.0), (0.0, 0.0, FORCE_RIDGE)
+        gradient = (0.0, 0.0, 0.0)
+        for joint in range(len(whitened)):  # Sum the rows x, y, z of the Hessian, and the gradient.
+            lever = plus(triple(shifts, joint), cross(triple(turns, joint), point), 1.0)
+            x, y, z = plus(x, lever, lever[0]), plus(y, lever, lever[1]), plus(z, lever, lever[2])
+            gradient = plus(gradient, lever, whitened[joint])
+        force = fit_cone_force(x, y, z, gradient, edges[place])
+        forces[index, 0], forces[index, 1], forces[index, 2] = force
+        cost[index] = unexplained - dot(force, gradient)
+        log_prior = _log_prior(force, triple(normals, place), force_scale)
+        log_evidence[index] = log_prior - 0.5 * (cost[index] + math.log(dot(x, cross(y, z))))
 
 
 class ContactLikelihood:
@@ -47,32 +109,15 @@ class ContactLikelihood:
         self._arm = arm
         self.surface = surface
         self.edges = cone_edges(surface.normals, friction)
-        self._faces = cone_faces(self.edges)
         self._force_scale = force_scale
-        self._moves = (np.arange(arm.dof + 1)[:, None] > np.arange(arm.dof))[:, None]
-
-    def jacobians(self, position: Array, candidates: Indices, whitening: Array) -> Array:
-        """Return `J W^T` for each candidate, (points, 3, n), with J in its link's axes."""
-        poses, twists = self._arm.link_poses(position), self._arm.joint_twists(position)
-        to_link = poses[:, :3, :3].transpose(0, 2, 1)
-        at_origin = twists[:3] + _cross(twists[None, 3:], poses[:, :3, 3:])
-        linear = (to_link @ at_origin * self._moves) @ whitening.T
-        angular = (to_link @ twists[3:] * self._moves) @ whitening.T
-        links = self.surface.links[candidates]
-        return linear[links] + _cross(angular[links], self.surface.points[candidates, :, None])
 
     def fit(self, position: Array, torque: Array, candidates: Indices, whitening: Array) -> Fits:
         """Fit each candidate. The whitening W gives the residual's error a unit covariance."""
-        jacobians = self.jacobians(position, candidates, whitening)
-        whitened = whitening @ torque
-        hessians = jacobians @ jacobians.transpose(0, 2, 1) + FORCE_RIDGE * np.eye(3)
-        forces, drop = fit_cone_forces(
-            hessians, jacobians @ whitened, self.edges[candidates], self._faces[candidates]
-        )
-        cost = whitened @ whitened - drop
-        determinant = np.einsum("pi,pi->p", hessians[:, 0], _cross(hessians[:, 1], hessians[:, 2]))
-        squared = np.einsum("pi,pi->p", forces, forces)
-        pressing = np.einsum("pi,pi->p", forces, self.surface.normals[candidates]) ** 2
-        slant = (squared - pressing) / (pressing + 1e-12) / _USUAL_SLANT**2
-        log_prior = -2.0 * np.log((1.0 + squared / self._force_scale**2) * (1.0 + slant))
-        return Fits(forces, cost, log_prior - 0.5 * (cost + np.log(determinant)))
+        arm, surface, count = self._arm, self.surface, len(candidates)
+        linear, angular = np.zeros((2, arm.dof + 1, arm.dof, 3))
+        poses, twists = arm.link_poses(position), arm.joint_twists(position)
+        _whitened_twists(poses, twists, whitening, linear, angular)
+        skin = surface.links, surface.points, surface.normals, self.edges
+        fits = Fits(np.empty((count, 3)), np.empty(count), np.empty(count))
+        _fit(linear, angular, whitening.dot(torque), candidates, *skin, self._force_scale, *fits)
+        return fits

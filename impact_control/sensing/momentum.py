@@ -4,13 +4,49 @@ import math
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import inner, triple
 from impact_control.model.arm import Arm
+from impact_control.sensing.corrections import (
+    CorrectionParameters,
+    corrected_arm,
+    joint_losses,
+    lost_torque,
+)
 
 
-def smoothed(value: Array, last: Array, period: float, time_constant: float) -> Array:
+@kernel
+def smoothed(value: float, last: float, period: float, time_constant: float) -> float:
     """Return the next output of a first-order low-pass, given its last."""
     return last + period / (period + time_constant) * (value - last) if time_constant else value
+
+
+@kernel
+def _observe(
+    inertia: Matrix,
+    coriolis: Matrix,
+    gravity: Vector,
+    velocity: Vector,
+    torque: Vector,
+    losses: Matrix,
+    period: float,
+    blend: float,
+    smoothing: float,
+    memory: MatrixOut,
+    residual: VectorOut,
+) -> None:
+    """Advance the residual. `memory` holds each joint's last momentum, and its known rate."""
+    for joint in range(len(residual)):
+        momentum = inner(inertia[joint], velocity)
+        driving = torque[joint] - lost_torque(triple(losses, joint), velocity[joint])
+        known = driving + inner(coriolis[:, joint], velocity) - gravity[joint]
+        if period > 0:
+            last_momentum, last_known = memory[joint]
+            momentum = smoothed(momentum, last_momentum, period, smoothing)
+            external = (momentum - last_momentum) / period - 0.5 * (known + last_known)
+            residual[joint] += blend * (external - residual[joint])
+        memory[joint, 0], memory[joint, 1] = momentum, known
 
 
 class MomentumObserver:
@@ -25,27 +61,33 @@ class MomentumObserver:
         rise: The share of a constant torque that the residual has reached since the start.
     """
 
-    def __init__(self, arm: Arm, gain: float, smoothing: float = 0.0) -> None:
-        """`smoothing` is the time constant in s of a low-pass on the momentum alone."""
-        self._smoothing = smoothing
-        self._arm = arm
+    def __init__(self, arm: Arm, gain: float, corrections: CorrectionParameters) -> None:
+        self._arm = corrected_arm(arm, corrections)
+        self._losses = joint_losses(corrections, arm.dof)
+        self._smoothing = corrections.momentum_smoothing
         self._gain = gain
-        self._previous: tuple[float, Array, Array] | None = None
+        self._time = math.inf
+        self._memory = np.zeros((arm.dof, 2))
         self._residual = np.zeros(arm.dof)
         self.rise = 0.0
 
     def step(self, time: float, position: Array, velocity: Array, torque: Array) -> Array:
-        """Take a sample with its link-side torque, and return the residual in Nm."""
-        arm = self._arm
-        momentum = arm.link_inertia(position) @ velocity
-        known = torque + velocity @ arm.coriolis_matrix(position, velocity) - arm.gravity(position)
-        if self._previous is not None and time > self._previous[0]:
-            last_time, last_momentum, last_known = self._previous
-            period = time - last_time
-            momentum = smoothed(momentum, last_momentum, period, self._smoothing)
-            external = (momentum - last_momentum) / period - 0.5 * (known + last_known)
-            blend = -math.expm1(-self._gain * period)
-            self._residual = self._residual + blend * (external - self._residual)
-            self.rise += blend * (1.0 - self.rise)
-        self._previous = (time, momentum, known)
+        """Take a sample with its measured torque. Return the residual in Nm, until the next."""
+        arm, period, self._time = self._arm, max(time - self._time, 0.0), time
+        blend = -math.expm1(-self._gain * period)
+        terms = arm.terms(position, velocity)
+        _observe(
+            terms.link_inertia,
+            arm.coriolis_matrix(position, velocity),
+            terms.gravity,
+            velocity,
+            torque,
+            self._losses,
+            period,
+            blend,
+            self._smoothing,
+            self._memory,
+            self._residual,
+        )
+        self.rise += blend * (1.0 - self.rise)
         return self._residual

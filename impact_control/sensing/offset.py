@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from impact_control.common.kernels import Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import clamp
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
 from impact_control.sensing.parameters import ResidualParameters
@@ -12,6 +14,12 @@ REST_SPEED = 0.05
 
 _GRAVITY_TOLERANCE = 0.15  # The vendor's Panda model is 13 % too light for a real one.
 _LEAST_REST = 1 / 3  # Of the samples in the zeroing time.
+
+
+@kernel
+def _follow(residual: Vector, blend: float, limit: float, drift: VectorOut) -> None:
+    for joint in range(len(drift)):
+        drift[joint] = clamp(drift[joint] + blend * residual[joint], -limit, limit)
 
 
 class OffsetTracker:
@@ -30,7 +38,8 @@ class OffsetTracker:
         self._arm = arm
         self._parameters = parameters
         self._stiction = stiction
-        self._zero = self._drift = self.offset = np.zeros(arm.dof)
+        self._zero = self.offset = np.zeros(arm.dof)
+        self._drift = np.zeros(arm.dof)
         self.restart()
 
     def restart(self) -> None:
@@ -47,7 +56,7 @@ class OffsetTracker:
             self._start = state.time
         self._count += 1
         if torque is not None and np.abs(state.velocity).max() < REST_SPEED:
-            self._resting.append(torque)
+            self._resting.append(torque.copy())
         if state.time - self._start >= self._parameters.zeroing_time:
             self.zeroing = False
             self.problem = self._adopt(state.position)
@@ -55,7 +64,7 @@ class OffsetTracker:
     def follow(self, residual: Array, period: float) -> None:
         """Move the offset towards a residual that was seen without contact."""
         limit, blend = self._parameters.drift_limit, period / (period + self._parameters.drift_time)
-        self._drift = np.minimum(np.maximum(self._drift + blend * residual, -limit), limit)
+        _follow(residual, blend, limit, self._drift)
         self.offset = self._zero + self._drift
 
     def _adopt(self, position: Array) -> str:

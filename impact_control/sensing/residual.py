@@ -3,10 +3,10 @@
 import numpy as np
 
 from impact_control.common.errors import InputError
-from impact_control.common.parameters import Array, Settings
+from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState, Residual
-from impact_control.sensing.corrections import CorrectionParameters, JointLosses, corrected_arm
+from impact_control.sensing.corrections import CorrectionParameters
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.momentum import MomentumObserver
 from impact_control.sensing.offset import REST_SPEED, OffsetTracker
@@ -19,11 +19,9 @@ class ResidualEstimator:
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self._parameters = settings[ResidualParameters]
         corrections = settings[CorrectionParameters]
-        self._observer = MomentumObserver(
-            corrected_arm(arm, corrections), self._parameters.gain, corrections.momentum_smoothing
-        )
-        self._losses = JointLosses(corrections, arm.dof)
-        self.offsets = OffsetTracker(arm, self._parameters, self._losses.coulomb)
+        self._observer = MomentumObserver(arm, self._parameters.gain, corrections)
+        stiction = per_joint(corrections.coulomb_friction, arm.dof)
+        self.offsets = OffsetTracker(arm, self._parameters, stiction)
         self.gate = ContactGate(arm, settings)
 
     def step(self, state: JointState) -> Residual:
@@ -35,11 +33,11 @@ class ResidualEstimator:
             torque = np.zeros_like(state.position)
         else:
             torque = torque - self.offsets.offset
-        motion = state.time, state.position, state.velocity
-        evidence = self.gate.judge(Residual(*motion, torque, zeroing))
+        residual = Residual(state.time, state.position, state.velocity, torque, zeroing)
+        residual.evidence = evidence = self.gate.judge(residual)
         if not evidence.touching:
             self.offsets.follow(torque, self.gate.period)
-        return Residual(*motion, torque, zeroing, evidence)
+        return residual
 
     def zero(self) -> None:
         """Take what the arm feels next as its offset. This is refused while it moves."""
@@ -56,9 +54,8 @@ class ResidualEstimator:
         if source == "robot" and state.external_torque is not None:
             return state.external_torque
         if source == "momentum" and state.torque is not None:
-            observer, driving = self._observer, state.torque - self._losses.torque(state.velocity)
-            residual = observer.step(state.time, state.position, state.velocity, driving)
-            # The filter starts from zero, but an offset has been there all along.
-            return residual / observer.rise if observer.rise else None
+            residual = self._observer.step(state.time, state.position, state.velocity, state.torque)
+            rise = self._observer.rise  # It starts from zero, but an offset was there all along.
+            return residual if rise > 1 - 1e-12 else residual / rise if rise else None
         wanted = "external" if source == "robot" else "measured"
         raise InputError(f"contact_estimator.source is '{source}', but there is no {wanted} torque")

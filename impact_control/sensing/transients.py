@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-from impact_control.common.parameters import Array, Settings
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
+from impact_control.common.parameters import Settings
+from impact_control.common.small_matrices import inner
 from impact_control.model.arm import Arm
 from impact_control.model.records import Residual
 from impact_control.sensing.corrections import CorrectionParameters, corrected_arm
@@ -14,6 +16,51 @@ from impact_control.sensing.parameters import ResidualParameters
 _JUMP_TIME = 0.005  # s
 _SMOOTH_TIME = 0.05  # s. Acceleration that changes more slowly is taken as real.
 _SENSED_SHARE = 0.5  # Of a jump, which the torque sensors have to confirm.
+
+# What is remembered of each joint: the last inputs, and the states of the filters.
+_MOMENTUM, _RESIDUAL, _INERTIAL, _SMOOTH, _WHOLE, _SENSED, _WHOLE_JUMP, _SENSED_JUMP = range(8)
+
+
+@kernel
+def _confirmed_jump(
+    memory: VectorOut, whole: float, sensed: float, period: float, is_sound: bool
+) -> float:
+    """High-pass both parts of one joint's torque, and return what they agree on."""
+    kept = _JUMP_TIME / (_JUMP_TIME + period)
+    whole_jump = kept * (memory[_WHOLE_JUMP] + whole - memory[_WHOLE]) if is_sound else 0.0
+    sensed_jump = kept * (memory[_SENSED_JUMP] + sensed - memory[_SENSED]) if is_sound else 0.0
+    memory[_WHOLE], memory[_SENSED] = whole, sensed
+    memory[_WHOLE_JUMP], memory[_SENSED_JUMP] = whole_jump, sensed_jump
+    return min(abs(whole_jump), abs(sensed_jump)) if whole_jump * sensed_jump > 0 else 0.0
+
+
+@kernel
+def _split(
+    inertia: Matrix,
+    velocity: Vector,
+    residual: Vector,
+    period: float,
+    gain: float,
+    smoothing: float,
+    is_sound: bool,
+    memories: MatrixOut,
+    jump: VectorOut,
+    roughness: VectorOut,
+) -> None:
+    for joint in range(len(memories)):
+        memory, momentum = memories[joint], inner(inertia[joint], velocity)
+        jump[joint] = roughness[joint] = 0.0
+        if period > 0:
+            blend = -math.expm1(-gain * period)
+            momentum = smoothed(momentum, memory[_MOMENTUM], period, smoothing)
+            inertial = (momentum - memory[_MOMENTUM]) / period if math.isfinite(gain) else 0.0
+            memory[_INERTIAL] += blend * (inertial - memory[_INERTIAL])
+            roughness[joint] = abs(memory[_INERTIAL] - memory[_SMOOTH])
+            memory[_SMOOTH] = smoothed(memory[_INERTIAL], memory[_SMOOTH], period, _SMOOTH_TIME)
+            whole = memory[_RESIDUAL] + (residual[joint] - memory[_RESIDUAL]) / blend
+            sensed = (whole - inertial) / _SENSED_SHARE
+            jump[joint] = _confirmed_jump(memory, whole, sensed, period, is_sound)
+        memory[_MOMENTUM], memory[_RESIDUAL] = momentum, residual[joint]
 
 
 class Transients:
@@ -34,34 +81,22 @@ class Transients:
         self._arm = corrected_arm(arm, corrections)
         self._smoothing = corrections.momentum_smoothing
         self._gain = parameters.gain if parameters.source == "momentum" else math.inf
-        self.jump = self.roughness = self._zero = np.zeros(arm.dof)
-        self._momentum = self._residual = self._inertial = self._smooth = self._zero
-        self._parts = self._jumps = np.zeros((2, arm.dof))
+        self.jump, self.roughness = np.zeros(arm.dof), np.zeros(arm.dof)
+        self._memories = np.zeros((arm.dof, _SENSED_JUMP + 1))
         self._history = 0
 
     def step(self, residual: Residual, period: float) -> None:
         """Take a residual that came `period` s after the last; 0 starts afresh."""
-        momentum = self._arm.link_inertia(residual.position) @ residual.velocity
-        self.jump = self.roughness = self._zero
-        if period > 0:
-            momentum = smoothed(momentum, self._momentum, period, self._smoothing)
-            blend = -math.expm1(-self._gain * period)
-            is_ours = math.isfinite(self._gain)
-            inertial = (momentum - self._momentum) / period if is_ours else self._zero
-            self._inertial = self._inertial + blend * (inertial - self._inertial)
-            rough = self._inertial - self._smooth
-            self._smooth = self._smooth + period / (period + _SMOOTH_TIME) * rough
-            self.roughness = np.abs(rough)
-            external = self._residual + (residual.torque - self._residual) / blend
-            self._find_jump(np.array([external, (external - inertial) / _SENSED_SHARE]), period)
+        _split(
+            self._arm.terms(residual.position, residual.velocity).link_inertia,
+            residual.velocity,
+            residual.torque,
+            period,
+            self._gain,
+            self._smoothing,
+            self._history >= 2,  # Two sound residuals give one torque, and two torques one jump.
+            self._memories,
+            self.jump,
+            self.roughness,
+        )
         self._history = self._history + 1 if period > 0 and not residual.zeroing else 0
-        self._momentum, self._residual = momentum, residual.torque
-
-    def _find_jump(self, parts: Array, period: float) -> None:
-        if self._history < 2:  # Two sound residuals give one torque, and two torques one jump.
-            self._jumps = np.zeros_like(parts)
-        else:
-            self._jumps = (self._jumps + parts - self._parts) * (_JUMP_TIME / (_JUMP_TIME + period))
-            whole, sensed = self._jumps
-            self.jump = np.minimum(np.abs(whole), np.maximum(sensed * np.sign(whole), 0.0))
-        self._parts = parts

@@ -14,9 +14,8 @@ del sys.argv[1:4]
 
 def strike_process():
     """Kill or freeze the node, or break its solver, between two polls."""
-    import qpsolvers
-
     from impact_control.nodes.base import SuiteNode
+    from impact_control.qp import solver
 
     report, struck = SuiteNode.report, []
 
@@ -25,7 +24,7 @@ def strike_process():
         if node.time >= WHEN - 1e-6 and not struck:
             struck.append(True)
             if FAULT == "solve":
-                qpsolvers.solve_problem = lambda problem, _: qpsolvers.Solution(problem)
+                solver._attempt = lambda *_: None
             else:
                 time.sleep(0.05)  # Lets the middleware deliver what was sent.
                 os.kill(os.getpid(), signal.SIGKILL if FAULT == "kill" else signal.SIGSTOP)

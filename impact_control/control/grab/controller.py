@@ -210,7 +210,7 @@ class GrabController:
         period, allowances = self.job.period, []
         for member, limiter in zip(self._members, self.limiters, strict=True):
             allowances.append(limiter.allowance(member.state, period))
-            member.torque_bounds = allowances[-1].torque
+            _, member.torque_bounds = allowances[-1]
             member.set_point = limiter.command.set_point
         self._switch()
         parts = zip(self.limiters, self._law.step(), self._members, allowances, strict=True)

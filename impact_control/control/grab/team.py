@@ -13,7 +13,7 @@ from impact_control.model.boxes import Box, read_boxes
 from impact_control.model.cell import CellParameters
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.model.records import Command, JointState, Residual
-from impact_control.qp.acceleration import allowed_speeds, arm_limits, joint_torque, on_acceleration
+from impact_control.qp.acceleration import ArmLimits, on_acceleration
 from impact_control.qp.limits.distance import DistanceLimit
 from impact_control.qp.limits.other_arm import OtherArmLimit
 from impact_control.qp.problem import Bounds, Constraint, Objective, Problem
@@ -40,6 +40,7 @@ class Member:
         self._to_cell = np.kron(np.eye(2), base.rotation)
         obstacles = [Box(base.actInv(pose), size) for pose, size in read_boxes(guards.obstacles)]
         self.distance = DistanceLimit(arm, guards.clearance, obstacles, guards.avoid_self)
+        self.limits = ArmLimits(arm.dof)
         self.posture = self.set_point = self.grip_torque = zero = np.zeros(arm.dof)
         self.state = JointState(0.0, zero, zero)
         self.torque_bounds = Bounds(zero, zero)
@@ -102,13 +103,14 @@ class Team:
         objectives, constraints, torques = list(tasks), self._keep_apart(width), []
         for index, member in enumerate(self.members):
             dynamics, first = member.dynamics, index * width
-            torque = joint_torque(dynamics, contact=member.hand.jacobian if gripping else None)
+            contact = member.hand.jacobian if gripping else None
+            own = member.limits.update(dynamics, member.torque_bounds, contact=contact)
             near = member.distance.on_velocity(dynamics.position)
-            own = arm_limits(dynamics, torque, member.torque_bounds, allowed_speeds(dynamics), near)
-            constraints += [limit.on(first) for limit in own]
-            posture = posture_task(dynamics, member.posture, 25.0, 10.0)
-            objectives.append(posture.weighted(_POSTURE_WEIGHT).on(first))
-            torques.append(torque)
+            near = [on_acceleration(limit, dynamics.velocity) for limit in near]
+            constraints += [limit.on(first) for limit in (*own.constraints, *near)]
+            posture = posture_task(dynamics, member.posture, 25.0, 10.0, _POSTURE_WEIGHT)
+            objectives.append(posture.on(first))
+            torques.append(own.torque)
         problem = Problem(width * len(torques), objectives, [*constraints, *limits])
         blocks, zero = solve(problem, self.solver).reshape(-1, width), np.zeros(dof)
         commands = []

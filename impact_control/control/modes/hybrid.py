@@ -8,7 +8,6 @@ from impact_control.control.modes.torque_mode import Demand
 from impact_control.control.pressing import tool_force
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
-from impact_control.qp.limits.friction_cone import tangents
 from impact_control.qp.tasks.position import position_task
 
 _PATH_STIFFNESS = 900.0  # 1/s^2
@@ -43,14 +42,16 @@ class Hybrid(Press):
         measured = tool_force(dynamics, situation.residual)
         self._learn_normal(measured, tool.twist[:3], situation.period)
         size = float(np.linalg.norm(measured)) if self.normal @ measured > 0 else 0.0
-        tasks, cone = self.pressing.step(situation, dynamics, self.normal, size, self.solution[-3:])
-        across = tangents(self.guards.normal)
-        tasks += [
+        push = self.pressing.step(situation, dynamics, self.normal, size, self.solution[-3:])
+        across = self.guards.tangents
+        tasks = [
+            push,
             position_task(tool, pose.translation, _PATH_STIFFNESS, twist[:3], axes=across),
             self.keep_orientation(pose.rotation, twist[3:]),
             self.keep_posture(self.reference),
         ]
         friction = _CANCELLED_FRICTION * (measured - self.normal * (self.normal @ measured))
+        cone = self.pressing.cone(self.normal)
         return Demand(tasks, friction @ tool.jacobian[:3], tool.jacobian[:3], [cone])
 
     def outcome(self, situation: Situation) -> str | None:

@@ -4,11 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from impact_control.common.parameters import Parameters, parameter
-from impact_control.control.modes.torque_mode import TOOL_STIFFNESS, Demand, TorqueMode
+from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
-from impact_control.qp.limits.friction_cone import tangents
-from impact_control.qp.tasks.position import position_task
 from impact_control.qp.tasks.velocity import momentum_task, speed_task
 
 
@@ -47,10 +45,9 @@ class Strike(TorqueMode):
             drive = speed_task(
                 tool, -normal, parameters.strike_speed, parameters.strike_acceleration
             )
-        line = position_task(tool, self.pose.translation, TOOL_STIFFNESS, axes=tangents(normal))
-        return Demand([drive, line, self.keep_orientation(), self.keep_posture()])
+        return Demand([drive, self.keep_line()])
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `missed` beyond the strike's distance."""
-        travel = self.guards.normal @ (self.pose.translation - self.dynamics.tool.position)
+        travel = self.guards.normal.dot(self.pose.translation - self.dynamics.tool.position)
         return "missed" if travel > self.settings[StrikeParameters].strike_distance else None

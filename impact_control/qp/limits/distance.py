@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import travel
 from impact_control.model.arm import Arm
 from impact_control.model.boxes import Box
 from impact_control.model.spheres import Spheres, enclosing_spheres
@@ -24,8 +25,8 @@ _REACH = 1.5  # m. No point moves farther than this for one radian of one joint.
 
 def closing_limit(name: str, separation: Array, distance: Array) -> Constraint:
     """Let each distance shrink no faster than can be braked. `separation v` is its rate."""
-    speed = braking_speed(distance, np.array(_DECELERATION), _REACTION_TIME)
-    return Constraint(name, -separation, speed, _PENALTY)
+    speeds = [braking_speed(gap, _DECELERATION, _REACTION_TIME) for gap in distance.tolist()]
+    return Constraint(name, -separation, np.array(speeds), _PENALTY)
 
 
 def speed_rows(twists: Array, links: Indices, places: Array, directions: Array) -> Array:
@@ -53,7 +54,7 @@ class DistanceLimit:
 
     def on_velocity(self, position: Array) -> list[Constraint]:
         """Return the limits of the pairs that are near."""
-        if _REACH * np.abs(position - self._checked).sum() < self._leeway:
+        if _REACH * travel(self._checked, position) < self._leeway:
             return []
         arm, (links, _, radii) = self._arm, self.spheres
         places, twists = self.spheres.places(arm.link_poses(position)), arm.joint_twists(position)
@@ -81,5 +82,5 @@ class DistanceLimit:
                 chosen = self._movable[near]
                 rows = speed_rows(twists, links[chosen], places[chosen], directions[near])
                 limits.append(closing_limit("distance to an obstacle", rows, distance[near]))
-        self._checked, self._leeway = position, nearest - INFLUENCE
+        self._checked, self._leeway = position, float(nearest) - INFLUENCE
         return limits

@@ -1,21 +1,65 @@
 """Stay within the hardware's limits if an impact comes in the next step (Wang and Kheddar)."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import identity
+from impact_control.common.small_matrices import inner
 from impact_control.model.dynamics import Dynamics, Motion
+from impact_control.qp.acceleration import headroom
 from impact_control.qp.impact_models import ImpactModel
-from impact_control.qp.problem import Affine, Bounds, Constraint
+from impact_control.qp.problem import NARROWEST, Bounds, Constraint
 
 _PENALTY = 300.0
 _APPROACH_DECELERATION = 1.0  # m/s^2 with which the arm slows down towards a guarded zone.
 
 
-@dataclass(frozen=True)
+@kernel
+def _largest_share(impulse: Vector, jacobian: Matrix, bound: Vector) -> float:
+    """Return the largest of `|J^T impulse| / bound`."""
+    largest = 1e-9
+    for joint in range(len(bound)):
+        largest = max(largest, abs(inner(impulse, jacobian[:, joint])) / bound[joint])
+    return largest
+
+
+@kernel
+def _rows(
+    jacobian: Matrix,
+    normal: Vector,
+    impulse: Vector,
+    jump: Vector,
+    rebound: float,
+    impulse_bound: Vector,
+    distance: float,
+    lower: Vector,
+    upper: Vector,
+    velocity: Vector,
+    on_acceleration: bool,
+    matrix: MatrixOut,
+    bound: VectorOut,
+) -> float:
+    """Write one row on the approach speed s, then two on each joint after (13). Return s."""
+    dof = len(jump)
+    for joint in range(dof):
+        matrix[0, joint] = -inner(normal, jacobian[:, joint])
+    highest = 1.0 / (rebound * _largest_share(impulse, jacobian, impulse_bound))
+    bound[0] = math.sqrt(highest**2 + 2.0 * _APPROACH_DECELERATION * max(distance, 0.0))
+    for joint in range(dof):
+        for other in range(dof):
+            after = (joint == other) + jump[joint] * rebound * matrix[0, other]
+            matrix[1 + joint, other], matrix[1 + dof + joint, other] = after, -after
+        bound[1 + joint], bound[1 + dof + joint] = (
+            upper[joint] + NARROWEST,
+            NARROWEST - lower[joint],
+        )
+    if on_acceleration:
+        headroom(matrix, velocity, bound)
+    return inner(matrix[0], velocity)
+
+
 class ImpactLimit:
     """Bounds the impulsive torque, and the joint velocities after the impact.
 
@@ -33,37 +77,53 @@ class ImpactLimit:
         torque_bound: In Nm, for each joint.
     """
 
-    model: ImpactModel
-    restitution: float
-    duration: float
-    torque_bound: Array
+    def __init__(
+        self, model: ImpactModel, restitution: float, duration: float, torque_bound: Array
+    ) -> None:
+        self.model, self.restitution, self.duration = model, restitution, duration
+        self.torque_bound, dof = torque_bound, len(torque_bound)
+        self._impulse_bound = duration * torque_bound
+        self._matrix = matrix = np.zeros((1 + 2 * dof, dof))
+        self._bound = bound = np.zeros(1 + 2 * dof)
+        self._on_torque = Constraint("impulsive torque limit", matrix[:1], bound[:1], _PENALTY)
+        self._on_speed = Constraint("post-impact velocity limit", matrix[1:], bound[1:], _PENALTY)
 
     def load_per_speed(self, dynamics: Dynamics, point: Motion, normal: Array) -> float:
         """Return the largest impulsive torque over its bound, for 1 m/s of approach."""
-        return self._load(self.model(dynamics, point, normal).impulse, point)
+        impulse = self.model(dynamics, point, normal).impulse
+        return (1.0 + self.restitution) * _largest_share(
+            impulse, point.jacobian, self._impulse_bound
+        )
 
-    def _load(self, impulse: Array, point: Motion) -> float:
-        shares = (impulse @ point.jacobian[:3] / self.torque_bound).tolist()
-        return (1.0 + self.restitution) / self.duration * max(*map(abs, shares), 1e-9)
-
-    def on_velocity(
+    def constraints(
         self,
         dynamics: Dynamics,
         point: Motion,
         normal: Array,
         speeds: Bounds,
         distance: float = 0.0,
+        on_acceleration: bool = False,
     ) -> list[Constraint]:
-        """Return the limits on v. At a `distance` in m from any impact, there is room to brake."""
-        response = self.model(dynamics, point, normal)
-        approach = -normal @ point.jacobian[:3]
-        highest = 1.0 / self._load(response.impulse, point)
-        highest = math.sqrt(highest**2 + 2.0 * _APPROACH_DECELERATION * max(distance, 0.0))
-        limits = [
-            Constraint("impulsive torque limit", approach[None], np.array([highest]), _PENALTY)
-        ]
-        if distance <= 0 and approach @ dynamics.velocity >= 0:
-            jump = response.velocity_jump[:, None] * ((1.0 + self.restitution) * approach)
-            after = Affine(identity(len(approach)) + jump, np.zeros(len(approach)))
-            limits.append(speeds.constraint("post-impact velocity limit", after, _PENALTY))
-        return limits
+        """Return the limits on v, or on the acceleration. They are valid until the next call.
+
+        At a `distance` in m from any impact, there is room to brake.
+        """
+        impulse, jump = self.model(dynamics, point, normal)
+        speed = _rows(
+            point.jacobian,
+            normal,
+            impulse,
+            jump,
+            1.0 + self.restitution,
+            self._impulse_bound,
+            distance,
+            speeds.lower,
+            speeds.upper,
+            dynamics.velocity,
+            on_acceleration,
+            self._matrix,
+            self._bound,
+        )
+        if distance <= 0 and speed >= 0:
+            return [self._on_torque, self._on_speed]
+        return [self._on_torque]

@@ -1,10 +1,14 @@
 """How fast the set-point may move in the next step."""
 
+import math
+
 import numpy as np
 
+from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import clamp
 from impact_control.model.limits import JointLimits
-from impact_control.qp.problem import Bounds, Constraint
+from impact_control.qp.problem import Bounds, Constraint, narrowed
 
 RETURN_SPEED = 0.1
 """The speed in rad/s at which a joint beyond its limit is led back."""
@@ -13,23 +17,51 @@ _BRAKING_SHARE = 0.5  # Of the acceleration limit. The rest is reserve for uneve
 _SPEED_SHARE = 0.9  # Of the velocity limit. The arm overshoots the speed of its set-point.
 
 
-def braking_speed(distance: Array, deceleration: Array, period: float) -> Array:
+@kernel
+def braking_speed(distance: float, deceleration: float, period: float) -> float:
     """Return the highest speed v for the next step that can still stop within a distance.
 
     It solves `v period + v^2 / (2 deceleration) = distance`. At a negative distance it is
     negative, and leads back.
     """
     reach = deceleration * period
-    speed = np.sqrt(reach * reach + 2.0 * deceleration * np.abs(distance)) - reach
-    return np.maximum(np.copysign(speed, distance), -RETURN_SPEED)
+    speed = math.sqrt(reach * reach + 2.0 * deceleration * abs(distance)) - reach
+    return max(math.copysign(speed, distance), -RETURN_SPEED)
 
 
-def speed_bounds(limits: JointLimits, position: Array, period: float) -> Bounds:
-    """Return the velocities that respect the speed limit and can stop before each stop."""
-    room = limits.room(position)
-    braking = braking_speed(room - limits.margin, _BRAKING_SHARE * limits.acceleration, period)
-    down, up = np.minimum(_SPEED_SHARE * limits.speed_towards(room), braking)
-    return Bounds(np.minimum(-down, up), up)
+@kernel
+def speed_range(limits: Vector, position: float, period: float) -> tuple[float, float]:
+    """Return the velocities that respect the speed limit and can stop before each stop.
+
+    `limits` is one joint's row of `JointLimits.table`.
+    """
+    lower, upper, margin, top_speed, acceleration, gain, offset = limits
+
+    def towards(room: float) -> float:
+        envelope = clamp(math.sqrt(gain * max(room, 0.0)) - offset, 0.0, top_speed)
+        braking = braking_speed(room - margin, _BRAKING_SHARE * acceleration, period)
+        return min(_SPEED_SHARE * envelope, braking)
+
+    down, up = towards(position - lower), towards(upper - position)
+    return min(-down, up), up
+
+
+@kernel
+def _set_point_ranges(
+    limits: Matrix,
+    acceleration: Vector,
+    set_point: Vector,
+    velocity: Vector,
+    period: float,
+    lower: VectorOut,
+    upper: VectorOut,
+) -> None:
+    for joint in range(len(limits)):
+        change = acceleration[joint] * period
+        slowest, fastest = speed_range(limits[joint], set_point[joint], period)
+        lower[joint], upper[joint] = narrowed(
+            velocity[joint] - change, velocity[joint] + change, slowest, fastest
+        )
 
 
 def set_point_bounds(
@@ -39,10 +71,9 @@ def set_point_bounds(
 
     The bounds are never empty. Acceleration comes first, then speed, then position.
     """
-    change = limits.acceleration * period
-    return Bounds(velocity - change, velocity + change).narrowed(
-        *speed_bounds(limits, set_point, period)
-    )
+    lower, upper = np.empty(len(set_point)), np.empty(len(set_point))
+    _set_point_ranges(limits.table, limits.acceleration, set_point, velocity, period, lower, upper)
+    return Bounds(lower, upper)
 
 
 def set_point_limit(bounds: Bounds) -> Constraint:

@@ -2,17 +2,59 @@
 
 import math
 
+import numpy as np
 import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import cross, dot, plus, triple
 from impact_control.model.dynamics import Motion
 from impact_control.qp.problem import Objective
+from impact_control.qp.tasks.position import feedback
+
+
+@kernel
+def turn_between(target: Matrix, rotation: Matrix) -> Array:
+    """Return `log(target R^T)`, the turn in rad from a rotation to a target.
+
+    Only the first three rows and columns count. Close to half a turn it loses precision.
+    """
+    sine, cosine = (0.0, 0.0, 0.0), -0.5  # The sine comes with the axis as its direction.
+    for axis in range(3):
+        start, end = triple(rotation.T, axis), triple(target.T, axis)
+        sine, cosine = plus(sine, cross(start, end), 0.5), cosine + 0.5 * dot(start, end)
+    size = math.sqrt(dot(sine, sine))
+    return np.array(plus((0.0, 0.0, 0.0), sine, math.atan2(size, cosine) / max(size, 1e-300)))
+
+
+@kernel
+def orientation_rows(
+    jacobian: Matrix,
+    drift: Vector,
+    turn: Vector,
+    spin: Vector,
+    stiffness: float,
+    weight: float,
+    rows: MatrixOut,
+) -> None:
+    """Write the rows of `orientation_task`. `spin` is w less the velocity that is wanted."""
+    dof, scale = jacobian.shape[1], math.sqrt(weight)
+    wanted = feedback(turn, spin, stiffness)
+    for axis in range(3):
+        for joint in range(dof):
+            rows[axis, joint] = scale * jacobian[3 + axis, joint]
+        rows[axis, dof] = scale * (wanted[axis] - drift[3 + axis])
 
 
 def orientation_task(
-    frame: Motion, target: Array, stiffness: float, velocity: Array | float = 0.0
+    frame: Motion,
+    target: Array,
+    stiffness: float,
+    velocity: Array | float = 0.0,
+    weight: float = 1.0,
 ) -> Objective:
     """Ask for `w' = 2 sqrt(k) (velocity - w) + k log(target R^T)`, in rad/s^2."""
-    error = pin.log3(target @ frame.pose.rotation.T)
-    wanted = 2.0 * math.sqrt(stiffness) * (velocity - frame.twist[3:]) + stiffness * error
-    return Objective(frame.jacobian[3:], wanted - frame.drift[3:])
+    errors = pin.log3(target @ frame.pose.rotation.T), frame.twist[3:] - velocity
+    rows = np.empty((3, frame.jacobian.shape[1] + 1))
+    orientation_rows(frame.jacobian, frame.drift, *errors, stiffness, weight, rows)
+    return Objective.of(rows)

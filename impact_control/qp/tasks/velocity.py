@@ -1,6 +1,7 @@
 """Drive a point of the arm along a direction: the impact exploitation of Wang and Kheddar."""
 
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import inner
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.position import acceleration_task
@@ -13,7 +14,7 @@ def speed_task(point: Motion, direction: Array, speed: float, acceleration: floa
 
     With a speed beyond what the limits allow, this maximises the contact velocity.
     """
-    wanted = _GAIN * (speed - float(direction @ point.twist[:3]))
+    wanted = _GAIN * (speed - inner(direction, point.twist))
     return acceleration_task(
         point, direction * min(max(wanted, -acceleration), acceleration), direction[None]
     )

@@ -2,12 +2,13 @@
 
 import itertools
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
-from impact_control.sensing.corrections import CorrectionParameters, JointLosses, corrected_arm
+from impact_control.sensing.corrections import CorrectionParameters
 from impact_control.sensing.momentum import MomentumObserver
 
 _CANDIDATES = (0.0, 0.005, 0.01, 0.02)  # s
@@ -22,13 +23,14 @@ def fit_momentum_smoothing(
 
     The error is measured by its fourth power, since thresholds follow the peaks.
     """
-    model, losses = corrected_arm(arm, corrections), JointLosses(corrections, arm.dof)
-    observers = [MomentumObserver(model, gain, smoothing) for smoothing in _CANDIDATES]
+    observers = [
+        MomentumObserver(arm, gain, replace(corrections, momentum_smoothing=smoothing))
+        for smoothing in _CANDIDATES
+    ]
     powers = np.zeros(len(observers))
     moving = itertools.dropwhile(lambda state: np.abs(state.velocity).max() < 0.1, states)
     for state in itertools.islice(moving, _MOST_SAMPLES):
         assert state.torque is not None, "logs always hold torques"
-        sample = state.time, state.position, state.velocity
-        torque = state.torque - losses.torque(state.velocity)
-        powers += np.power([observer.step(*sample, torque) for observer in observers], 4).sum(1)
+        sample = state.time, state.position, state.velocity, state.torque
+        powers += np.power([observer.step(*sample) for observer in observers], 4).sum(1)
     return _CANDIDATES[int(np.argmax(powers <= _WORTHWHILE**4 * powers.min()))]

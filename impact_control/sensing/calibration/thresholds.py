@@ -55,7 +55,7 @@ def replay(arm: Arm, settings: Settings, recordings: Sequence[Iterable[JointStat
         estimator, window_end = ResidualEstimator(arm, settings), -np.inf
         gate = estimator.gate
         for state in states:
-            allowance = gate.roughness_allowance
+            allowance = gate.roughness_allowance.copy()
             residual = estimator.step(state)
             if residual.zeroing:
                 continue
