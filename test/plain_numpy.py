@@ -32,8 +32,8 @@ def allowance(arm, limiter, state, period):
     return speeds, narrowed(*recent + 0.9 * period * limits.torque_rate * [[-1], [1]], *extremes)
 
 
-def line_cost(dynamics, across, anchor, stretch, posture):
-    """Return the Hessian and the pull of `TorqueMode.keep_line`."""
+def keeping_cost(dynamics, across, anchor, stretch, posture):
+    """Return the Hessian and the pull of `Keeping`."""
     pose, twist, jacobian, drift = dynamics.tool
     shift = np.clip(anchor.translation - pose.translation, -stretch, stretch)
     wanted = 400 * np.r_[shift, pin.log3(anchor.rotation @ pose.rotation.T)] - 40 * twist - drift

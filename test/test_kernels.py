@@ -22,9 +22,11 @@ from impact_control.model.records import Command, Interface, JointState, SentCom
 from impact_control.model.surface import sample_surface
 from impact_control.qp.acceleration import HORIZON, ArmLimits
 from impact_control.qp.impact_models import sticking
+from impact_control.qp.limits.friction_cone import tangents
 from impact_control.qp.limits.impact import ImpactLimit
 from impact_control.qp.problem import Bounds, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
+from impact_control.qp.tasks.keeping import Keeping
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.likelihood import ContactLikelihood
 from impact_control.sensing.residual import ResidualEstimator
@@ -136,15 +138,16 @@ def test_the_limiter(random):
 
 
 @seeded
-def test_the_tasks_that_keep_a_line(random):
-    mode = Press(ARM, configure("fr3", {"qp_controller.surface_normal": list(NORMAL)}).settings)
-    entry = random_state(random)
-    mode.enter(situation_at(entry))
-    dynamics = mode.dynamics.update(entry.position + random.normal(0, 0.2, 7), entry.velocity)
-    matrix, target = mode.keep_line(0.05)
-    hessian, pull = plain_numpy.line_cost(
-        dynamics, mode.guards.tangents, ARM.tool_pose(entry.position), 0.05, entry.position
+def test_the_tasks_that_keep_a_pose(random):
+    dynamics, across = random_dynamics(random), tangents(NORMAL)
+    keeping, anchor, posture = (
+        Keeping(dynamics, across, 0.05),
+        dynamics.tool.pose,
+        dynamics.position,
     )
+    dynamics.update(posture + random.normal(0, 0.2, 7), dynamics.velocity)
+    matrix, target = keeping.tasks(dynamics, posture)
+    hessian, pull = plain_numpy.keeping_cost(dynamics, across, anchor, 0.05, posture)
     assert (matrix.T @ matrix, target @ matrix) == (close(hessian), close(pull))
 
 
@@ -195,7 +198,7 @@ def test_the_residual_and_its_evidence(seed):
 def test_the_particles_weights_and_their_summary(link):
     random, surface = np.random.default_rng(link), sample_surface(ARM.shapes, 0.02)
     likelihood, cloud = (
-        ContactLikelihood(ARM, surface, 0.9, 15.0),
+        ContactLikelihood(surface, 0.9, 15.0),
         ParticleCloud(surface, 99, random),
     )
     position, doubt = random_posture(ARM, random), np.zeros(8)
@@ -207,7 +210,8 @@ def test_the_particles_weights_and_their_summary(link):
         torque = random.normal(0, size, 3) @ ARM.point_jacobian(position, link, np.full(3, 0.03))
         chosen = cloud.propose()
         links, points = surface.links[chosen], surface.points[chosen]
-        fits, turns = likelihood.fit(position, torque, chosen, whitening), poses[links, :3, :3]
+        fits = likelihood.fit(poses, ARM.joint_twists(position), torque, chosen, whitening)
+        turns = poses[links, :3, :3]
         rows = [ARM.point_jacobian(position, int(i), p) for i, p in zip(links, points, strict=True)]
         rows = turns.transpose(0, 2, 1) @ rows @ whitening.T
         cost, log_weights = plain_numpy.log_evidence(

@@ -36,7 +36,7 @@ def time_filter(timings: Timings, updates: int) -> None:
     configuration, position = _configure()
     arm, parameters = configuration.arm, configuration.settings[FilterParameters]
     surface = sample_surface(arm.shapes, parameters.surface_spacing)
-    likelihood = ContactLikelihood(arm, surface, parameters.friction, parameters.force_scale)
+    likelihood = ContactLikelihood(surface, parameters.friction, parameters.force_scale)
     whitening = np.diag(1.0 / per_joint(parameters.torque_uncertainty, arm.dof))
     torque = np.array([3.0, -6.0, 18.0]) @ arm.point_jacobian(
         position, 5, np.array([0.0, 0.05, 0.1])
@@ -47,8 +47,9 @@ def time_filter(timings: Timings, updates: int) -> None:
     }
 
     def update(cloud: ParticleCloud) -> Array:
-        fits = likelihood.fit(position, torque, cloud.propose(), whitening)
-        cloud.update(fits, arm.link_poses(position))
+        poses, twists = arm.link_poses(position), arm.joint_twists(position)
+        fits = likelihood.fit(poses, twists, torque, cloud.propose(), whitening)
+        cloud.update(fits, poses)
         return fits.forces
 
     def one_by_one(jacobians: list[Array], faces: Array) -> Array:

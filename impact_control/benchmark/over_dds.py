@@ -25,9 +25,11 @@ from impact_control.nodes.isolation import (
 )
 from impact_control.nodes.probe import CYCLE, Probe
 from impact_control.nodes.processes import Processes
+from impact_control.nodes.realtime import claim_cpu, release_cpu
 from impact_control.sim.parameters import SceneParameters
 
 _BLOCK = 500  # Cycles for which one side has the machine, before the other has its turn.
+_DRIVER_PRIORITY = 50  # The probes stand in for ros2_control, and this is its default.
 _COMPOSED = {
     "arm.robot": "fr3",
     "driver.name": "ros2_control_effort",
@@ -79,6 +81,8 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
         )
         echo.wait_for_answers()
         ours.wait_for_answers()
+        scheduling = claim_cpu(_DRIVER_PRIORITY)
+        stack.callback(release_cpu)
         nodes, memory = (
             [child.pid for name, child in processes.children.items() if name != "echo"],
             [],
@@ -95,6 +99,7 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
             memory.append([_resident_megabytes(process) for process in nodes])
     return {
         "loop_duration_s": duration,
+        "scheduling": scheduling,
         "cycles_in_time_share": float(
             np.mean(np.array(timings.samples["composed_loop"][_BLOCK:]) < CYCLE)
         ),

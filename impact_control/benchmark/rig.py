@@ -24,6 +24,11 @@ class Rig:
         for _ in range(round(extra_time / self.simulator.period)):
             run.step()
 
+    def sense(self, state: JointState) -> None:
+        """Do the sensing alone, and leave the controller none of Pinocchio's work from it."""
+        self.run.sensing.inform(self.controller, state)
+        self.arm.terms(-state.position, state.velocity)
+
     def sense_and_control(self, state: JointState) -> Command | None:
         """Do the whole step of the composed controller."""
         self.run.sensing.inform(self.controller, state)

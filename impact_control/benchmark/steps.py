@@ -9,13 +9,15 @@ import quadprog
 
 from impact_control.benchmark.rig import Rig
 from impact_control.benchmark.timing import Timings
-from impact_control.control.modes.torque_mode import TOOL_STIFFNESS, TorqueMode
+from impact_control.control.modes.torque_mode import TorqueMode
 from impact_control.model.arm import TOOL_FRAME, Arm
 from impact_control.model.records import JointState
 from impact_control.qp.problem import StandardForm
+from impact_control.qp.tasks.keeping import TOOL_STIFFNESS
 from impact_control.scenarios.grab.timing import control_step
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+_NO_WALL = {"scene.obstacle_offset": [1, 0, 0], "scene.elastic": False}
 
 
 def _floor(arm: Arm, data: Any, state: JointState, form: StandardForm) -> None:
@@ -28,16 +30,26 @@ def _floor(arm: Arm, data: Any, state: JointState, form: StandardForm) -> None:
     quadprog.solve_qp(*form)
 
 
-def time_contact_step(timings: Timings, steps: int) -> None:
-    """Time `press` on a wall: residual, detection, QP and limiting."""
-    rig = Rig("wall-strike", "press", {"scene.elastic": False}, extra_time=0.3)
+def _time_beside_floor(timings: Timings, steps: int, rig: Rig, names: tuple[str, str]) -> None:
     mode, data = rig.controller.active_mode, rig.arm.model.createData()
     assert isinstance(mode, TorqueMode)
     for _ in range(steps):
         state = rig.simulator.state
-        command = timings.time("torque_step_in_contact", rig.sense_and_control, state)
-        timings.time("floor", _floor, rig.arm, data, state, mode.problem.build())
+        command = timings.time(names[0], rig.sense_and_control, state)
+        timings.time(names[1], _floor, rig.arm, data, state, mode.problem.build())
         rig.advance(command)
+
+
+def time_contact_step(timings: Timings, steps: int) -> None:
+    """Time `press` on a wall: residual, detection, QP and limiting."""
+    rig = Rig("wall-strike", "press", {"scene.elastic": False}, extra_time=0.3)
+    _time_beside_floor(timings, steps, rig, ("torque_step_in_contact", "floor"))
+
+
+def time_limited_step(timings: Timings, steps: int) -> None:
+    """Time the same for a `strike` that the impact limit holds back, so that the solver runs."""
+    rig = Rig("wall-strike", "strike", _NO_WALL, extra_time=0.2)
+    _time_beside_floor(timings, steps, rig, ("torque_step_at_a_limit", "floor_at_a_limit"))
 
 
 def time_dual_step(timings: Timings, steps: int) -> None:
@@ -53,7 +65,7 @@ def time_position_step(timings: Timings, steps: int) -> None:
     arm, peer = rig.arm, _pink_step(rig.arm) if find_spec("pink") else None
     for _ in range(min(steps, 9000)):
         state = rig.simulator.state
-        rig.run.sensing.inform(rig.controller, state)
+        rig.sense(state)
         command = timings.time("position_step", rig.controller.step, state)
         if peer is not None and (reference := rig.controller.reference) is not None:
             timings.time("pink", peer, state.position, arm.tool_pose(reference), reference)
@@ -84,16 +96,11 @@ def _pink_step(arm: Arm) -> Any:
 def time_free_step(timings: Timings, steps: int) -> None:
     """Time a free torque step, and TSID's: pose and posture tasks; torque and joint limits."""
     values = {"qp_controller.impact_guard": "none", "qp_controller.avoid_self": False}
-    slow = {
-        "qp_controller.strike_speed": 0.001,
-        "scene.obstacle_offset": [1, 0, 0],
-        "scene.elastic": False,
-    }
-    rig = Rig("wall-strike", "strike", values | slow)
+    rig = Rig("wall-strike", "strike", values | _NO_WALL | {"qp_controller.strike_speed": 0.001})
     peer = _tsid_step(rig.arm, rig.simulator.state.position) if find_spec("tsid") else None
     for _ in range(steps):
         state = rig.simulator.state
-        rig.run.sensing.inform(rig.controller, state)
+        rig.sense(state)
         command = timings.time("free_torque_step", rig.controller.step, state)
         if peer is not None:
             timings.time("tsid", peer, state)

@@ -18,6 +18,7 @@ EXAMPLES = """\
 """
 _RATIOS = {
     "step_over_floor": ("torque_step_in_contact", "floor"),
+    "limited_step_over_floor": ("torque_step_at_a_limit", "floor_at_a_limit"),
     "step_over_pink": ("position_step", "pink"),
     "step_over_tsid": ("free_torque_step", "tsid"),
     "filter_speedup": ("qp_for_each_particle", "filter_update"),
@@ -45,6 +46,7 @@ def _measure(duration: float) -> dict[str, Any]:
     timings, effort = Timings(), min(duration / 60.0, 1.0)
     parts = [
         (steps.time_contact_step, 3000),
+        (steps.time_limited_step, 1000),
         (steps.time_position_step, 3000),
         (steps.time_free_step, 3000),
         (steps.time_dual_step, 1000),

@@ -31,6 +31,7 @@ MatrixOut = Annotated[Array, types.Array(types.float64, 2, "A")]
 MatricesOut = Annotated[Array, types.Array(types.float64, 3, "A")]
 IndexVector = Annotated[NDArray[np.intp], types.Array(types.intp, 1, "A", readonly=True)]
 IndexMatrix = Annotated[NDArray[np.intp], types.Array(types.intp, 2, "A", readonly=True)]
+IndicesOut = Annotated[NDArray[np.intp], types.Array(types.intp, 1, "A")]
 Triple = Annotated[tuple[float, float, float], types.UniTuple(types.float64, 3)]
 
 _SCALARS = {float: types.float64, int: types.intp, bool: types.boolean}

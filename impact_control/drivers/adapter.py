@@ -7,10 +7,9 @@ from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.factory import Factory
+from impact_control.messages.topics import FLOAT_ARRAY
 from impact_control.model.arm import Arm
 from impact_control.model.records import POSITION_INTERFACE, Command, Interface, JointState
-
-FLOAT_ARRAY = "std_msgs/msg/Float64MultiArray"
 
 
 class Adapter(ABC):
@@ -37,12 +36,8 @@ class Adapter(ABC):
     def encode(self, command: Command, state: JointState) -> list[Any]:
         """Return one message for each command topic."""
 
-    def float_array(self, values: Array) -> Any:
-        """Return a `Float64MultiArray`."""
-        return self.factory.make(FLOAT_ARRAY, data=self.factory.floats(values))
-
     def outgoing_torque(self, torque: Array, state: JointState) -> Array:
         """Give a torque without gravity the sign and the gravity that the driver expects."""
         if not self.driver.adds_gravity:
-            torque = torque + self.arm.gravity(state.position)
+            torque = torque + self.arm.terms(state.position, state.velocity).gravity
         return self.driver.command_sign * torque

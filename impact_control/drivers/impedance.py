@@ -18,7 +18,7 @@ class ImpedanceAdapter(Adapter):
     def encode(self, command: Command, state: JointState) -> list[Any]:
         """Send the command as it is."""
         fields = (command.set_point, command.stiffness, command.damping, command.added_torque)
-        return [self.float_array(np.concatenate(fields))]
+        return [self.factory.float_array(np.concatenate(fields))]
 
 
 def decode_impedance(data: Sequence[float], dof: int) -> Command:

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from impact_control.drivers.adapter import FLOAT_ARRAY, Adapter
+from impact_control.drivers.adapter import Adapter
+from impact_control.messages.topics import FLOAT_ARRAY
 from impact_control.model.records import Command, Interface, JointState
 
 _HIGHEST_RATIO = 1.0
@@ -26,4 +27,4 @@ class LwrImpedanceAdapter(Adapter):
         ratio = np.minimum(command.damping / np.maximum(critical, 1e-9), _HIGHEST_RATIO)
         torque = command.added_torque - (command.damping - ratio * critical) * state.velocity
         fields = (command.set_point, command.stiffness, ratio, self.outgoing_torque(torque, state))
-        return [self.float_array(values) for values in fields]
+        return [self.factory.float_array(values) for values in fields]

@@ -11,7 +11,7 @@ class PositionAdapter(Adapter):
 
     def encode(self, command: Command, state: JointState) -> list[Any]:
         """Send the set-point."""
-        return [self.float_array(command.set_point)]
+        return [self.factory.float_array(command.set_point)]
 
 
 class EffortAdapter(Adapter):
@@ -22,7 +22,7 @@ class EffortAdapter(Adapter):
     def encode(self, command: Command, state: JointState) -> list[Any]:
         """Send the whole torque."""
         torque = command.torque(state.position, state.velocity)
-        return [self.float_array(self.outgoing_torque(torque, state))]
+        return [self.factory.float_array(self.outgoing_torque(torque, state))]
 
 
 class TrajectoryAdapter(Adapter):

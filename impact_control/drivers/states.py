@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from impact_control.common.errors import RunError
+from impact_control.common.kernels import IndexVector, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import travel
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.decode import seconds
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
+from impact_control.model.surface import Indices
 
 _SPEED_ALLOWANCE = 3.0  # Times the speed limit. A faster change of position is no motion.
 _STEP_ALLOWANCE = 0.02  # rad on top of that, for uneven stamps.
@@ -21,6 +24,29 @@ class BadStateError(RunError):
     """A state that must not be used. The message names the cause."""
 
 
+@kernel
+def _gather(values: Vector, order: IndexVector, sign: float, picked: VectorOut) -> bool:
+    """Write the values in chain order, and say whether all are finite."""
+    total = 0.0
+    for joint in range(len(order)):
+        picked[joint] = sign * values[order[joint]]
+        total += picked[joint]
+    return math.isfinite(total)
+
+
+@kernel
+def _jumped(before: Vector, after: Vector, speed_limit: Vector, interval: float) -> int:
+    """Return the joint that most exceeds what it can move in an interval, or -1 if none does."""
+    worst, largest = -1, _STEP_ALLOWANCE
+    for joint in range(len(before)):
+        excess = (
+            abs(after[joint] - before[joint]) - _SPEED_ALLOWANCE * speed_limit[joint] * interval
+        )
+        if excess > largest:
+            worst, largest = joint, excess
+    return worst
+
+
 class StateReader:
     """Matches joints by name, applies signs, estimates missing velocities and checks stamps."""
 
@@ -28,7 +54,7 @@ class StateReader:
         self._driver = driver
         self._speed_limit = arm.limits.velocity
         self.names = list(driver.joint_names) or arm.joint_names
-        self._orders: dict[tuple[str, ...], list[int]] = {}
+        self._orders: dict[tuple[str, ...], Indices | None] = {}
         self._previous: JointState | None = None
         self._last_change = 0.0
         self._was_behind = False
@@ -38,16 +64,14 @@ class StateReader:
     def read(self, message: Any) -> JointState | None:
         """Return the state in a `JointState` message, or None if it is only about other joints."""
         order = self._order(message.name)
-        if not order:
+        if order is None:
             return None
         time = seconds(message.header.stamp)
         position = self._pick(message.position, order, "position")
         if position is None:
             raise BadStateError("the joint state has no positions, or only NaN")
         velocity = self._pick(message.velocity, order, "velocity")
-        torque = self._pick(message.effort, order, "effort")
-        if torque is not None:
-            torque *= self._driver.torque_sign
+        torque = self._pick(message.effort, order, "effort", self._driver.torque_sign)
         if self._previous is not None and time < self._previous.time and self._was_behind:
             self._previous = None  # Twice is no stray sample: the robot's clock was set back.
         self._was_behind = self._previous is not None and time < self._previous.time
@@ -64,8 +88,8 @@ class StateReader:
         """Return the external torque in a driver's message, and keep it for the next states."""
         values = getattr(message, self._driver.external_torque_field)
         names = getattr(message, "name", None)
-        order = self._order(names) if names else list(range(len(self.names)))
-        torque = self._pick(values, order, "external torque") if order else None
+        order = self._order(names) if names else np.arange(len(self.names))
+        torque = None if order is None else self._pick(values, order, "external torque")
         if torque is None:
             return None
         self._external, self._external_since = self._driver.external_torque_sign * torque, None
@@ -77,7 +101,7 @@ class StateReader:
         stale = abs(time - self._external_since) > self._driver.state_timeout
         return None if stale else self._external
 
-    def _order(self, names: Sequence[str]) -> list[int]:
+    def _order(self, names: Sequence[str]) -> Indices | None:
         key = tuple(names)
         if key not in self._orders:
             missing = [name for name in self.names if name not in key]
@@ -85,18 +109,23 @@ class StateReader:
                 raise BadStateError(f"the joint state lacks {', '.join(missing)}")
             if len(self._orders) > 100:
                 self._orders.clear()
-            self._orders[key] = [] if missing else [key.index(name) for name in self.names]
+            self._orders[key] = None if missing else np.array([key.index(n) for n in self.names])
         return self._orders[key]
 
-    def _pick(self, values: Sequence[float], order: list[int], field: str) -> Array | None:
+    def _pick(
+        self, values: Sequence[float], order: Indices, field: str, sign: float = 1.0
+    ) -> Array | None:
         """Return a field in chain order. A missing one is empty or all NaN, and gives None."""
         if len(values) == 0:
             return None
-        if len(values) <= max(order):
-            raise BadStateError(f"the joint state's {field} is too short: {len(values)} values")
-        picked = np.asarray(values, dtype=float)[order]
-        if math.isfinite(picked.sum()):
-            return picked
+        picked = np.empty(len(order))
+        try:
+            if _gather(np.asarray(values, float), order, sign, picked):
+                return picked
+        except IndexError:
+            raise BadStateError(
+                f"the joint state's {field} is too short: {len(values)} values"
+            ) from None
         if np.isnan(picked).all():
             return None
         joint = self.names[int(np.isfinite(picked).argmin())]
@@ -111,13 +140,16 @@ class StateReader:
             raise BadStateError(
                 f"the joint state's stamp jumped back by {previous.time - time:.3f} s"
             )
-        step = np.abs(position - previous.position)
-        excess = step - _SPEED_ALLOWANCE * self._speed_limit * (time - previous.time)
-        if excess.max() > _STEP_ALLOWANCE:
-            joint = int(excess.argmax())
-            raise BadStateError(f"{self.names[joint]} jumped by {step[joint]:.3f} rad")
+        joint = _jumped(previous.position, position, self._speed_limit, time - previous.time)
+        if joint >= 0:
+            step = abs(position[joint] - previous.position[joint])
+            raise BadStateError(f"{self.names[joint]} jumped by {step:.3f} rad")
         # Real torque sensors are noisy, so equal readings under new stamps are copies.
-        if self._driver.mock or torque is None or step.any() or (torque != previous.torque).any():
+        change = travel(position, previous.position)
+        change += (
+            1.0 if torque is None or previous.torque is None else travel(torque, previous.torque)
+        )
+        if self._driver.mock or change:
             self._last_change = time
         elif time - self._last_change > self._driver.state_timeout:
             raise BadStateError("the joint state repeats the same values under new stamps")

@@ -24,10 +24,7 @@ class Encoder:
 
     def joints(self, time: float, label: str = "", **fields: Array) -> Any:
         """Return a `JointState` with some of `position`, `velocity` and `effort`."""
-        factory = self._factory
-        values = {name: factory.floats(array) for name, array in fields.items()}
-        header = factory.header(time, label)
-        return factory.make(topics.JOINT_STATE, header=header, name=self._arm.joint_names, **values)
+        return self._factory.joint_state(time, label, self._arm.joint_names, **fields)
 
     def residual(self, residual: Residual) -> Any:
         """Put the external torque in `effort`, beside the motion. `frame_id` may say `zeroing`."""
@@ -79,15 +76,11 @@ class Encoder:
             (topics.TRUE_COMMAND, self.command(truth.time, "", applied)),
         ]
         if truth.object is not None:
-            pose, rates = map(self._factory.floats, np.split(truth.object, 2))
-            fields = {"name": ["x", "y", "z", "yaw"], "position": pose, "velocity": rates}
-            header = self._factory.header(truth.time)
-            messages.append(
-                (
-                    topics.TRUE_OBJECT,
-                    self._factory.make(topics.JOINT_STATE, header=header, **fields),
-                )
+            pose, rates = np.split(truth.object, 2)
+            moving = self._factory.joint_state(
+                truth.time, "", ("x", "y", "z", "yaw"), position=pose, velocity=rates
             )
+            messages.append((topics.TRUE_OBJECT, moving))
         if truth.contacts:
             messages.append(
                 (topics.TRUE_CONTACTS, self.contacts(ContactSet(truth.time, truth.contacts)))

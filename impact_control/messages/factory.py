@@ -1,11 +1,18 @@
 """Builders of messages by type name, so that one layout serves rclpy and recordings alike."""
 
+from collections.abc import Sequence
 from types import SimpleNamespace
 from typing import Any
 
 from impact_control.common.parameters import Array
+from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE
 
 NANOSECONDS = 1_000_000_000
+
+
+def split_time(seconds: float) -> tuple[int, int]:
+    """Return the whole seconds and the nanoseconds."""
+    return divmod(round(seconds * NANOSECONDS), NANOSECONDS)
 
 
 class Factory:
@@ -25,12 +32,23 @@ class Factory:
 
     def time(self, seconds: float, kind: str = "Time") -> Any:
         """Return a `Time`, or a `Duration`."""
-        whole, fraction = divmod(round(seconds * NANOSECONDS), NANOSECONDS)
+        whole, fraction = split_time(seconds)
         return self.make(f"builtin_interfaces/msg/{kind}", sec=whole, nanosec=fraction)
 
     def header(self, seconds: float, frame: str = "") -> Any:
         """Return a `Header`."""
         return self.make("std_msgs/msg/Header", stamp=self.time(seconds), frame_id=frame)
+
+    def joint_state(self, seconds: float, frame: str, names: Sequence[str], **fields: Array) -> Any:
+        """Return a `JointState` with some of `position`, `velocity` and `effort`."""
+        values = {name: self.floats(array) for name, array in fields.items()}
+        return self.make(
+            JOINT_STATE, header=self.header(seconds, frame), name=list(names), **values
+        )
+
+    def float_array(self, values: Array) -> Any:
+        """Return a `Float64MultiArray`."""
+        return self.make(FLOAT_ARRAY, data=self.floats(values))
 
     def vector(self, values: Any, kind: str = "Vector3") -> Any:
         """Return a `Vector3`, or a `Point`."""

@@ -6,6 +6,8 @@ JOINT_STATE = "sensor_msgs/msg/JointState"
 JOINT_TRAJECTORY = "trajectory_msgs/msg/JointTrajectory"
 CONTACT_LIST = "sensor_msgs/msg/MultiDOFJointState"
 DIAGNOSTIC_ARRAY = "diagnostic_msgs/msg/DiagnosticArray"
+FLOAT_ARRAY = "std_msgs/msg/Float64MultiArray"
+HEADER = "std_msgs/msg/Header"
 STRING = "std_msgs/msg/String"
 
 
@@ -26,7 +28,7 @@ JOINT_GOAL = Topic("reference_generator/joint_trajectory", JOINT_TRAJECTORY)
 POSE_GOAL = Topic("reference_generator/target_pose", "geometry_msgs/msg/PoseStamped")
 PLAN = Topic("reference_generator/plan", JOINT_TRAJECTORY, latched=True)
 OBJECT_POSE = Topic("reference_generator/object_pose", POSE_GOAL.type)
-HALTING_PLAN = Topic("reference_generator/halting_plan", "std_msgs/msg/Float64MultiArray")
+HALTING_PLAN = Topic("reference_generator/halting_plan", FLOAT_ARRAY)
 MODE = Topic("qp_controller/mode", STRING, latched=True)
 STATUS = Topic("qp_controller/status", STRING, latched=True)
 TUNING = Topic("qp_controller/tuning", STRING, latched=True)
@@ -38,7 +40,7 @@ TRUE_STATE = Topic("simulator/true_state", JOINT_STATE)
 TRUE_CONTACTS = Topic("simulator/true_contacts", CONTACT_LIST)
 TRUE_COMMAND = Topic("simulator/true_command", JOINT_STATE)
 TRUE_OBJECT = Topic("simulator/true_object", JOINT_STATE)
-LOCKSTEP = Topic("simulator/lockstep", "std_msgs/msg/Header")
+LOCKSTEP = Topic("simulator/lockstep", HEADER)
 CLOCK = Topic("clock", "rosgraph_msgs/msg/Clock")  # Relative, so that two simulators can coexist.
 DIAGNOSTICS = Topic("/diagnostics", DIAGNOSTIC_ARRAY)
 

@@ -71,7 +71,7 @@ class Arm:
     def _create_data(self) -> None:
         self.data, self._terms = self.model.createData(), self.model.createData()
         self._views = Terms(self._terms, self._terms.M, self._terms.nle, self._terms.g)
-        self._terms_at = b""
+        self._terms_at, self._link_views = b"", list(self.data.oMi)
 
     def with_model(self, model: pin.Model) -> "Arm":
         """Return a copy of this arm with other inertias."""
@@ -179,7 +179,7 @@ class Arm:
     def link_poses(self, position: Array) -> Array:
         """Return the homogeneous transforms of links 0 to n, with shape (n + 1, 4, 4)."""
         pin.forwardKinematics(self.model, self.data, position)
-        return np.array([pose.homogeneous for pose in self.data.oMi])
+        return np.array([pose.homogeneous for pose in self._link_views])
 
     def link_pose(self, position: Array, link: int) -> pin.SE3:
         """Return the pose of one link."""

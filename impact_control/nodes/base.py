@@ -11,14 +11,15 @@ from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.configuration.loading import Configuration, load_configuration
 from impact_control.control.parameters import ProcessParameters
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.messages import topics
+from impact_control.messages import topics, wire
 from impact_control.messages.encode import ERROR, OK, WARN, Encoder
+from impact_control.messages.factory import split_time
 from impact_control.messages.topics import Topic
 from impact_control.nodes import ros_parameters
 from impact_control.nodes.health import Health
 from impact_control.nodes.inboxes import make_inboxes
 from impact_control.nodes.realtime import claim_cpu
-from impact_control.nodes.transport import RosFactory, interface, qos_of
+from impact_control.nodes.transport import WireFactory, interface, qos_of
 
 _REPORT_INTERVAL = 0.5  # s
 _DESCRIPTION_WAIT = 5.0  # s
@@ -41,7 +42,7 @@ class SuiteNode(LifecycleNode):
         super().__init__(
             self.section, automatically_declare_parameters_from_overrides=True, **options
         )
-        self.factory = RosFactory()
+        self.factory = WireFactory()
         self.inboxes = make_inboxes(self)
         self.health = Health()
         self.time = 0.0
@@ -147,7 +148,9 @@ class SuiteNode(LifecycleNode):
     def claim_cpu(self, pinned: bool) -> None:
         """Ask for real-time scheduling, unless the simulator waits for us anyway."""
         if not self.in_lockstep:
-            self.health.values["scheduling"] = claim_cpu(self.settings[ProcessParameters], pinned)
+            wanted = self.settings[ProcessParameters]
+            granted = claim_cpu(wanted.priority, wanted.cpus if pinned else ())
+            self.health.values["scheduling"] = granted
 
     def end_step(self, started: float, commanded: bool = False, lead: float = 0.0) -> None:
         """Count a step that began at a monotonic time, and let a waiting simulator go on.
@@ -157,7 +160,7 @@ class SuiteNode(LifecycleNode):
         self.health.count_step(started)
         if self._lockstep is not None:
             label = f"{self.section} commanded" if commanded else self.section
-            self._lockstep.publish(self.factory.header(self.time + lead, label))
+            self._lockstep.publish(wire.pack_header(split_time(self.time + lead), label))
 
     def report(self, force: bool = False) -> None:
         """Publish the diagnostics when they are due or have changed, and log new trouble."""

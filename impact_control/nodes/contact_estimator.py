@@ -1,7 +1,6 @@
 """The node `contact_estimator`: joint states in, residual and contacts out."""
 
 import time
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from impact_control.nodes.transport import STREAM
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.hint import Hint
 from impact_control.sensing.parameters import ResidualParameters
-from impact_control.sensing.particle_filter import ContactFilter
+from impact_control.sensing.particle_filter import ContactFilter, FilterParameters
 from impact_control.sensing.residual import ResidualEstimator
 
 _MARKER_INTERVAL = 0.05  # s
@@ -38,7 +37,10 @@ class ContactEstimatorNode(SuiteNode):
         self._last_markers = 0.0
         self._is_composed = self.settings[ProcessParameters].composed
         if self._is_composed:
-            self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM, wakes=True)
+            # Waking for each residual would cost more than the filter. Only an event cannot wait.
+            self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM, wakes=self.in_lockstep)
+            self._events = self.inboxes.open(topics.IMPACTS, wakes=True, raw=True)
+            self.patience = min(1.0 / self.settings[FilterParameters].filter_rate, self.patience)
             self._gate = ContactGate(self.arm, self.settings)
             return
         external = self.settings[ResidualParameters].source == "robot"
@@ -76,9 +78,9 @@ class ContactEstimatorNode(SuiteNode):
     def _receive(self) -> Residual | None:
         """Take the residuals that a composed controller has published."""
         residual = None
-        for bare in map(decode.residual, self._residuals.all()):
-            self.time = bare.time
-            residual = replace(bare, evidence=self._gate.judge(bare))
+        self._events.take()
+        for residual in map(decode.residual, self._residuals.all()):
+            self.time, residual.evidence = residual.time, self._gate.judge(residual)
         return residual
 
     def _zero(self) -> str:

@@ -9,11 +9,10 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.common.extras import require
 from impact_control.common.parameters import per_joint
 from impact_control.control.parameters import ControllerParameters
-from impact_control.drivers.adapter import FLOAT_ARRAY
 from impact_control.drivers.franka_loop import CYCLE, FrankaLoop, FrankaParameters
 from impact_control.drivers.impedance import decode_impedance
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.messages.topics import JOINT_STATE, Topic
+from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE, Topic
 from impact_control.model.records import Command, JointState
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.transport import TO_DRIVER

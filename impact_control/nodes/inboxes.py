@@ -4,12 +4,14 @@ rclpy's executor rebuilds its wait set for every message, which costs more than 
 It also gives no order: a state could be handled before the estimate that came ahead of it.
 """
 
+import itertools
 import os
 import time
 from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from rclpy.action import ActionServer
 from rclpy.callback_groups import CallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
@@ -17,9 +19,11 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from impact_control.messages.topics import Topic
-from impact_control.nodes.transport import interface, qos_of
+from impact_control.nodes.transport import interface, qos_of, unpacker
 
 _MOST_AT_ONCE = 1000
+_TURNS_PER_EVENT_CHECK = 250  # Such as the warning of a peer whose QoS does not match.
+_Take = Callable[[], list[tuple[Any, int]]]
 
 
 class _Unscheduled(CallbackGroup):
@@ -40,23 +44,29 @@ class Inbox(NamedTuple):
 
     Attributes:
         take: Returns the waiting messages, oldest first, each with the time it was sent in ns.
+        unpack: Reads a message, if they are taken as bytes. One that is dropped is never read.
     """
 
-    take: Callable[[], list[tuple[Any, int]]]
+    take: _Take
+    unpack: Callable[[bytes], Any] | None = None
 
     def all(self) -> list[Any]:
         """Return the waiting messages, oldest first."""
-        return [message for message, _ in self.take()]
+        messages = [self._read(message) for message, _ in self.take()]
+        return [message for message in messages if message is not None]
 
     def latest(self) -> Any | None:
         """Return the newest waiting message, and drop the others."""
         taken = self.take()
-        return taken[-1][0] if taken else None
+        return self._read(taken[-1][0]) if taken else None
 
     def pass_latest(self, callback: Callable[[Any], object]) -> None:
         """Call back with the newest waiting message, if there is one."""
         if (message := self.latest()) is not None:
             callback(message)
+
+    def _read(self, message: Any) -> Any:
+        return message if self.unpack is None else self.unpack(message)
 
 
 class Inboxes:
@@ -73,8 +83,12 @@ class Inboxes:
     def open(
         self, topic: Topic, qos: QoSProfile | None = None, wakes: bool = False, raw: bool = False
     ) -> Inbox:
-        """Subscribe. With `wakes`, a message ends `wait`."""
-        qos = qos or qos_of(topic)
+        """Subscribe. With `wakes`, a message ends `wait`. With `raw`, it is given as bytes."""
+        unpack = None if raw else unpacker(topic.type)
+        take = self._subscribe(topic, qos or qos_of(topic), wakes, raw or unpack is not None)
+        return Inbox(take, unpack)
+
+    def _subscribe(self, topic: Topic, qos: QoSProfile, wakes: bool, raw: bool) -> _Take:
         waiting: deque[tuple[Any, int]] = deque(maxlen=qos.depth)
 
         def keep(message: Any) -> None:
@@ -86,7 +100,7 @@ class Inboxes:
             interface(topic.type), topic.name, keep, qos, raw=raw
         )
         self._subscriptions.append(subscription)
-        return Inbox(lambda: [waiting.popleft() for _ in range(len(waiting))])
+        return lambda: [waiting.popleft() for _ in range(len(waiting))]
 
     def wait(self, timeout: float) -> None:
         """Sleep until a waking inbox has a message, for at most `timeout` s."""
@@ -101,6 +115,10 @@ class Inboxes:
                 break
         self._woken = False
 
+    def serve(self) -> None:
+        """Give the executor a turn, in which it answers a service."""
+        self.executor.spin_once(timeout_sec=0.0)
+
     def close(self) -> None:
         """End all subscriptions."""
         while self._subscriptions:
@@ -112,20 +130,17 @@ class LeanInboxes(Inboxes):
 
     def __init__(self, node: Node) -> None:
         super().__init__(node)
-        self._group = _Unscheduled()
+        self._group, self._turns = _Unscheduled(), itertools.count()
         self._waking: list[Any] = []
         self._wait_set: Any = None
 
-    def open(
-        self, topic: Topic, qos: QoSProfile | None = None, wakes: bool = False, raw: bool = False
-    ) -> Inbox:
-        """Subscribe. With `wakes`, a message ends `wait`."""
+    def _subscribe(self, topic: Topic, qos: QoSProfile, wakes: bool, raw: bool) -> _Take:
         kind = interface(topic.type)
         subscription = self._node.create_subscription(
             kind,
             topic.name,
             lambda _: None,
-            qos or qos_of(topic),
+            qos,
             callback_group=self._group,
             raw=raw,
         )
@@ -141,7 +156,7 @@ class LeanInboxes(Inboxes):
                 taken.append((entry[0], entry[1]["source_timestamp"]))
             return taken
 
-        return Inbox(take)
+        return take
 
     def wait(self, timeout: float) -> None:
         """Sleep until a waking inbox has a message, for at most `timeout` s."""
@@ -155,6 +170,29 @@ class LeanInboxes(Inboxes):
         for handle in self._waking:
             self._wait_set.add_subscription(handle)
         self._wait_set.wait(int(timeout * 1e9))
+
+    def serve(self) -> None:
+        """Give the executor a turn if it has work. It would take a whole cycle to find none."""
+        if next(self._turns) % _TURNS_PER_EVENT_CHECK == 0 or self._has_requests():
+            super().serve()
+
+    def _has_requests(self) -> bool:
+        node, context = self._node, self._node.context.handle
+        services, clients = list(node.services), list(node.clients)
+        others = [entry for entry in node.subscriptions if entry.callback_group is not self._group]
+        if any(node.timers) or any(isinstance(entry, ActionServer) for entry in node.waitables):
+            return True
+        entities = rclpy_implementation.WaitSet(
+            len(others), 0, 0, len(clients), len(services), 0, context
+        )
+        for service in services:
+            entities.add_service(service.handle)
+        for client in clients:
+            entities.add_client(client.handle)
+        for subscription in others:
+            entities.add_subscription(subscription.handle)
+        entities.wait(0)
+        return any(map(entities.get_ready_entities, ("service", "client", "subscription")))
 
     def close(self) -> None:
         """End all subscriptions."""

@@ -52,7 +52,7 @@ def spin(node: "SuiteNode") -> None:
             node.poll()
             node.report()
         if time.monotonic() > next_service:
-            executor.spin_once(timeout_sec=0.0)
+            node.inboxes.serve()
             gc.collect(0 if next(turns) % _TURNS_PER_FULL_COLLECTION else 2)
             next_service = time.monotonic() + _SERVICE_INTERVAL
     executor.shutdown()

@@ -13,7 +13,7 @@ from impact_control.messages import topics
 from impact_control.messages.encode import Encoder
 from impact_control.model.arm import Arm
 from impact_control.nodes.inboxes import make_inboxes
-from impact_control.nodes.transport import TO_DRIVER, RosFactory, interface
+from impact_control.nodes.transport import TO_DRIVER, WireFactory, interface
 
 CYCLE = 1e-3  # s
 _LONGEST_WAIT = 0.05  # s
@@ -28,15 +28,13 @@ class Probe:
         rclpy.init(args=[], context=self._context, domain_id=domain)
         self._node = rclpy.create_node("probe", namespace=namespace, context=self._context)
         self._inboxes = make_inboxes(self._node)
-        answers = topics.Topic(
-            "forward_effort_controller/commands", "std_msgs/msg/Float64MultiArray"
-        )
-        self._answers = self._inboxes.open(answers, TO_DRIVER, wakes=True)
+        answers = topics.Topic("forward_effort_controller/commands", topics.FLOAT_ARRAY)
+        self._answers = self._inboxes.open(answers, TO_DRIVER, wakes=True, raw=True)
         self._states = self._node.create_publisher(
             interface(topics.JOINT_STATE), "joint_states", 10
         )
         self._start = self._node.create_client(Trigger, "qp_controller/start")
-        self._encode, self._random = Encoder(arm, RosFactory()), np.random.default_rng(0)
+        self._encode, self._random = Encoder(arm, WireFactory()), np.random.default_rng(0)
         self._position, self._gravity = position, arm.gravity(position)
         self._samples = 0
 

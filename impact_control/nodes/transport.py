@@ -1,18 +1,22 @@
 """Messages and quality of service on rclpy."""
 
+import struct
 from array import array
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib import import_module
 from typing import Any
 
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.serialization import deserialize_message
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Settings
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages.factory import Factory
-from impact_control.messages.topics import Topic
+from impact_control.messages import wire
+from impact_control.messages.factory import Factory, split_time
+from impact_control.messages.topics import HEADER, JOINT_STATE, Topic
 
 STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For subscribing to samples. It matches every publisher, and after a lost message it delivers
@@ -56,6 +60,41 @@ class RosFactory(Factory):
     def byte(self, value: int) -> Any:
         """Return the value for a `byte` field."""
         return bytes([value])
+
+
+class WireFactory(RosFactory):
+    """Gives the messages of every cycle as bytes, which a publisher takes as they are."""
+
+    def joint_state(self, seconds: float, frame: str, names: Sequence[str], **fields: Array) -> Any:
+        """Return a `JointState` with some of `position`, `velocity` and `effort`."""
+        return wire.pack_joints(split_time(seconds), frame, tuple(names), **fields)
+
+    def float_array(self, values: Array) -> Any:
+        """Return a `Float64MultiArray`."""
+        return wire.pack_floats(values)
+
+
+def unpacker(type_name: str) -> Callable[[bytes], Any] | None:
+    """Return what reads a type quickly from its bytes, or None to leave that to rclpy.
+
+    It gives None for a damaged message.
+    """
+    quick: dict[str, Callable[[bytes], Any]] = {
+        JOINT_STATE: wire.JointUnpacker(),
+        HEADER: wire.unpack_header,
+    }
+    if (unpack := quick.get(type_name)) is None:
+        return None
+
+    def read(data: bytes) -> Any:
+        try:
+            if data.startswith(wire.LITTLE_ENDIAN_CDR):
+                return unpack(data)
+            return deserialize_message(data, interface(type_name))
+        except (ValueError, struct.error, RuntimeError):  # As the middleware would, drop it.
+            return None
+
+    return read
 
 
 def check_driver_types(settings: Settings) -> None:

@@ -54,14 +54,8 @@ class SimulatedRobot:
     def state_message(self, factory: Factory) -> Any:
         """Return the present sample as the driver would publish it."""
         report = self.driver.report
-        return factory.make(
-            JOINT_STATE,
-            header=factory.header(report.time),
-            name=report.names,
-            position=factory.floats(report.position),
-            velocity=factory.floats(report.velocity),
-            effort=factory.floats(report.effort),
-        )
+        fields = {"position": report.position, "velocity": report.velocity, "effort": report.effort}
+        return factory.joint_state(report.time, "", report.names, **fields)
 
     def external_message(self, factory: Factory) -> Any:
         """Return the robot's own external torque, in the driver's message for it."""

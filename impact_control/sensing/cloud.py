@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 from impact_control.common.kernels import (
     IndexMatrix,
     IndexVector,
+    IndicesOut,
     Matrices,
     Matrix,
     MatrixOut,
@@ -24,6 +25,7 @@ from impact_control.sensing.likelihood import Fits
 
 _NEIGHBOURS = 24  # How far a contact may slide between updates: about three spacings.
 _EXPLORING_SHARE = 0.5
+_NEGLIGIBLE = 1e-12  # A density. Exploring alone gives each place some 1e-5.
 _FAVOURED_SHARE = 0.3
 _BIRTH_FACTOR = 4  # A new contact gets this many times the particles, once.
 _DOUBT_FLOOR, _DOUBT_CEILING = 2.0, 10.0  # In log-likelihood; see `_recall`.
@@ -44,8 +46,20 @@ def _spread(
     """Share out each particle's weight among its neighbours."""
     for index, place in enumerate(particles):
         share = (1 - _EXPLORING_SHARE) * weights[index] / _NEIGHBOURS
-        for rank in range(_NEIGHBOURS):
-            density[neighbours[place, rank]] += share
+        if share > _NEGLIGIBLE:
+            for rank in range(_NEIGHBOURS):
+                density[neighbours[place, rank]] += share
+
+
+@kernel
+def _draw(density: Vector, count: int, dice: Vector, places: IndicesOut) -> int:
+    """Write the places whose dice fall below their chance, and return their number."""
+    drawn = 0
+    for place in range(len(dice)):
+        if dice[place] < count * density[place]:
+            places[drawn] = place
+            drawn += 1
+    return drawn
 
 
 @kernel
@@ -145,11 +159,11 @@ class ParticleCloud:
             density = np.full(size, _BIRTH_FACTOR / size)
         if favoured is not None:
             density = density + _FAVOURED_SHARE * favoured
-        chance = self._count * density
-        drawn = self._random.random(size) < chance
-        drawn[chance.argmax()] = True
-        self.particles = np.flatnonzero(drawn)
-        self._chance = np.minimum(chance[self.particles], 1.0)
+        dice = self._random.random(size)
+        dice[density.argmax()] = 0.0  # So there is always a particle.
+        places = np.empty(size, np.intp)
+        self.particles = places[: _draw(density, self._count, dice, places)].copy()
+        self._chance = np.minimum(self._count * density[self.particles], 1.0)
         self._links = self._surface.links[self.particles]
         self._points = self._surface.points.take(self.particles, axis=0)
         return self.particles

@@ -18,7 +18,6 @@ from impact_control.common.kernels import (
 )
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import cross, dot, inner, plus, triple
-from impact_control.model.arm import Arm
 from impact_control.model.surface import Indices, Surface
 from impact_control.sensing.cone_fit import cone_edges, fit_cone_force
 
@@ -105,17 +104,20 @@ class ContactLikelihood:
     over those that need all the friction there may be.
     """
 
-    def __init__(self, arm: Arm, surface: Surface, friction: float, force_scale: float) -> None:
-        self._arm = arm
+    def __init__(self, surface: Surface, friction: float, force_scale: float) -> None:
         self.surface = surface
         self.edges = cone_edges(surface.normals, friction)
         self._force_scale = force_scale
 
-    def fit(self, position: Array, torque: Array, candidates: Indices, whitening: Array) -> Fits:
-        """Fit each candidate. The whitening W gives the residual's error a unit covariance."""
-        arm, surface, count = self._arm, self.surface, len(candidates)
-        linear, angular = np.zeros((2, arm.dof + 1, arm.dof, 3))
-        poses, twists = arm.link_poses(position), arm.joint_twists(position)
+    def fit(
+        self, poses: Array, twists: Array, torque: Array, candidates: Indices, whitening: Array
+    ) -> Fits:
+        """Fit each candidate, given the arm's `link_poses` and `joint_twists`.
+
+        The whitening W gives the residual's error a unit covariance.
+        """
+        surface, count = self.surface, len(candidates)
+        linear, angular = np.zeros((2, len(poses), len(torque), 3))
         _whitened_twists(poses, twists, whitening, linear, angular)
         skin = surface.links, surface.points, surface.normals, self.edges
         fits = Fits(np.empty((count, 3)), np.empty(count), np.empty(count))

@@ -76,9 +76,7 @@ class ContactFilter:
         self._gate = ContactGate(arm, settings)
         self._sigma = per_joint(parameters.torque_uncertainty, arm.dof)
         self._surface = surface = reachable_surface(arm, parameters.surface_spacing)
-        self._likelihood = ContactLikelihood(
-            arm, surface, parameters.friction, parameters.force_scale
-        )
+        self._likelihood = ContactLikelihood(surface, parameters.friction, parameters.force_scale)
         self._single = ParticleCloud(surface, parameters.particles, np.random.default_rng(seed))
         self._pair = (self._single.sibling(), self._single.sibling())
         self._alone: deque[tuple[float, Contact]] = deque()
@@ -182,7 +180,8 @@ class ContactFilter:
         if hint is not None and abs(residual.time - hint.time) <= self._parameters.hint_timeout:
             near = hint.closeness(self._surface, poses, self._parameters.hint_radius)
         particles = cloud.propose(None if near is None else near / max(near.sum(), 1.0))
-        fits = self._likelihood.fit(residual.position, residual.torque, particles, whitening)
+        twists = self._arm.joint_twists(residual.position)
+        fits = self._likelihood.fit(poses, twists, residual.torque, particles, whitening)
         if near is not None:
             fits = fits._replace(log_evidence=fits.log_evidence + log_prior(near[particles]))
         return cloud.update(fits, poses), float(fits.cost.min())

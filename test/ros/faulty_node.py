@@ -55,13 +55,14 @@ def spoil(message, last):
 def strike_states():
     """Spoil or lose the simulator's states, and with `loss` its commands too."""
     from impact_control.nodes.simulator import SimulatorNode
+    from impact_control.nodes.transport import RosFactory
     from impact_control.sim.dialect import EmulatedDriver
 
     random.seed(0)
     exchange, receive, last = SimulatorNode.exchange, EmulatedDriver.receive, []
 
     def faulty_exchange(node):
-        message = node.robot.state_message(node.factory)
+        message = node.robot.state_message(RosFactory())
         if node.time <= WHEN + 1e-6:
             last[:] = [message]
             return exchange(node)

@@ -7,14 +7,15 @@ from typing import ClassVar
 import numpy as np
 
 from impact_control.common.parameters import Parameters, parameter
-from impact_control.control.modes.torque_mode import TOOL_STIFFNESS, Demand, TorqueMode
+from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
-from impact_control.qp.tasks.position import acceleration_task, position_task
+from impact_control.qp.problem import Objective
+from impact_control.qp.tasks.keeping import ORIENTATION_WEIGHT, Keeping
 from impact_control.reference.halting.plan import HandSample
 from impact_control.reference.halting.stages import Stage
 
-_PLANE, _UP = np.eye(3)[:2], np.eye(3)[2:]
+_UP = np.eye(3)[2:]
 _ORIENTATION_SHARE = 0.05  # The tool may tilt where that keeps a joint within its speed limit.
 _AFTERMATH = 0.3  # s after the plan's end, for the last replan to arrive.
 
@@ -39,6 +40,12 @@ class Catch(TorqueMode):
     reads_contacts = False
     entered_by = "halting_plan"
 
+    def enter(self, situation: Situation) -> None:
+        """Keep the height and the orientation that the tool has."""
+        super().enter(situation)
+        weight = _ORIENTATION_SHARE * ORIENTATION_WEIGHT
+        self._keeping = Keeping(self.dynamics, _UP, orientation_weight=weight)
+
     def sample(self, situation: Situation) -> HandSample:
         """Return the present reference."""
         assert situation.halting_plan is not None, "only a halting plan leads to this mode"
@@ -50,14 +57,10 @@ class Catch(TorqueMode):
         rows = tool.jacobian[:2]
         force = wanted.stiffness * (wanted.position - tool.position[:2])
         force += wanted.damping * (wanted.velocity - tool.twist[:2])
-        acceleration = wanted.acceleration + rows @ (dynamics.mobility @ (force @ rows))
-        tasks = [
-            acceleration_task(tool, acceleration @ _PLANE, _PLANE),
-            position_task(tool, self.pose.translation, TOOL_STIFFNESS, axes=_UP),
-            self.keep_orientation().weighted(_ORIENTATION_SHARE),
-            self.keep_posture(dynamics.position),
-        ]
-        return Demand(tasks, external=wanted.force @ rows)
+        acceleration = wanted.acceleration + rows.dot(dynamics.mobility.dot(force.dot(rows)))
+        impedance = Objective(rows, acceleration - tool.drift[:2])
+        tasks = [impedance, self._keeping.tasks(dynamics, dynamics.position)]
+        return Demand(tasks, external=wanted.force.dot(rows))
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` a little after the plan's end."""

@@ -7,6 +7,7 @@ from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.pressing import Pressing, tool_force
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
+from impact_control.qp.tasks.keeping import Keeping
 
 _STRETCH = 2e-4  # m
 
@@ -21,6 +22,8 @@ class Press(TorqueMode):
         super().enter(situation)
         self.pressing = Pressing(self.settings, self.arm.dof, self.pose.translation)
         self._cone = [self.pressing.cone(self.guards.normal)]
+        # Friction holds the tool where the bouncing left it. A stretched spring would fight that.
+        self._keeping = Keeping(self.dynamics, self.guards.tangents, _STRETCH)
         self.solution = np.zeros(self.arm.dof + 3)
 
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
@@ -28,8 +31,9 @@ class Press(TorqueMode):
         tool, normal = dynamics.tool, self.guards.normal
         measured = inner(normal, tool_force(dynamics, situation.residual))
         push = self.pressing.step(situation, dynamics, normal, measured, self.solution[-3:])
-        # Friction holds the tool where the bouncing left it. A stretched spring would fight that.
-        return Demand([push, self.keep_line(_STRETCH)], None, tool.jacobian[:3], self._cone)
+        return Demand(
+            [push, self._keeping.tasks(dynamics, self.posture)], None, tool.jacobian[:3], self._cone
+        )
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `lost` if the surface is not found within `follow_distance`."""

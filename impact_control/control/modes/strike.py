@@ -7,6 +7,7 @@ from impact_control.common.parameters import Parameters, parameter
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
+from impact_control.qp.tasks.keeping import Keeping
 from impact_control.qp.tasks.velocity import momentum_task, speed_task
 
 
@@ -31,6 +32,11 @@ class Strike(TorqueMode):
 
     reads_contacts = False
 
+    def enter(self, situation: Situation) -> None:
+        """Lay the line through where the tool is."""
+        super().enter(situation)
+        self._keeping = Keeping(self.dynamics, self.guards.tangents)
+
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the tasks of section VI-A of Wang and Kheddar."""
         parameters, tool, normal = (
@@ -45,7 +51,7 @@ class Strike(TorqueMode):
             drive = speed_task(
                 tool, -normal, parameters.strike_speed, parameters.strike_acceleration
             )
-        return Demand([drive, self.keep_line()])
+        return Demand([drive, self._keeping.tasks(dynamics, self.posture)])
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `missed` beyond the strike's distance."""

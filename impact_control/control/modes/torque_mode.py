@@ -1,15 +1,12 @@
 """The base of the modes that solve the acceleration QP."""
 
-import math
 from abc import abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
 from impact_control.common.parameters import Array, Settings
-from impact_control.common.small_matrices import clamp
 from impact_control.control.guards import Guards
 from impact_control.control.modes.base import Mode
 from impact_control.control.parameters import ControllerParameters
@@ -20,40 +17,9 @@ from impact_control.model.records import Command
 from impact_control.qp.acceleration import ArmLimits
 from impact_control.qp.problem import Constraint, Objective, Problem
 from impact_control.qp.solver import solve
-from impact_control.qp.tasks.orientation import orientation_rows, orientation_task, turn_between
-from impact_control.qp.tasks.position import acceleration_rows, feedback
-from impact_control.qp.tasks.posture import posture_rows, posture_task
-
-TOOL_STIFFNESS = 400.0
-"""In 1/s^2, of the tasks that keep the tool on its line and in its orientation."""
-
-_ORIENTATION_WEIGHT = 0.04  # m^2: 1 rad counts as 0.2 m.
-_POSTURE_TASK = 25.0, 10.0, 1e-4  # Stiffness in 1/s^2, damping in 1/s, and weight.
-
-
-@kernel
-def _line_rows(
-    twist: Vector,
-    jacobian: Matrix,
-    drift: Vector,
-    across: Matrix,
-    anchor: Matrix,
-    pose: Matrix,
-    stretch: float,
-    inertia: Matrix,
-    posture: Vector,
-    position: Vector,
-    velocity: Vector,
-    rows: MatrixOut,
-) -> None:
-    """Write the rows of `keep_line`. The poses are homogeneous matrices."""
-    error = np.empty(3)
-    for axis in range(3):
-        error[axis] = clamp(anchor[axis, 3] - pose[axis, 3], -stretch, stretch)
-    acceleration_rows(jacobian, drift, feedback(error, twist, TOOL_STIFFNESS), across, rows[:2])
-    turn, spin = turn_between(anchor, pose), twist[3:]
-    orientation_rows(jacobian, drift, turn, spin, TOOL_STIFFNESS, _ORIENTATION_WEIGHT, rows[2:5])
-    posture_rows(inertia, posture, position, velocity, _POSTURE_TASK, rows[5:])
+from impact_control.qp.tasks.keeping import ORIENTATION_WEIGHT, POSTURE_GAINS, TOOL_STIFFNESS
+from impact_control.qp.tasks.orientation import orientation_task
+from impact_control.qp.tasks.posture import posture_task
 
 
 class Demand(NamedTuple):
@@ -86,8 +52,6 @@ class TorqueMode(Mode):
         self.dynamics = Dynamics(arm)
         self.guards = Guards(arm, settings, torque_level=True)
         self._limits = ArmLimits(arm.dof)
-        self._line_rows = np.zeros((5 + arm.dof, arm.dof + 1))
-        self._line = Objective.of(self._line_rows)
         self._solver = settings[ControllerParameters].solver
         self.posture = self.solution = self._zero = np.zeros(arm.dof)
         self.pose = arm.tool_pose(self.posture)
@@ -112,38 +76,15 @@ class TorqueMode(Mode):
         self.solution = solve(self.problem, self._solver)
         return Command(state.position, self._zero, self._zero, own.torque.at(self.solution))
 
-    def keep_line(self, stretch: float = math.inf) -> Objective:
-        """Return the tasks that leave the tool free along `surface_normal` alone, as one.
-
-        They keep its place across the normal, its orientation and the posture, all as at entry.
-        The spring on the place stretches no further than `stretch`, in m.
-        """
-        dynamics, tool = self.dynamics, self.dynamics.tool
-        _line_rows(
-            tool.twist,
-            tool.jacobian,
-            tool.drift,
-            self.guards.tangents,
-            self.pose.homogeneous,
-            tool.pose.homogeneous,
-            stretch,
-            dynamics.inertia,
-            self.posture,
-            dynamics.position,
-            dynamics.velocity,
-            self._line_rows,
-        )
-        return self._line
-
     def keep_orientation(
         self, rotation: Array | None = None, velocity: Array | float = 0.0
     ) -> Objective:
         """Return the task that turns the tool to a rotation, by default the one at entry."""
         target = self.pose.rotation if rotation is None else rotation
         tool = self.dynamics.tool
-        return orientation_task(tool, target, TOOL_STIFFNESS, velocity, _ORIENTATION_WEIGHT)
+        return orientation_task(tool, target, TOOL_STIFFNESS, velocity, ORIENTATION_WEIGHT)
 
     def keep_posture(self, target: Array | None = None) -> Objective:
         """Return the weak task that settles the motion which other tasks leave free."""
         target = self.posture if target is None else target
-        return posture_task(self.dynamics, target, *_POSTURE_TASK)
+        return posture_task(self.dynamics, target, *POSTURE_GAINS)

@@ -1,0 +1,85 @@
+"""Keep the tool's place, its orientation and the posture: three tasks in one call."""
+
+import numpy as np
+
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
+from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import clamp
+from impact_control.model.dynamics import Dynamics
+from impact_control.qp.problem import Objective
+from impact_control.qp.tasks.orientation import orientation_rows, turn_between
+from impact_control.qp.tasks.position import acceleration_rows, feedback
+from impact_control.qp.tasks.posture import posture_rows
+
+TOOL_STIFFNESS = 400.0
+"""In 1/s^2, of the tasks that keep the tool in its place and in its orientation."""
+
+ORIENTATION_WEIGHT = 0.04
+"""In m^2: 1 rad counts as 0.2 m."""
+
+POSTURE_GAINS = 25.0, 10.0, 1e-4
+"""Stiffness in 1/s^2, damping in 1/s, and a weight that leaves it only the spare freedom."""
+
+
+@kernel
+def _rows(
+    anchor: Matrix,
+    pose: Matrix,
+    twist: Vector,
+    jacobian: Matrix,
+    drift: Vector,
+    axes: Matrix,
+    stretch: float,
+    orientation_weight: float,
+    inertia: Matrix,
+    posture: Vector,
+    position: Vector,
+    velocity: Vector,
+    rows: MatrixOut,
+) -> None:
+    error, turning, resting = np.empty(3), len(axes), len(axes) + 3
+    for axis in range(3):
+        error[axis] = clamp(anchor[axis, 3] - pose[axis, 3], -stretch, stretch)
+    acceleration_rows(jacobian, drift, feedback(error, twist, TOOL_STIFFNESS), axes, rows)
+    turn, spin = turn_between(anchor, pose), twist[3:]
+    orientation_rows(
+        jacobian, drift, turn, spin, TOOL_STIFFNESS, orientation_weight, rows[turning:]
+    )
+    posture_rows(inertia, posture, position, velocity, POSTURE_GAINS, rows[resting:])
+
+
+class Keeping:
+    """Keeps the pose that the tool has when this is made, but its place only along some axes."""
+
+    def __init__(
+        self,
+        dynamics: Dynamics,
+        axes: Array,
+        stretch: float = np.inf,
+        orientation_weight: float = ORIENTATION_WEIGHT,
+    ) -> None:
+        """`axes` are unit rows. The spring on the place stretches at most by `stretch`, in m."""
+        self._anchor, self._axes = dynamics.tool.pose.homogeneous, axes
+        self._stretch, self._orientation_weight = stretch, orientation_weight
+        self._rows = np.zeros((len(axes) + 3 + dynamics.arm.dof, dynamics.arm.dof + 1))
+        self._tasks = Objective.of(self._rows)
+
+    def tasks(self, dynamics: Dynamics, posture: Array) -> Objective:
+        """Return the three tasks as one, which is valid until the next call."""
+        pose, twist, jacobian, drift = dynamics.tool
+        _rows(
+            self._anchor,
+            pose.homogeneous,
+            twist,
+            jacobian,
+            drift,
+            self._axes,
+            self._stretch,
+            self._orientation_weight,
+            dynamics.inertia,
+            posture,
+            dynamics.position,
+            dynamics.velocity,
+            self._rows,
+        )
+        return self._tasks
