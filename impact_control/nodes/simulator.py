@@ -3,24 +3,20 @@
 import time
 from typing import Any
 
-from std_srvs.srv import Trigger
-
-from impact_control.common.errors import RunError
-from impact_control.configuration.schema import RecorderParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages import objects, topics
 from impact_control.messages.topics import Topic
 from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.graph import RECORDING, suite_nodes
+from impact_control.nodes.graph import suite_nodes
 from impact_control.nodes.lockstep import Lockstep
+from impact_control.nodes.operator_link import OperatorLink
 from impact_control.nodes.transport import TO_DRIVER, qos_of
-from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.scenarios.setup import SimulatedRobot
 from impact_control.sim.parameters import RunParameters
 
 _STEPPING = {"contact_estimator", "qp_controller", "watchdog"}  # These answer every sample.
-_STARTUP_TIMEOUT = 120.0  # s of wall time.
+_START_TIMEOUT = 20.0  # s of robot time.
 _COMMAND_DELAY = 0.5  # s of wall time by which a command may trail its sender's answer.
 
 
@@ -34,8 +30,6 @@ class SimulatorNode(SuiteNode):
         """Create the robot and the driver's topics."""
         driver, self._run = self.settings[DriverParameters], self.settings[RunParameters]
         self.robot = SimulatedRobot(self.configuration)
-        self._operator = Operator(self._run, self.robot.plan_duration, progress=True)
-        self.at_cleanup(self._operator.close)
         self.lockstep = Lockstep()
         self._answers = self.inboxes.open(topics.LOCKSTEP, wakes=True)
         self._commands = [
@@ -44,11 +38,6 @@ class SimulatorNode(SuiteNode):
                 driver.command_topics, ADAPTERS[driver.adapter].message_types, strict=True
             )
         ]
-        self._modes, self._statuses = (
-            self.inboxes.open(topics.MODE),
-            self.inboxes.open(topics.STATUS),
-        )
-        self._reports = self.inboxes.open(topics.DIAGNOSTICS)
         self._states = self.publisher(Topic(driver.state_topic, topics.JOINT_STATE))
         external = Topic(driver.external_torque_topic, driver.external_torque_type)
         self._external = self.publisher(external) if external.name else None
@@ -57,21 +46,20 @@ class SimulatorNode(SuiteNode):
         self._truths = {topic: self.publisher(topic, qos_of(topic, 1000)) for topic in truths}
         self._hints = self.publisher(topics.CONTACT_HINT)
         self._poses = self.publisher(topics.OBJECT_POSE)
-        self._start = self.create_client(Trigger, "qp_controller/start")
-        self.at_cleanup(lambda: self.destroy_client(self._start))
-        self._request: Any = None
-        self._mode, self._status = "idle", "stopped"
-        self._unrecorded = bool(self.settings[RecorderParameters].output)
-        self._unready = {*suite_nodes(self.settings), *(["recorder"] if self._unrecorded else [])}
-        self._born = self._due = time.monotonic()
-        self._refusal = ""
+        self._operator = OperatorLink(
+            self,
+            self.robot.plan_duration,
+            suite_nodes(self.settings),
+            lambda: self.lockstep.members >= _STEPPING,
+            _START_TIMEOUT,
+        )
+        self._due = time.monotonic()
 
     def poll(self) -> None:
         """Do one sample."""
         started, simulator = time.monotonic(), self.robot.simulator
         self.time = simulator.truth.time
-        if self._unready and self._run.autostart:
-            self._await_nodes()
+        if self._operator.await_nodes():
             return
         for topic, message in self.encode.truth(simulator.truth, simulator.sent):
             self._truths[topic].publish(message)
@@ -79,7 +67,7 @@ class SimulatorNode(SuiteNode):
         self.exchange()
         self.robot.driver.step()
         self.health.count_step(started)
-        self._operate()
+        self._operator.operate()
 
     def exchange(self) -> None:
         """Publish the present sample, and collect the commands that answer it."""
@@ -135,41 +123,3 @@ class SimulatorNode(SuiteNode):
             self._hints.publish(factory.make(topics.CONTACT_HINT.type, header=header, point=point))
         if moving := simulator.object_sighting:
             self._poses.publish(objects.encode_pose(factory, frame, *moving))
-
-    def _await_nodes(self) -> None:
-        """Keep time still until every node is up, so that each run starts alike."""
-        self.inboxes.wait(0.05)
-        self._hear_reports()
-        if time.monotonic() - self._born > _STARTUP_TIMEOUT:
-            raise RunError(f"no sign of {', '.join(sorted(self._unready))}")
-
-    def _hear_reports(self) -> None:
-        prefix = self.get_namespace().rstrip("/")
-        for message in self._reports.all():
-            for status in message.status:
-                self._unready.discard(status.name.removeprefix(f"{prefix}/"))
-                if (status.name, status.message) == (f"{prefix}/recorder", RECORDING):
-                    self._unrecorded = False
-
-    def _operate(self) -> None:
-        self._modes.pass_latest(lambda message: setattr(self, "_mode", message.data))
-        self._statuses.pass_latest(lambda message: setattr(self, "_status", message.data))
-        if self._operator.started is None and self._run.autostart and self.time >= START_TIME:
-            self._ask_to_start()
-        if self._operator.is_over(self.time, self._mode, self._status.startswith("fault")):
-            if not self._operator.completed:
-                raise RunError(f"the run did not complete: qp_controller says '{self._status}'")
-            self.finished = True
-
-    def _ask_to_start(self) -> None:
-        if self._request is not None and self._request.done():
-            if self._request.result().success:
-                return
-            self._refusal, self._request = self._request.result().message, None
-        if self.time > START_TIME + 20.0:
-            raise RunError(f"qp_controller does not start: {self._refusal or 'no answer'}")
-        self._hear_reports()
-        if self._unrecorded or (self._run.lockstep and not self.lockstep.members >= _STEPPING):
-            time.sleep(0.05)  # Discovery is still going on. Spend little robot time on it.
-        elif self._request is None and self._start.service_is_ready():
-            self._request = self._start.call_async(Trigger.Request())

@@ -1,0 +1,93 @@
+"""The operator of a simulated run, on ROS: await the nodes, start the controller, end the run."""
+
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from std_srvs.srv import Trigger
+
+from impact_control.common.errors import RunError
+from impact_control.configuration.schema import RecorderParameters
+from impact_control.messages import topics
+from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.graph import RECORDING
+from impact_control.scenarios.operator import START_TIME, Operator
+from impact_control.sim.parameters import RunParameters
+
+_STARTUP_TIMEOUT = 180.0  # s of wall time.
+_DISCOVERY_PAUSE = 0.05  # s of wall time.
+
+
+class OperatorLink:
+    """Connects an `Operator` to the graph of a simulator's node.
+
+    Args:
+        plan_duration: The robot time in s that the work should take.
+        awaited: The nodes that must be up first, relative to the namespace, less the recorder.
+        is_in_step: Whether all nodes that answer each sample have joined the lockstep.
+        start_timeout: The robot time in s for which a refused start is tried again.
+    """
+
+    def __init__(
+        self,
+        node: SuiteNode,
+        plan_duration: float,
+        awaited: Iterable[str],
+        is_in_step: Callable[[], bool],
+        start_timeout: float,
+    ) -> None:
+        self._node, self._run = node, node.settings[RunParameters]
+        self._is_in_step, self._start_timeout = is_in_step, start_timeout
+        self._operator = Operator(self._run, plan_duration, progress=True)
+        node.at_cleanup(self._operator.close)
+        self._modes, self._statuses = map(node.inboxes.open, (topics.MODE, topics.STATUS))
+        self._reports = node.inboxes.open(topics.DIAGNOSTICS)
+        self._start = node.create_client(Trigger, "qp_controller/start")
+        node.at_cleanup(lambda: node.destroy_client(self._start))
+        self._request: Any = None
+        self._mode, self._status, self._refusal = "idle", "stopped", "no answer"
+        self._unrecorded = bool(node.settings[RecorderParameters].output)
+        self._unready = {*awaited, *(["recorder"] if self._unrecorded else [])}
+        self._born = time.monotonic()
+
+    def await_nodes(self) -> bool:
+        """Wait a moment if a node is not up yet, and say so: time must then stand still."""
+        if not (self._unready and self._run.autostart):
+            return False
+        self._node.inboxes.wait(_DISCOVERY_PAUSE)
+        self._hear_reports()
+        if self._unready and time.monotonic() - self._born > _STARTUP_TIMEOUT:
+            raise RunError(f"no sign of {', '.join(sorted(self._unready))}")
+        return True
+
+    def operate(self) -> None:
+        """After a sample, start the controller or finish the node, if either is due."""
+        now = self._node.time
+        self._modes.pass_latest(lambda message: setattr(self, "_mode", message.data))
+        self._statuses.pass_latest(lambda message: setattr(self, "_status", message.data))
+        if self._operator.started is None and self._run.autostart and now >= START_TIME:
+            self._ask_to_start()
+        if self._operator.is_over(now, self._mode, self._status.startswith("fault")):
+            if not self._operator.completed:
+                raise RunError(f"the run did not complete: qp_controller says '{self._status}'")
+            self._node.finished = True
+
+    def _hear_reports(self) -> None:
+        prefix = self._node.get_namespace().rstrip("/") + "/"
+        for status in (status for message in self._reports.all() for status in message.status):
+            self._unready.discard(status.name.removeprefix(prefix))
+            if (status.name, status.message) == (f"{prefix}recorder", RECORDING):
+                self._unrecorded = False
+
+    def _ask_to_start(self) -> None:
+        if self._request is not None and self._request.done():
+            if self._request.result().success:
+                return
+            self._refusal, self._request = self._request.result().message, None
+        if self._node.time > START_TIME + self._start_timeout:
+            raise RunError(f"qp_controller does not start: {self._refusal}")
+        self._hear_reports()
+        if self._unrecorded or (self._run.lockstep and not self._is_in_step()):
+            time.sleep(_DISCOVERY_PAUSE)  # Spend little robot time on discovery.
+        elif self._request is None and self._start.service_is_ready():
+            self._request = self._start.call_async(Trigger.Request())
