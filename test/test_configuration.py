@@ -1,6 +1,7 @@
 """Parameter files: layers, errors, and the forms in which people save them."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -13,6 +14,8 @@ from impact_control.common.yaml_files import parse_yaml
 from impact_control.configuration.layers import make_layer, parse_assignment, read_layer
 from impact_control.configuration.loading import load_configuration, task_variants
 from impact_control.configuration.schema import DEFINITIONS, GROUPS
+
+OWN_SCENARIO = Path(__file__).parents[1] / "examples/own_scenario/scenario.yaml"
 
 
 def write(tmp_path, body, node="qp_controller"):
@@ -137,3 +140,18 @@ def test_no_bytes_crash_the_reader(tmp_path, content):
         assert read_layer(tmp_path / "any.yaml").values == {}
     except InputError as error:
         assert "any.yaml" in str(error)
+
+
+def test_saved_values_of_a_six_joint_arm_load_again(tmp_path):
+    original = load_configuration([], str(OWN_SCENARIO))
+    (tmp_path / "saved.yaml").write_text(original.to_yaml())
+    saved = read_layer(tmp_path / "saved.yaml")
+    assert len(saved.values["franka.collision_torque"]) == 7 != original.arm.dof
+    assert load_configuration([saved]).values() == original.values()
+    with pytest.raises(InputError, match="collision_torque: expected 6 values"):
+        load_configuration([saved, make_layer("mine", {"franka.collision_torque": [9] * 7})])
+
+
+def test_a_restated_default_beats_an_earlier_layer():
+    key = "qp_controller.stiffness"
+    assert configure("fr3", {key: DEFINITIONS[key].default}).values()[key] == 200

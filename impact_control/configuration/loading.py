@@ -101,11 +101,17 @@ def load_configuration(
         shipped.append(read_layer(shipped_config("driver", driver)))
     stack = [*shipped, *task_layers, *layers, make_layer("robot", {"arm.robot": robot})]
 
-    values = {key: value for layer in stack for key, value in layer.values.items()}
-    arm = _load_arm(stack, values, description)
+    values = _changed_values(stack)
+    arm = _load_arm(stack, values, robot, description)
     settings = Settings(*(_build_blaming(group, values, stack) for group in GROUPS))
     _check_together(stack, settings, arm)
     return Configuration(settings, arm)
+
+
+def _changed_values(stack: Sequence[Layer]) -> dict[str, Any]:
+    """Merge the layers. To restate a default, as saved files do, is the same as to omit it."""
+    values = {key: value for layer in stack for key, value in layer.values.items()}
+    return {key: value for key, value in values.items() if value != DEFINITIONS[key].default}
 
 
 def _last(stack: Sequence[Layer], key: str) -> tuple[str, Any]:
@@ -125,9 +131,8 @@ def _build_blaming(group: Any, values: dict[str, Any], stack: Sequence[Layer]) -
         return _build(group, values)
     except InputError as error:
         key = str(error).partition(":")[0]
-        raise InputError(
-            f"{_last(stack, key)[0]}: {error}" if key in values else str(error)
-        ) from None
+        is_given = any(key in layer.values for layer in stack)
+        raise InputError(f"{_last(stack, key)[0]}: {error}" if is_given else str(error)) from None
 
 
 def _geometry(stack: Sequence[Layer], robot: str) -> ArmParameters:
@@ -157,18 +162,15 @@ def _task_layers(task: str, variant: str, robot: str) -> list[Layer]:
     return [read_layer(file) for file in (path, *extras) if file.is_file()]
 
 
-def _load_arm(stack: Sequence[Layer], values: dict[str, Any], description: str) -> Arm:
+def _load_arm(stack: Sequence[Layer], values: dict[str, Any], robot: str, description: str) -> Arm:
     """Load the arm, once the lengths of all per-joint lists are known to fit it."""
-    robot = values["arm.robot"]
     bare = Arm(_geometry(stack, robot), description)
     if robot and not bare.has_axes_of(Arm(ArmParameters(robot=robot))):
         likely = recognise(bare)
         hint = f"they are those of the {likely}" if likely else "name no robot for another arm"
         raise InputError(f"{bare.path}: the joint axes are not those of the {robot}; {hint}")
     for key, value in values.items():
-        if key.startswith("franka.") and value == DEFINITIONS[key].default:
-            continue  # Saved values hold these lists of seven, whatever the arm.
-        if DEFINITIONS[key].shape == "per_joint" or (key == "driver.joint_names" and value):
+        if DEFINITIONS[key].shape == "per_joint" or key == "driver.joint_names":
             with blame(f"{_last(stack, key)[0]}: {key}"):
                 per_joint((0.0,) * len(value) if isinstance(value, tuple) else value, bare.dof)
     return Arm(_build(ArmParameters, values), description)
