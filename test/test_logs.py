@@ -41,7 +41,7 @@ def scaled(time=1.0, position=1.0, velocity=1.0, torque=1.0):
     return CLEAN * np.r_[time, np.repeat([position, velocity, torque], 7)]
 
 
-def write_bag(folder, kind, topics=("/joint_states",), table=CLEAN):
+def write_bag(folder, kind, topics=("/joint_states",), table=CLEAN, header_time=lambda ns: ns):
     """Write with an independent library, the joints reversed and among a gripper's."""
     is_ros1, name = kind.startswith("ros1"), "sensor_msgs/msg/JointState"
     store = typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_HUMBLE)
@@ -62,7 +62,7 @@ def write_bag(folder, kind, topics=("/joint_states",), table=CLEAN):
         connections = [writer.add_connection(topic, name, typestore=store) for topic in topics]
         for row in table:
             stamp = 10**18 + round(row[0] * 1e9)
-            time = store.types["builtin_interfaces/msg/Time"](*divmod(stamp, 10**9))
+            time = store.types["builtin_interfaces/msg/Time"](*divmod(header_time(stamp), 10**9))
             header = store.types["std_msgs/msg/Header"](*[0][:is_ros1], time, "")
             fields = (np.r_[0.0, part[::-1]] for part in row[1:].reshape(3, 7))
             data = serialise(store.types[name](header, joints, *fields), name)
@@ -185,6 +185,16 @@ def test_a_bag_whole_and_truncated(tmp_path, kind):
     found, warnings = read(path)
     assert "truncated" in warnings[0] and 100 < len(found) < len(long)
     assert found == pytest.approx(long[: len(found)], abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "header_time",
+    [lambda ns: ns - 10**18, lambda ns: 0, lambda ns: ns if ns > 10**18 else 0],
+    ids=["a clock from zero", "no stamps", "no first stamp"],
+)
+def test_a_stamp_of_zero(tmp_path, header_time):
+    found, warnings = read(write_bag(tmp_path, "mcap", header_time=header_time))
+    assert found == pytest.approx(CLEAN, abs=1e-6) and not warnings
 
 
 def test_two_arms_in_a_bag_need_a_topic(tmp_path):

@@ -26,6 +26,7 @@ from impact_control.messages.decode import seconds
 from impact_control.messages.topics import JOINT_STATE
 
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
+_CLOCK_START = 1.0  # s
 
 
 def read_bag(
@@ -35,12 +36,17 @@ def read_bag(
     require("rosbags")
     dof, rows = len(joint_names), _rows(path, joint_names, options.topic, warn)
     while block := list(itertools.islice(rows, BLOCK_ROWS)):
-        time, position, velocity, torque = np.split(np.array(block), 1 + dof * np.arange(3), axis=1)
+        times, position, velocity, torque = np.split(np.array(block), 2 + dof * np.arange(3), 1)
         if np.isnan(torque).all():
             raise InputError("the joint states have no effort; choose another --topic")
-        yield Block(
-            time[:, 0], position, None if np.isnan(velocity).all() else velocity, torque, "s"
-        )
+        speeds = None if np.isnan(velocity).all() else velocity
+        yield Block(_time(*times.T), position, speeds, torque, "s")
+
+
+def _time(stamps: Array, recorded: Array) -> Array:
+    """A stamp of zero is a missing one, unless the clock starts there, as a simulator's does."""
+    starts_at_zero = ((stamps > 0) & (stamps < _CLOCK_START)).any()
+    return stamps if starts_at_zero else np.where(stamps == 0, recorded, stamps)
 
 
 def _files(path: Path) -> list[Path]:
@@ -81,7 +87,7 @@ def _decode(raw: RawMessage) -> Any:
 
 
 def _rows(path: Path, joint_names: Sequence[str], topic: str, warn: Warn) -> Iterator[Array]:
-    """Yield time, position, velocity and effort side by side. What is absent is NaN."""
+    """Yield stamp, time of recording, position, velocity and effort. What is absent is NaN."""
     seen: set[str] = set()
     names: list[str] = []
     order: list[int] = []
@@ -103,9 +109,7 @@ def _rows(path: Path, joint_names: Sequence[str], topic: str, warn: Warn) -> Ite
         chosen = raw.topic
         fields = (message.position, message.velocity, message.effort)
         values = [field[order] if len(field) == len(names) else absent for field in fields]
-        is_unstamped = seconds(message.header.stamp) == 0
-        time = 1e-9 * raw.nanoseconds if is_unstamped else seconds(message.header.stamp)
-        yield np.concatenate([[time], *values])
+        yield np.concatenate([[seconds(message.header.stamp), 1e-9 * raw.nanoseconds], *values])
     if damaged:
         warn(f"{damaged} damaged messages were left out")
     if chosen:
