@@ -36,6 +36,9 @@ def read(tmp_path, content, name="w.csv"):
         "t,q_0,q_1\n0.5,0.25,-1\n0.5,0.25,-1\n2,0.5,1.5\n",
         f"t,joint1 (deg),joint2\n0.5,{np.degrees(0.25)},-1\n2,{np.degrees(0.5)},1.5\n",
         "time,q1,q2\nms,rad,rad\n500,0.25,-1\n2000,0.5,1.5\n",
+        "time,q1,q2\ns,-,-\n0.5,0.25,-1\n2,0.5,1.5\n",
+        CLEAN.replace("q2\n", "q2\n# 0.2,0,0\n"),
+        CLEAN.replace("q2\n", "q2\n# Out, and back\n"),
     ],
 )
 def test_every_form_gives_the_clean_result(content, tmp_path):
@@ -49,7 +52,8 @@ def test_every_form_gives_the_clean_result(content, tmp_path):
     [
         ("w.csv", "", "no rows of numbers"),
         ("w.csv", "0,1,2\n1,2,3\n", "no header"),
-        ("w.csv", "q1,q2\n1,2\n", "no time column"),
+        ("w.csv", "q1,q2\n1,2\n", "no time column among q1, q2"),
+        ("w.csv", "t,x,y,z,qx [deg],qy,qz,qw\n1,0,0,0,0,0,0,1\n", "takes no unit"),
         ("w.csv", "t,q1,q2,q3\n1,2,3,4\n", "the arm has 2 joints"),
         ("w.csv", CLEAN + "3,oops,1\n", "line 4: 'oops' in column 'q1'"),
         ("w.csv", CLEAN + "3,1\n", "line 4: 2 values"),

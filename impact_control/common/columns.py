@@ -64,5 +64,6 @@ def _numbered(columns: Sequence[Column], quantity: str, dof: int) -> list[int]:
 def unit_scale(column: Column, scales: dict[str, float]) -> float:
     """Return the factor that takes a column to SI. A column without a unit is in SI."""
     if column.unit and column.unit not in scales:
-        raise InputError(f"column '{column.heading}': the unit must be one of {', '.join(scales)}")
+        wanted = f"the unit must be one of {', '.join(scales)}" if scales else "it takes no unit"
+        raise InputError(f"column '{column.heading}': {wanted}")
     return scales.get(column.unit, 1.0)

@@ -32,7 +32,7 @@ def parse_heading(heading: str) -> Column:
     heading = heading.lstrip("#%").strip()
     match = _UNIT.fullmatch(heading.lower())
     name, unit = (match[1], match[2] or match[3]) if match else (heading.lower(), "")
-    return Column(heading, name, unit.strip())
+    return Column(heading, name, "" if unit.strip() == "-" else unit.strip())
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -90,10 +90,12 @@ class Table:
         raise InputError("no rows of numbers found")
 
     def _find_header(self, preamble: Sequence[str], first_row: str) -> list[Column]:
-        """Take the widest line above the data, with a row of units if one follows it."""
-        width = len(_cells(first_row.rstrip(self._delimiter), self._delimiter))
+        """Take the last line above the data that is as wide, with its row of units if any."""
+        width = len(_cells(first_row.rstrip(f"{self._delimiter} "), self._delimiter))
         rows = [_cells(line.lstrip("# "), self._delimiter) for line in preamble]
         rows = [cells for cells in rows if 2 * sum(map(bool, cells)) > width]
+        # Not a short remark, nor a row of numbers that is commented out.
+        rows = [cells for cells in rows if len(cells) >= width and not _is_data(cells)] or rows
         if not rows:
             raise InputError("no header row; name the columns in a line above the numbers")
         names = rows[-1]

@@ -41,7 +41,8 @@ def _read_csv(path: Path, joint_names: list[str]) -> Waypoints:
         columns = table.columns
         time = headings.find_time_column(columns)
         if time is None:
-            raise InputError("no time column; name one 'time'")
+            found = ", ".join(column.heading[:30] for column in columns[:12])
+            raise InputError(f"no time column among {found}; name one 'time'")
         joints = headings.find_joint_columns(columns, ("", *headings.POSITION_NAMES), joint_names)
         indices = [time, *(joints or _pose_columns(columns))]
         rows = [row for _, row in itertools.islice(table.rows(indices), ROW_LIMIT + 1)]
@@ -110,7 +111,7 @@ def _from_yaml(document: Any, joint_names: list[str]) -> Waypoints:
     times = _rows(entries, "time", 0)
     if "joints" not in keys:
         orientations = _rows(entries, "orientation", 4) if "orientation" in keys else None
-        frame = str(document.get("frame", ""))
+        frame = str(document.get("frame") or "")
         return PoseWaypoints(times, _rows(entries, "position", 3), orientations, relative, frame)
     if keys != {"time", "joints"}:
         raise InputError("give either joints or poses, not both")
