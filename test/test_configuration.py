@@ -47,6 +47,9 @@ def test_any_spelling_of_a_number_is_a_float(text, tmp_path):
         ("force_limit: 3\n    force_limit: 4", "line 4: .* given twice"),
         ("force_limit: [3", "invalid YAML"),
         ("format_version: 2", "upgrade"),
+        ("format_version: '1'", "format_version: expected a finite number, got the text '1'"),
+        ("format_version: 0", "format_version: expected a whole number from 1"),
+        ("behaviour:", "behaviour: expected text, got no value"),
         ("force_limit: !!python/object/apply:os.getcwd []", "invalid YAML"),
     ],
 )
@@ -61,6 +64,17 @@ def test_a_misspelt_node_or_a_missing_block_is_refused(tmp_path):
     (tmp_path / "flat.yaml").write_text("qp_controller:\n  force_limit: 3\n")
     with pytest.raises(InputError, match="ros__parameters"):
         read_layer(tmp_path / "flat.yaml")
+
+
+def test_a_group_whose_lines_are_commented_out_is_empty(tmp_path):
+    path = write(tmp_path, "force_limit: 12\n    arm:\n    #  payload_mass: 1", node="/**")
+    assert read_layer(path).values == {"qp_controller.force_limit": 12}
+
+
+def test_an_empty_file_draws_a_warning(tmp_path, caplog):
+    (tmp_path / "empty.yaml").touch()
+    assert read_layer(tmp_path / "empty.yaml").values == {}
+    assert "empty.yaml: the file is empty" in caplog.text
 
 
 def test_an_alias_bomb_is_refused():

@@ -59,7 +59,7 @@ class Definition:
         if self.shape == "one" or (self.shape in ("per_joint", "range") and not is_list):
             return self._convert_one(value)
         if not is_list:
-            raise InputError(f"expected a list, got {value!r}")
+            raise InputError(f"expected a list, got {_as_typed(value)}")
         if isinstance(self.shape, int) and len(value) != self.shape:
             raise InputError(f"expected {self.shape} values, got {len(value)}")
         if self.shape == "range" and len(value) != 2:
@@ -72,7 +72,7 @@ class Definition:
         if self.kind in (bool, str):
             if not isinstance(value, self.kind):
                 wanted = "true or false" if self.kind is bool else "text"
-                raise InputError(f"expected {wanted}, got {value!r}")
+                raise InputError(f"expected {wanted}, got {_as_typed(value)}")
             if self.choices and value not in self.choices:
                 raise unknown("value", str(value), self.choices)
             return value
@@ -88,8 +88,15 @@ class Definition:
 def finite_number(value: Any) -> float:
     """Return a user's value as a float, and refuse text, booleans, NaN and infinity."""
     if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"expected a finite number, got {repr(value)[:60]}")
+        raise InputError(f"expected a finite number, got {_as_typed(value)}")
     return float(value)
+
+
+def _as_typed(value: Any) -> str:
+    """Describe a refused value to someone who wrote YAML or JSON, not Python."""
+    if value is None:
+        return "no value"
+    return f"the text {value[:60]!r}" if isinstance(value, str) else repr(value)[:60]
 
 
 def parameter(

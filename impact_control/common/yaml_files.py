@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from impact_control.common.errors import InputError, blame
+from impact_control.common.parameters import finite_number
 from impact_control.common.text import MEBIBYTE, read_text
 
 YAML_SIZE_LIMIT = MEBIBYTE
@@ -73,10 +74,13 @@ def read_yaml(path: Path) -> Any:
         return parse_yaml(read_text(path, YAML_SIZE_LIMIT))
 
 
-def check_format_version(version: Any, newest: int) -> None:
+def check_format_version(version: Any, newest: int, key: str = "format_version") -> None:
     """Refuse a file that a later release wrote."""
-    if isinstance(version, bool) or version not in range(1, newest + 1):
+    with blame(key):
+        number = finite_number(version)
+        if number < 1 or not number.is_integer():
+            raise InputError(f"expected a whole number from 1, got {number:g}")
+    if number > newest:
         raise InputError(
-            f"format_version is {version!r}, but this release reads up to {newest}; "
-            "upgrade impact_control"
+            f"{key} is {number:g}, but this release reads up to {newest}; upgrade impact_control"
         )

@@ -1,5 +1,6 @@
 """One layer of settings: a parameter file, or values from the command line."""
 
+import logging
 from collections.abc import Iterator, Mapping
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -25,6 +26,8 @@ _NOT_SETTINGS = (
     "auto_activate",
     "in_lockstep",
 )
+
+_log = logging.getLogger(__name__)
 
 
 class Layer(NamedTuple):
@@ -78,8 +81,10 @@ def read_layer(path: Path, namespace: str | None = None) -> Layer:
             for parameter, value in _flatten(parameters, "") if node else ():
                 if parameter == "format_version":
                     check_format_version(value, FORMAT_VERSION)
-                else:
+                elif not (parameter in SHARED_SECTIONS and value is None):  # An emptied group.
                     values.update(dict.fromkeys(node_keys(node, parameter), value))
+    if not blocks:
+        _log.warning("%s: the file is empty, so it changes nothing", path)
     return make_layer(str(path), values, path.parent)
 
 
