@@ -7,12 +7,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rosbags.rosbag2 import Reader, ReaderError
 
 from impact_control.analysis.trace import Trace
-from impact_control.common.errors import InputError
 from impact_control.messages import decode, topics
-from impact_control.messages.bags import BagFactory, BagWriter, typestore
+from impact_control.messages.bags import BagFactory, BagWriter, read_messages
 from impact_control.messages.encode import ERROR, OK, WARN, Encoder
 from impact_control.messages.topics import Topic
 from impact_control.model.arm import Arm
@@ -68,13 +66,8 @@ def read_recording(path: Path, arm: Arm, namespace: str = "") -> Trace:
     prefix = f"/{namespace.strip('/')}".rstrip("/")
     by_name = {t.name if t.name[0] == "/" else f"{prefix}/{t.name}": t for t in topics.RECORDED}
     found: dict[Topic, list[Any]] = defaultdict(list)
-    try:
-        with Reader(path) as reader:
-            for connection, _, data in reader.messages():
-                if topic := by_name.get(connection.topic):
-                    found[topic].append(typestore().deserialize_cdr(data, topic.type))
-    except (ReaderError, FileNotFoundError) as error:
-        raise InputError(f"{path}: not a readable recording: {error}") from None
+    for name, message in read_messages(path, by_name):
+        found[by_name[name]].append(message)
 
     def time(message: Any) -> float:
         return decode.seconds(message.header.stamp)

@@ -1,25 +1,16 @@
 """Overlay the results of runs: their figures, what was set differently, and their plots."""
 
 import argparse
-import json
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from impact_control.cli import output
-from impact_control.common.errors import InputError
 from impact_control.common.extras import require
-from impact_control.common.text import MEBIBYTE, read_text
 
 EXAMPLES = """\
   impact-control compare runs/mug runs/baseline --out runs/both
 """
-
-
-class _Run(NamedTuple):
-    name: str
-    summary: dict[str, Any]
-    values: dict[str, Any]
-    arms: dict[str, Any]
+_LABEL_LENGTH = 16
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,35 +22,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     output.add_overwrite_option(parser)
 
 
-def _load(folder: Path) -> _Run:
-    from impact_control.analysis.signals import Signals
-    from impact_control.configuration.layers import read_layer
-    from impact_control.configuration.loading import load_configuration
-    from impact_control.scenarios.kinds import kind_of
-
-    path = folder / "summary.json"
-    try:
-        summary = dict(json.loads(read_text(path, MEBIBYTE)))
-    except (ValueError, TypeError) as error:
-        raise InputError(f"{path}: not a summary: {error}") from None
-    configuration = load_configuration([read_layer(folder / "parameters.yaml")])
-    kind = kind_of(configuration)
-    trace = kind.read_recording(folder / "recording", configuration)
-    if len(trace.truth) < 2:
-        raise InputError(f"{folder}: the recording holds no simulated run")
-    values = configuration.values() | {"recorder.output": ""}
-    names = values["qp_controller.arm_names"] or [""]
-    traces = zip(names, getattr(trace, "arms", [trace]), strict=True)
-    return _Run(
-        str(folder), summary, values, {n: Signals(own, configuration.arm) for n, own in traces}
-    )
-
-
-def _differences(runs: list[_Run], field: str) -> list[list[Any]]:
-    tables = [getattr(run, field) for run in runs]
+def _differences(tables: list[dict[str, Any]]) -> list[list[Any]]:
     keys = dict.fromkeys(key for table in tables for key in table)
     rows = [[key, *(table.get(key) for table in tables)] for key in keys]
-    return [row for row in rows if len(runs) == 1 or any(cell != row[1] for cell in row[2:])]
+    return [row for row in rows if len(tables) == 1 or any(cell != row[1] for cell in row[2:])]
+
+
+def _labels(names: list[str]) -> list[str]:
+    """Shorten names to fit a legend, and number them if that makes two alike."""
+    ends = [name[-_LABEL_LENGTH:] for name in names]
+    if len(set(ends)) == len(ends):
+        return ends
+    return [f"{number}: {end}" for number, end in enumerate(ends, start=1)]
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -67,17 +41,20 @@ def execute(options: argparse.Namespace) -> int:
     require("mujoco", "rosbags", "matplotlib")
     from impact_control.analysis.page import Page
     from impact_control.analysis.report import overlay_plots
+    from impact_control.scenarios.run_folder import read_run
 
     report = options.out / "report.html"
     output.check_unused([report], options.overwrite)
-    runs = [_load(folder) for folder in options.runs]
-    names, figures = [run.name for run in runs], _differences(runs, "summary")
+    runs = [read_run(folder) for folder in options.runs]
+    names, figures = list(map(str, options.runs)), _differences([run.summary for run in runs])
     page = Page("Comparison of simulated runs")
     page.table(["figure", *names], figures)
     page.paragraph("What was set differently:")
-    page.table(["parameter", *names], _differences(runs, "values"))
+    page.table(["parameter", *names], _differences([run.values for run in runs]))
     signals = {
-        f"{run.name} {arm}".strip()[-24:]: own for run in runs for arm, own in run.arms.items()
+        f"{label} {arm}".strip(): own
+        for label, run in zip(_labels(names), runs, strict=True)
+        for arm, own in run.arms.items()
     }
     page.plots(overlay_plots(signals), [], 0.0, max(own.time[-1] for own in signals.values()))
     output.clear([report])

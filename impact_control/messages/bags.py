@@ -1,5 +1,6 @@
-"""Write rosbag2 recordings in MCAP, without ROS."""
+"""Write and read rosbag2 recordings in MCAP, without ROS."""
 
+from collections.abc import Collection, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,14 +15,17 @@ from rosbags.interfaces import (
     QosReliability,
     QosTime,
 )
-from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
+from impact_control.common.errors import InputError, blame
 from impact_control.common.parameters import Array
+from impact_control.common.yaml_files import check_format_version, read_yaml
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import Topic
 
 FORMAT_VERSION = 1
+_VERSION_KEY = "impact_control_format_version"
 _METADATA_VERSION = 8  # Of rosbag2 itself.
 _NEVER = QosTime(0, 0)
 
@@ -58,13 +62,36 @@ class BagFactory(Factory):
         return np.ascontiguousarray(values, dtype=float)
 
 
+def read_messages(path: Path, names: Collection[str]) -> Iterator[tuple[str, Any]]:
+    """Yield the topic and the message of all that a recording holds on the named topics."""
+    _check_version(path / "metadata.yaml")
+    try:
+        with Reader(path) as reader:
+            for connection, _, data in reader.messages():
+                if connection.topic in names:
+                    yield connection.topic, typestore().deserialize_cdr(data, connection.msgtype)
+    except Exception as error:  # Damage fails in many ways, in the reader and in the decoders.
+        cause = str(error).partition("\n")[0] or "it is damaged"
+        raise InputError(f"{path}: not a readable recording: {cause}") from None
+
+
+def _check_version(path: Path) -> None:
+    entry = read_yaml(path)
+    for key in ("rosbag2_bagfile_information", "custom_data", _VERSION_KEY):
+        entry = entry.get(key) if isinstance(entry, dict) else None
+    if entry is not None:  # Metadata that another tool rebuilt may lack it.
+        with blame(path):
+            version = int(entry) if str(entry).isdecimal() else entry
+            check_format_version(version, FORMAT_VERSION, _VERSION_KEY)
+
+
 class BagWriter:
     """A recording that is being written. It also holds the parameters in force, as YAML."""
 
     def __init__(self, path: Path, parameters: str, namespace: str = "") -> None:
         self._writer = Writer(path, version=_METADATA_VERSION, storage_plugin=StoragePlugin.MCAP)
         self._writer.open()
-        self._writer.set_custom_data("impact_control_format_version", str(FORMAT_VERSION))
+        self._writer.set_custom_data(_VERSION_KEY, str(FORMAT_VERSION))
         self._writer.set_custom_data("impact_control_parameters", parameters)
         self._namespace = namespace.rstrip("/")
         self._connections: dict[Topic, Any] = {}

@@ -2,13 +2,11 @@
 
 from pathlib import Path
 
-from rosbags.rosbag2 import Reader
-
 from impact_control.analysis import recording
 from impact_control.analysis.trace import Trace
 from impact_control.configuration.loading import Configuration
 from impact_control.messages import cell, decode, topics
-from impact_control.messages.bags import BagFactory, BagWriter, typestore
+from impact_control.messages.bags import BagFactory, BagWriter, read_messages
 from impact_control.model.cell import CellParameters
 from impact_control.scenarios.grab.trace import CellTrace
 from impact_control.sim.grab.simulator import BoxState
@@ -33,17 +31,12 @@ def read_recording(path: Path, configuration: Configuration) -> CellTrace:
     """Read the samples for which the recording has the whole truth."""
     names = configuration.settings[CellParameters].arm_names
     trace = CellTrace([recording.read_recording(path, configuration.arm, name) for name in names])
-    with Reader(path) as reader:
-        wanted = (f"/{cell.TRUE_BOX.name}", topics.DIAGNOSTICS.name)
-        for connection, _, data in reader.messages(
-            [c for c in reader.connections if c.topic in wanted]
-        ):
-            message = typestore().deserialize_cdr(data, connection.msgtype)
-            if connection.topic != topics.DIAGNOSTICS.name:
-                trace.box.append(BoxState(*cell.decode_box(message)))
-                continue
-            for status in message.status:  # The shared nodes are in no arm's namespace.
-                recording.note_status(trace.arms[0], decode.seconds(message.header.stamp), status)
+    for name, message in read_messages(path, (f"/{cell.TRUE_BOX.name}", topics.DIAGNOSTICS.name)):
+        if name != topics.DIAGNOSTICS.name:
+            trace.box.append(BoxState(*cell.decode_box(message)))
+            continue
+        for status in message.status:  # The shared nodes are in no arm's namespace.
+            recording.note_status(trace.arms[0], decode.seconds(message.header.stamp), status)
     _keep_common_samples(trace.box, trace.arms)
     return trace
 
