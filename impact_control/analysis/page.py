@@ -66,6 +66,18 @@ class Page:
 
     def plots(self, plots: Sequence[Plot], spans: Sequence[Span], start: float, end: float) -> None:
         """Add plots over one stretch of time, with a key to their shading."""
+        self._add_plots(plots, spans, start, end, "plot")
+
+    def enlarged(
+        self, plots: Sequence[Plot], spans: Sequence[Span], start: float, end: float, when: str
+    ) -> None:
+        """Add a short stretch of plots. With a time axis of their own, they have no cursor."""
+        parts = [plot.between(start, end)._replace(title=f"{plot.title}, {when}") for plot in plots]
+        self._add_plots(parts, spans, start, end, "enlarged")
+
+    def _add_plots(
+        self, plots: Sequence[Plot], spans: Sequence[Span], start: float, end: float, kind: str
+    ) -> None:
         key = "".join(
             f'<span class="shade" style="background: {colour}">{escape(name)}</span>'
             for name, colour in shades(spans).items()
@@ -73,7 +85,7 @@ class Page:
         self._parts.append(f"<p>{key}</p>")
         for plot in plots:
             picture = render(plot, spans, start, end)
-            self._parts.append(f'<h2>{escape(plot.title)}</h2><div class="plot">{picture}</div>')
+            self._parts.append(f'<h2>{escape(plot.title)}</h2><div class="{kind}">{picture}</div>')
 
     def picture(self, title: str, svg: str) -> None:
         """Add a picture that has no time axis."""

@@ -35,6 +35,15 @@ class Plot(NamedTuple):
     curves: Sequence[Curve]
     top: float | None = None
 
+    def between(self, start: float, end: float) -> "Plot":
+        """Return a stretch of time at its full height, with one sample beyond each end."""
+        curves = []
+        for curve in self.curves:
+            first, last = np.searchsorted(curve.time, [start, end])
+            part = slice(max(first - 1, 0), last + 1)
+            curves.append(curve._replace(time=curve.time[part], values=curve.values[part]))
+        return Plot(self.title, self.unit, curves)
+
 
 class Span(NamedTuple):
     """A named stretch of time, which is shaded."""

@@ -1,6 +1,6 @@
 """The report of a simulated run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from impact_control.analysis.page import Page
 from impact_control.analysis.plots import Curve, Plot, Span
 from impact_control.analysis.signals import Signals, force_size
+from impact_control.analysis.trace import Fault
 
 _IN_THE_TITLE = ("schema", "scenario", "robot", "variant")
 
@@ -61,6 +62,16 @@ def overlay_plots(runs: dict[str, Signals]) -> list[Plot]:
     ]
 
 
+def run_page(summary: dict[str, Any], faults: Sequence[Fault]) -> Page:
+    """Begin the report of a run: its title, faults and figures."""
+    page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
+    page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
+    for time, node, cause in faults:
+        page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
+    page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    return page
+
+
 def write_report(
     path: Path,
     signals: Signals,
@@ -70,11 +81,7 @@ def write_report(
     scene: dict[str, Any] | None = None,
 ) -> None:
     """Write `report.html`. `bound` is the name and the value in N of a line in the force plot."""
-    page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
-    page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
-    for time, node, cause in signals.trace.faults:
-        page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
-    page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    page = run_page(summary, signals.trace.faults)
     if scene is not None:
         page.playback(scene)
     plots = [

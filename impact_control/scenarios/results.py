@@ -1,13 +1,14 @@
 """What a run leaves behind: `summary.json` and `report.html`."""
 
 import json
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from impact_control.analysis import metrics
 from impact_control.analysis.playback import playback_scene
 from impact_control.analysis.signals import Signals
-from impact_control.analysis.trace import Trace
+from impact_control.analysis.trace import Fault, Trace
 from impact_control.common.errors import RunError
 from impact_control.common.parameters import Settings
 from impact_control.configuration.loading import Configuration
@@ -50,9 +51,11 @@ def _behaviour_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
     return figures | halting_figures(signals, settings)
 
 
-def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -> dict[str, Any]:
-    """Return the flat summary of a run, in SI units."""
-    arm, settings, trace = configuration.arm, configuration.settings, signals.trace
+def summary_head(
+    configuration: Configuration, label: RunLabel, completed: bool, faults: Sequence[Fault]
+) -> dict[str, Any]:
+    """Return what every summary begins with: what was run, and how it ended."""
+    arm, settings = configuration.arm, configuration.settings
     return {
         "schema": SUMMARY_SCHEMA,
         "scenario": label.scenario,
@@ -61,10 +64,17 @@ def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -
         "seed": settings[PlantParameters].seed,
         "transport": label.transport,
         "driver": settings[DriverParameters].name,
-        "completed": trace.completed and not trace.faults,
-        "fault": trace.faults[0].cause if trace.faults else None,
+        "completed": completed and not faults,
+        "fault": faults[0].cause if faults else None,
+    }
+
+
+def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -> dict[str, Any]:
+    """Return the flat summary of a run, in SI units."""
+    return {
+        **summary_head(configuration, label, signals.trace.completed, signals.trace.faults),
         **metrics.common_figures(signals),
-        **_behaviour_figures(signals, settings),
+        **_behaviour_figures(signals, configuration.settings),
     }
 
 

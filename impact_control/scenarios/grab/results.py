@@ -6,28 +6,17 @@ from typing import Any
 
 from impact_control.common.errors import RunError
 from impact_control.configuration.loading import Configuration
-from impact_control.drivers.parameters import DriverParameters
 from impact_control.scenarios.grab.figures import CellSignals, cell_figures
 from impact_control.scenarios.grab.trace import CellTrace
-from impact_control.scenarios.results import SUMMARY_SCHEMA, RunLabel
-from impact_control.sim.parameters import PlantParameters
+from impact_control.scenarios.results import RunLabel, summary_head
 
 
 def summarise(trace: CellTrace, configuration: Configuration, label: RunLabel) -> dict[str, Any]:
     """Return the flat summary of a run, in SI units."""
     if len(trace.truth) < 2:
         raise RunError("the run ended before anything was simulated")
-    arm, settings = configuration.arm, configuration.settings
-    return {
-        "schema": SUMMARY_SCHEMA,
-        **label._asdict(),
-        "robot": arm.parameters.robot or arm.model.name,
-        "seed": settings[PlantParameters].seed,
-        "driver": settings[DriverParameters].name,
-        "completed": trace.completed and not trace.faults,
-        "fault": trace.faults[0].cause if trace.faults else None,
-        **cell_figures(CellSignals(trace, configuration)),
-    }
+    head = summary_head(configuration, label, trace.completed, trace.faults)
+    return head | cell_figures(CellSignals(trace, configuration))
 
 
 def write_results(
