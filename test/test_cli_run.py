@@ -69,3 +69,9 @@ def test_a_fault_fails_the_run_and_is_named(cli, tmp_path):
     status, out, _ = cli(*SHORT, "--out", tmp_path, "--set", "qp_controller.deviation_limit=0.01")
     assert status == 1 and "deviation_limit" in out
     assert "deviation_limit" in (tmp_path / "report.html").read_text()
+
+
+def test_a_peak_that_is_off_the_scale_is_shown_enlarged(cli, tmp_path):
+    assert cli("run", "wall-strike", "--direct", "--out", tmp_path)[0] == 0
+    whole, enlarged = (tmp_path / "report.html").read_text().split("Contact force, around the peak")
+    assert "is off the scale" in whole and 'class="plot"' not in enlarged

@@ -35,7 +35,8 @@ _PLAYER = """
 <canvas id="view" aria-label="The arm and its scene. Drag to turn the view."></canvas>
 <div id="controls"><button id="play">Play</button>
 <input id="time" type="range" step="any" aria-label="Time"><output id="clock"></output></div>
-<p>Blue arrows are true forces, orange ones estimated. Drag to turn the view, or click a plot.</p>
+<p>Arrows are forces on the arm: blue if true, and orange where a contact was located.
+Drag to turn the view, or click a plot.</p>
 """
 
 

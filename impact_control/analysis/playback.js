@@ -7,11 +7,17 @@
     document.getElementById(id));
   const pen = canvas.getContext("2d");
   const frames = scene.frames, first = frames[0].time, last = frames.at(-1).time;
-  const CENTRE = [0.4, 0, 0.38], METRES_HIGH = 1.25, METRES_PER_NEWTON = 0.01, LONGEST_ARROW = 0.4;
+  const METRES_HIGH = 1.25, METRES_PER_NEWTON = 0.01, LONGEST_ARROW = 0.4;
   const FACES = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]];
   let yaw = 0.5, pitch = 0.3, scale = 1, now = first, playing = false;
 
   const place = (pose, point) => pose.map((r) => r[0] * point[0] + r[1] * point[1] + r[2] * point[2] + r[3]);
+
+  // The view and the floor are centred on the room that the links take.
+  const origins = frames.flatMap((frame) => frame.links.map((pose) => place(pose, [0, 0, 0])));
+  const middle = (axis) => [Math.min, Math.max].reduce(
+    (sum, pick) => sum + origins.reduce((found, point) => pick(found, point[axis]), origins[0][axis]) / 2, 0);
+  const CENTRE = [middle(0), middle(1), 0.38];
 
   /** Return a point's pixel, and its depth towards the viewer. */
   function project(point) {
@@ -60,8 +66,15 @@
 
   function arrow([point, force], colour) {
     const length = Math.min(METRES_PER_NEWTON, LONGEST_ARROW / (Math.hypot(...force) + 1e-9));
-    stroke([point.map((value, axis) => value - length * force[axis]), point], 0.008 * scale, colour);
-    stroke([point, [point[0] + 1e-4, point[1], point[2]]], 0.022 * scale, colour);
+    const tail = point.map((value, axis) => value - length * force[axis]);
+    const [[x, y], [fromX, fromY]] = [point, tail].map(project);
+    const back = Math.atan2(fromY - y, fromX - x), head = 0.04 * scale;
+    stroke([tail, point], 0.008 * scale, colour);
+    pen.beginPath();
+    pen.moveTo(x, y);
+    for (const side of [-0.4, 0.4]) pen.lineTo(x + head * Math.cos(back + side), y + head * Math.sin(back + side));
+    pen.fillStyle = colour;
+    pen.fill();
   }
 
   function draw() {
@@ -70,8 +83,9 @@
     canvas.height = canvas.clientHeight * devicePixelRatio;
     scale = canvas.height / METRES_HIGH;
     for (let line = -4; line <= 4; line++) {
-      stroke([[0.4 + line / 5, -0.8, 0], [0.4 + line / 5, 0.8, 0]], 1, "#dde1e6");
-      stroke([[-0.4, line / 5, 0], [1.2, line / 5, 0]], 1, "#dde1e6");
+      const [x, y] = CENTRE;
+      stroke([[x + line / 5, y - 0.8, 0], [x + line / 5, y + 0.8, 0]], 1, "#dde1e6");
+      stroke([[x - 0.8, y + line / 5, 0], [x + 0.8, y + line / 5, 0]], 1, "#dde1e6");
     }
     const parts = scene.capsules.map((shape) => capsule(shape, frame));
     parts.push(...scene.boxes.flatMap((pose) => faces(pose, "#c9a97455")));

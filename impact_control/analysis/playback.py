@@ -13,6 +13,7 @@ from impact_control.model.shapes import Shape
 
 _FRAME_TIME = 0.025  # s
 _MOST_FRAMES = 1200
+_ROD_RADIUS = 0.008  # m
 
 
 def _rounded(values: Any) -> Any:
@@ -61,8 +62,10 @@ def playback_scene(
                 "object": None if truth.object is None else _rounded(truth.object[:4]),
             }
         )
+    # The rod only shows what carries the tool point. It has no body in the simulation.
+    rod = [arm.dof, *_rounded([arm.flange.translation, arm.tool.translation]), _ROD_RADIUS]
     return {
-        "capsules": [[0, [0, 0, 0.05], [0, 0, 0.12], 0.08], *map(_capsule, arm.shapes)],
+        "capsules": [[0, [0, 0, 0.05], [0, 0, 0.12], 0.08], rod, *map(_capsule, arm.shapes)],
         "boxes": [
             _rounded(np.c_[box.pose.rotation * box.size / 2, box.pose.translation]) for box in boxes
         ],

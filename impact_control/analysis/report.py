@@ -12,6 +12,7 @@ from impact_control.analysis.signals import Signals, force_size
 from impact_control.analysis.trace import Fault
 
 _IN_THE_TITLE = ("schema", "scenario", "robot", "variant")
+_BEFORE_PEAK, _AFTER_PEAK = 0.05, 0.2  # s
 
 
 def mode_spans(signals: Signals) -> list[Span]:
@@ -109,5 +110,10 @@ def write_report(
         )
         plots.append(Plot("Commanded torque, less gravity", "Nm", joint_curves(times, torques)))
     page.plots(plots, mode_spans(signals), signals.time[0], signals.time[-1])
+    if plots[0].top:
+        peak = float(signals.time[signals.force.argmax()])
+        shown = [plots[0]._replace(title="Contact force"), *plots[2:]]
+        start, end = peak - _BEFORE_PEAK, peak + _AFTER_PEAK
+        page.enlarged(shown, mode_spans(signals), start, end, "around the peak")
     page.listing("Parameters", parameters)
     page.write(path)
