@@ -24,7 +24,6 @@ class Endpoint(NamedTuple):
 
     node: str
     type: str
-    reliable: bool
     latched: bool
 
 

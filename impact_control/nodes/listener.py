@@ -5,7 +5,7 @@ from typing import Any
 
 import rclpy
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy
 
 from impact_control.common.parameters import Settings
 from impact_control.drivers.checkup import Endpoint, Heard
@@ -22,7 +22,6 @@ def _endpoints(infos: list[Any]) -> list[Endpoint]:
         Endpoint(
             info.node_name,
             info.topic_type,
-            info.qos_profile.reliability == ReliabilityPolicy.RELIABLE,
             info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL,
         )
         for info in infos
