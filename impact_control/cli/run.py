@@ -25,7 +25,8 @@ _RESULTS = ("summary.json", "report.html", "parameters.yaml", "recording")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
-    parser.add_argument("scenario", metavar="SCENARIO", help=", ".join(shipped_names("task")))
+    scenarios = f"{', '.join(shipped_names('task'))}, or your own YAML file"
+    parser.add_argument("scenario", metavar="SCENARIO", help=scenarios)
     parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="for the results")
     add_arm_options(parser)
     parser.add_argument("--trajectory", metavar="FILE", help="your waypoints, as CSV or YAML")
