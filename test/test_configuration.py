@@ -1,6 +1,7 @@
 """Parameter files: layers, errors, and the forms in which people save them."""
 
 from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -13,6 +14,8 @@ from impact_control.common.yaml_files import parse_yaml
 from impact_control.configuration.layers import make_layer, parse_assignment, read_layer
 from impact_control.configuration.loading import load_configuration, task_variants
 from impact_control.configuration.schema import DEFINITIONS, GROUPS
+
+OWN_SCENARIO = Path(__file__).parents[1] / "examples/own_scenario/scenario.yaml"
 
 
 def write(tmp_path, body, node="qp_controller"):
@@ -44,6 +47,9 @@ def test_any_spelling_of_a_number_is_a_float(text, tmp_path):
         ("force_limit: 3\n    force_limit: 4", "line 4: .* given twice"),
         ("force_limit: [3", "invalid YAML"),
         ("format_version: 2", "upgrade"),
+        ("format_version: '1'", "format_version: expected a finite number, got the text '1'"),
+        ("format_version: 0", "format_version: expected a whole number from 1"),
+        ("behaviour:", "behaviour: expected text, got no value"),
         ("force_limit: !!python/object/apply:os.getcwd []", "invalid YAML"),
     ],
 )
@@ -58,6 +64,17 @@ def test_a_misspelt_node_or_a_missing_block_is_refused(tmp_path):
     (tmp_path / "flat.yaml").write_text("qp_controller:\n  force_limit: 3\n")
     with pytest.raises(InputError, match="ros__parameters"):
         read_layer(tmp_path / "flat.yaml")
+
+
+def test_a_group_whose_lines_are_commented_out_is_empty(tmp_path):
+    path = write(tmp_path, "force_limit: 12\n    arm:\n    #  payload_mass: 1", node="/**")
+    assert read_layer(path).values == {"qp_controller.force_limit": 12}
+
+
+def test_an_empty_file_draws_a_warning(tmp_path, caplog):
+    (tmp_path / "empty.yaml").touch()
+    assert read_layer(tmp_path / "empty.yaml").values == {}
+    assert "empty.yaml: the file is empty" in caplog.text
 
 
 def test_an_alias_bomb_is_refused():
@@ -137,3 +154,18 @@ def test_no_bytes_crash_the_reader(tmp_path, content):
         assert read_layer(tmp_path / "any.yaml").values == {}
     except InputError as error:
         assert "any.yaml" in str(error)
+
+
+def test_saved_values_of_a_six_joint_arm_load_again(tmp_path):
+    original = load_configuration([], str(OWN_SCENARIO))
+    (tmp_path / "saved.yaml").write_text(original.to_yaml())
+    saved = read_layer(tmp_path / "saved.yaml")
+    assert len(saved.values["franka.collision_torque"]) == 7 != original.arm.dof
+    assert load_configuration([saved]).values() == original.values()
+    with pytest.raises(InputError, match="collision_torque: expected 6 values"):
+        load_configuration([saved, make_layer("mine", {"franka.collision_torque": [9] * 7})])
+
+
+def test_a_restated_default_beats_an_earlier_layer():
+    key = "qp_controller.stiffness"
+    assert configure("fr3", {key: DEFINITIONS[key].default}).values()[key] == 200

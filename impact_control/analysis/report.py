@@ -1,6 +1,6 @@
 """The report of a simulated run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,8 +9,10 @@ import numpy as np
 from impact_control.analysis.page import Page
 from impact_control.analysis.plots import Curve, Plot, Span
 from impact_control.analysis.signals import Signals, force_size
+from impact_control.analysis.trace import Fault
 
 _IN_THE_TITLE = ("schema", "scenario", "robot", "variant")
+_BEFORE_PEAK, _AFTER_PEAK = 0.05, 0.2  # s
 
 
 def mode_spans(signals: Signals) -> list[Span]:
@@ -61,6 +63,16 @@ def overlay_plots(runs: dict[str, Signals]) -> list[Plot]:
     ]
 
 
+def run_page(summary: dict[str, Any], faults: Sequence[Fault]) -> Page:
+    """Begin the report of a run: its title, faults and figures."""
+    page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
+    page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
+    for time, node, cause in faults:
+        page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
+    page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    return page
+
+
 def write_report(
     path: Path,
     signals: Signals,
@@ -70,11 +82,7 @@ def write_report(
     scene: dict[str, Any] | None = None,
 ) -> None:
     """Write `report.html`. `bound` is the name and the value in N of a line in the force plot."""
-    page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
-    page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
-    for time, node, cause in signals.trace.faults:
-        page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
-    page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    page = run_page(summary, signals.trace.faults)
     if scene is not None:
         page.playback(scene)
     plots = [
@@ -102,5 +110,10 @@ def write_report(
         )
         plots.append(Plot("Commanded torque, less gravity", "Nm", joint_curves(times, torques)))
     page.plots(plots, mode_spans(signals), signals.time[0], signals.time[-1])
+    if plots[0].top:
+        peak = float(signals.time[signals.force.argmax()])
+        shown = [plots[0]._replace(title="Contact force"), *plots[2:]]
+        start, end = peak - _BEFORE_PEAK, peak + _AFTER_PEAK
+        page.enlarged(shown, mode_spans(signals), start, end, "around the peak")
     page.listing("Parameters", parameters)
     page.write(path)
