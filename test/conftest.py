@@ -8,11 +8,13 @@ from hypothesis import HealthCheck, settings
 
 from impact_control.common.threads import use_one_thread
 from impact_control.nodes.isolation import LEAKS, claim_domain, loopback_variables
+from impact_control.nodes.middleware import avoid_type_lookup
 
 use_one_thread()
 for name in LEAKS:
     os.environ.pop(name, None)
 os.environ.update(loopback_variables(claim_domain()))
+avoid_type_lookup()
 
 settings.register_profile(
     "quick",

@@ -14,6 +14,7 @@ from support import configure, random_posture, shipped, start_of
 
 from impact_control.common.small_matrices import solve_positive
 from impact_control.control.limiter import CommandLimiter
+from impact_control.control.modes.catch import Catch
 from impact_control.control.modes.press import Press
 from impact_control.control.pressing import ForceParameters, tool_force
 from impact_control.control.situation import Situation
@@ -27,6 +28,8 @@ from impact_control.qp.limits.impact import ImpactLimit
 from impact_control.qp.problem import Bounds, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 from impact_control.qp.tasks.keeping import Keeping
+from impact_control.reference.halting.plan import HandSample
+from impact_control.reference.halting.stages import Stage
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.likelihood import ContactLikelihood
 from impact_control.sensing.residual import ResidualEstimator
@@ -160,7 +163,9 @@ def test_the_admittance_of_pressing(seed, force):
     row, goal, trim = NORMAL @ jacobian[:3], 0.0, 0.0
     mass, error = 1 / (row @ mode.dynamics.mobility @ row), np.clip(60 - force, -17.1, 17.1)
     for _ in range(80):
-        matrix, target = mode.pressing.step(situation, mode.dynamics, NORMAL, force, 60 * NORMAL)
+        matrix, target = mode.pressing.step(
+            situation, mode.dynamics, NORMAL, force, np.r_[ZERO, 60 * NORMAL]
+        )
         lead = mass * gains.press_damping * gains.follow_speed
         goal += 0.05 * (min(max(force, 0) + lead, gains.desired_force) - goal)
         trim += (goal > 0.9 * gains.desired_force) * 1e-3 * gains.press_integral_gain * error
@@ -168,6 +173,24 @@ def test_the_admittance_of_pressing(seed, force):
     wanted = -push / mass - NORMAL @ (gains.press_damping * twist + drift)[:3]
     assert (matrix[0, :7], target[0]) == (close(row), close(wanted))
     assert np.linalg.solve(matrix[1:, 7:], target[1:]) == close(goal * NORMAL)
+
+
+@seeded
+def test_the_impedance_of_catching(random):
+    situation, mode = situation_at(random_state(random)), Catch(ARM, shipped("fr3").settings)
+    wanted = HandSample(*random.normal(size=(4, 2)), 300.0, 40.0, Stage.REST)
+    mode.sample = lambda _: wanted
+    mode.enter(situation)
+    demand, (pose, twist, jacobian, drift) = (
+        mode.demand(situation, mode.dynamics),
+        mode.dynamics.tool,
+    )
+    force = 300 * (wanted.position - pose.translation[:2]) + 40 * (wanted.velocity - twist[:2])
+    rows, (matrix, target) = jacobian[:2], demand.objectives[0]
+    assert (matrix, demand.external) == (close(rows), close(wanted.force @ rows))
+    assert target + drift[:2] == close(
+        wanted.acceleration + rows @ mode.dynamics.mobility @ (force @ rows)
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))

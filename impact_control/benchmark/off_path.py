@@ -12,7 +12,7 @@ from impact_control.configuration.loading import Configuration, load_configurati
 from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.model.records import Command, JointState
-from impact_control.model.surface import sample_surface
+from impact_control.model.surface import reachable_surface
 from impact_control.qp.problem import Bounds
 from impact_control.qp.tasks.tracking import Reference
 from impact_control.reference.halting.estimator import ObjectState
@@ -35,7 +35,7 @@ def time_filter(timings: Timings, updates: int) -> None:
     """Time whole updates by the number of particles, and one QP call for each of 500."""
     configuration, position = _configure()
     arm, parameters = configuration.arm, configuration.settings[FilterParameters]
-    surface = sample_surface(arm.shapes, parameters.surface_spacing)
+    surface = reachable_surface(arm, parameters.surface_spacing)
     likelihood = ContactLikelihood(surface, parameters.friction, parameters.force_scale)
     whitening = np.diag(1.0 / per_joint(parameters.torque_uncertainty, arm.dof))
     torque = np.array([3.0, -6.0, 18.0]) @ arm.point_jacobian(

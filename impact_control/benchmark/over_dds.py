@@ -23,6 +23,7 @@ from impact_control.nodes.isolation import (
     isolated_environment,
     loopback_variables,
 )
+from impact_control.nodes.middleware import avoid_type_lookup
 from impact_control.nodes.probe import CYCLE, Probe
 from impact_control.nodes.processes import Processes
 from impact_control.nodes.realtime import claim_cpu, release_cpu
@@ -68,6 +69,7 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
     for name in LEAKS:
         os.environ.pop(name, None)
     os.environ.update(loopback_variables(domain))  # The probes run in this process.
+    avoid_type_lookup()
     position = configuration.settings[SceneParameters].start_posture(arm)
     with ExitStack() as stack:
         processes = stack.enter_context(_graph(configuration, False, dict(os.environ)))
@@ -79,8 +81,8 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
             stack.enter_context(closing(Probe(arm, position, domain, name)))
             for name in ("ours", "echo")
         )
-        echo.wait_for_answers()
-        ours.wait_for_answers()
+        echo.wait_for_answers(processes.check)
+        ours.wait_for_answers(processes.check)
         scheduling = claim_cpu(_DRIVER_PRIORITY)
         stack.callback(release_cpu)
         nodes, memory = (
@@ -96,6 +98,7 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
             timings.samples["composed_loop"] += [ours.cycle() for _ in range(_BLOCK)]
             if block < 20:
                 timings.samples["echo_loop"] += [echo.cycle() for _ in range(_BLOCK)]
+            processes.check()
             memory.append([_resident_megabytes(process) for process in nodes])
     return {
         "loop_duration_s": duration,

@@ -213,11 +213,12 @@ class Controller:
         return self._forces.step(state.position, self.contacts.contacts, self.residual.torque)
 
     def _stale_estimate(self, state: JointState) -> str:
-        timeout = self._estimate_timeout
-        for name, estimate in (("residual", self.residual), ("contacts", self.contacts)):
-            if estimate is None or abs(state.time - estimate.time) > timeout:
-                return f"contact_estimator is silent: no {name} within {timeout:g} s"
-        return ""
+        timeout, missing = self._estimate_timeout, ""
+        if self.residual is None or abs(state.time - self.residual.time) > timeout:
+            missing = "residual"
+        elif self.contacts is None or abs(state.time - self.contacts.time) > timeout:
+            missing = "contacts"
+        return missing and f"contact_estimator is silent: no {missing} within {timeout:g} s"
 
     def _command(self, limiter: CommandLimiter, state: JointState, period: float) -> Command:
         mode, events, self._events = self._modes[self.mode], self._events, []
@@ -244,12 +245,14 @@ class Controller:
         """Gather a step's inputs. While a mode goes on, leave out what it does not read."""
         springy = only_for is None or not only_for.needs_torque
         touchable = only_for is None or only_for.reads_contacts or self._awaits_contact
+        speeds, torques = limiter.allowance(state, period, springy)
         return Situation(
             state,
             period,
             limiter.command,
             limiter.velocity,
-            *limiter.allowance(state, period, springy),
+            speeds,
+            torques,
             0.0 * state.position if self.residual is None else self.residual.torque,
             self._loaded_contacts(state) if touchable else (),
             self._plan,

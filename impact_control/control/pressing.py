@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+import pinocchio as pin
 
 from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
@@ -52,6 +53,14 @@ def _fit_force(jacobian: Matrix, residual: Vector, force: VectorOut) -> None:
     substitute(root, force)
 
 
+@kernel
+def force_along(direction: Vector, jacobian: Matrix, residual: Vector) -> float:
+    """Return the part of `tool_force` along a direction."""
+    force = np.empty(3)
+    _fit_force(jacobian, residual, force)
+    return inner(direction, force)
+
+
 def tool_force(dynamics: Dynamics, residual: Array) -> Array:
     """Return the force at the tool point that best explains the residual, in N."""
     force = np.empty(3)
@@ -67,7 +76,7 @@ def _press(
     drift: Vector,
     normal: Vector,
     force: float,
-    feasible: Vector,
+    solution: Vector,
     period: float,
     desired: float,
     follow_speed: float,
@@ -88,7 +97,7 @@ def _press(
     push, touches = 0.0, force > min(_TOUCHING, 0.5 * desired)
     if touches:
         bound = _LARGEST_TRIM * desired
-        error = clamp(inner(normal, feasible) - force, -bound, bound)
+        error = clamp(inner(normal, solution[dof:]) - force, -bound, bound)
         if goal > 0.9 * desired:
             trim = clamp(trim + period * integral_gain * error, -bound, bound)
         push = gain * error + trim
@@ -108,11 +117,11 @@ class Pressing:
     `follow_speed`. So a tool that has bounced off comes back slowly, however high the goal.
     """
 
-    def __init__(self, settings: Settings, dof: int, position: Array) -> None:
+    def __init__(self, settings: Settings, dof: int, pose: pin.SE3) -> None:
         self._settings, self._dof = settings, dof
         self._memory, self._rows = np.zeros(2), np.zeros((4, dof + 4))
         self._tasks = Objective.of(self._rows)
-        self._last_touch = position
+        self._last_touch = pose
         self.lost = False
 
     def step(
@@ -121,9 +130,9 @@ class Pressing:
         dynamics: Dynamics,
         normal: Array,
         force: float,
-        feasible: Array,
+        solution: Array,
     ) -> Objective:
-        """Return the tasks. `force` is measured; `feasible` was last solved for."""
+        """Return the tasks. `force` is measured; the last `solution` holds the feasible one."""
         parameters, tool = self._settings[ForceParameters], dynamics.tool
         touches = _press(
             dynamics.mobility,
@@ -132,7 +141,7 @@ class Pressing:
             tool.drift,
             normal,
             force,
-            feasible,
+            solution,
             situation.period,
             parameters.desired_force,
             parameters.follow_speed,
@@ -143,9 +152,10 @@ class Pressing:
             self._rows,
         )
         if touches:
-            self._last_touch, self.lost = tool.position, False
+            self._last_touch, self.lost = tool.pose, False
         else:
-            self.lost = inner(normal, self._last_touch - tool.position) > parameters.follow_distance
+            advance = inner(normal, self._last_touch.translation - tool.position)
+            self.lost = advance > parameters.follow_distance
         return self._tasks
 
     def cone(self, normal: Array) -> Constraint:

@@ -40,4 +40,4 @@ class Adapter(ABC):
         """Give a torque without gravity the sign and the gravity that the driver expects."""
         if not self.driver.adds_gravity:
             torque = torque + self.arm.terms(state.position, state.velocity).gravity
-        return self.driver.command_sign * torque
+        return torque if self.driver.command_sign == 1 else self.driver.command_sign * torque

@@ -17,7 +17,7 @@ LITTLE_ENDIAN_CDR = b"\x00\x01"
 _PREAMBLE = LITTLE_ENDIAN_CDR + b"\x00\x00"
 _STAMP, _LENGTH = struct.Struct("<iI"), struct.Struct("<I")
 _NO_LAYOUT = bytes(8)  # Of a multi-array: no dimensions, and no offset.
-_EMPTY = np.zeros(0)
+_DOUBLE, _EMPTY = np.dtype("<f8"), np.zeros(0)
 
 
 class Stamp(NamedTuple):
@@ -56,7 +56,7 @@ def _labels(frame: str, names: tuple[str, ...]) -> bytes:
 
 def _with_floats(body: bytes, values: Array) -> bytes:
     padding = bytes((len(body) + 4) % 8 if len(values) else 0)
-    return body + _LENGTH.pack(len(values)) + padding + np.asarray(values, "<f8").tobytes()
+    return body + _LENGTH.pack(len(values)) + padding + np.asarray(values, _DOUBLE).tobytes()
 
 
 def pack_header(stamp: tuple[int, int], frame: str) -> bytes:
@@ -109,7 +109,7 @@ class JointUnpacker:
         for _ in range(3):
             (count,), start = _LENGTH.unpack_from(body, start), start + 4
             start += start % 8 if count else 0
-            fields.append(np.frombuffer(body, "<f8", count, start) if count else _EMPTY)
+            fields.append(np.frombuffer(body, _DOUBLE, count, start) if count else _EMPTY)
             start += 8 * count
         header = Header(Stamp(*_STAMP.unpack_from(body)), self._frame)
         return JointMessage(header, self._names, *fields)

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from impact_control.common.kernels import Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class JointState:
     """One sample from the robot, in chain order.
 
@@ -28,9 +29,27 @@ class JointState:
     external_torque: Array | None = None
 
     def __post_init__(self) -> None:
-        for name in ("position", "velocity", "torque", "external_torque"):
-            if (values := getattr(self, name)) is not None:  # Kernels take no other type.
-                object.__setattr__(self, name, np.asarray(values, float))
+        # Kernels take no other type.
+        self.position = np.asarray(self.position, float)
+        self.velocity = np.asarray(self.velocity, float)
+        if self.torque is not None:
+            self.torque = np.asarray(self.torque, float)
+        if self.external_torque is not None:
+            self.external_torque = np.asarray(self.external_torque, float)
+
+
+@kernel
+def _add_impedance(
+    set_point: Vector,
+    stiffness: Vector,
+    damping: Vector,
+    position: Vector,
+    velocity: Vector,
+    torque: VectorOut,
+) -> None:
+    for joint in range(len(torque)):
+        spring = stiffness[joint] * (set_point[joint] - position[joint])
+        torque[joint] += spring - damping[joint] * velocity[joint]
 
 
 @dataclass(slots=True)
@@ -44,8 +63,9 @@ class Command:
 
     def torque(self, position: Array, velocity: Array) -> Array:
         """Return `K (q_set - q) - D v + tau_added`, in Nm."""
-        spring = self.stiffness * (self.set_point - position)
-        return spring - self.damping * velocity + self.added_torque
+        torque = self.added_torque.astype(float)
+        _add_impedance(self.set_point, self.stiffness, self.damping, position, velocity, torque)
+        return torque
 
 
 @dataclass(frozen=True)

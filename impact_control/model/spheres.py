@@ -7,7 +7,7 @@ import numpy as np
 
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
-from impact_control.model.surface import Indices, sample_surface
+from impact_control.model.surface import Indices, in_base, sample_surface
 
 _PER_LINK = 4
 _SPACING = 0.015  # m
@@ -22,8 +22,7 @@ class Spheres(NamedTuple):
 
     def places(self, link_poses: Array) -> Array:
         """Return the centres in the base frame."""
-        poses = link_poses[self.links]
-        return np.einsum("sij,sj->si", poses[:, :3, :3], self.centers) + poses[:, :3, 3]
+        return in_base(link_poses, self.links, self.centers)
 
 
 @lru_cache(maxsize=4)  # Each mode of a controller asks for the same.

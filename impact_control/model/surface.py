@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from impact_control.common.kernels import IndexVector, Matrices, Matrix, MatrixOut, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import triple
 from impact_control.model.arm import Arm
 from impact_control.model.shapes import Shape
 
@@ -23,6 +25,22 @@ class Surface:
     links: Indices
     points: Array
     normals: Array
+
+
+@kernel
+def _carry(poses: Matrices, links: IndexVector, points: Matrix, places: MatrixOut) -> None:
+    for index, link in enumerate(links):
+        x, y, z = triple(points, index)
+        for axis in range(3):
+            turned = poses[link, axis, 0] * x + poses[link, axis, 1] * y + poses[link, axis, 2] * z
+            places[index, axis] = turned + poses[link, axis, 3]
+
+
+def in_base(link_poses: Array, links: Indices, points: Array) -> Array:
+    """Return where points are that are each given in the frame of their link."""
+    places = np.empty(points.shape)
+    _carry(link_poses, links, points, places)
+    return places
 
 
 def sample_surface(shapes: Sequence[Shape], spacing: float) -> Surface:

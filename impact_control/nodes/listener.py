@@ -12,6 +12,7 @@ from impact_control.drivers.checkup import Endpoint, Heard
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.topics import JOINT_STATE, STRING, Topic
 from impact_control.nodes.inboxes import make_inboxes
+from impact_control.nodes.middleware import avoid_type_lookup
 from impact_control.nodes.transport import STREAM, check_driver_types
 
 _DISCOVERY_TIME = 5.0  # s that the first state may take.
@@ -32,6 +33,7 @@ def listen(settings: Settings, namespace: str, duration: float) -> Heard:
     """Collect the driver's messages for a while, and who is on its topics."""
     check_driver_types(settings)
     context = rclpy.Context()
+    avoid_type_lookup()
     rclpy.init(args=[], context=context)
     node = Node("impact_control_check", namespace=f"/{namespace.strip('/')}", context=context)
     try:

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.extras import require
 from impact_control.common.threads import use_one_thread
+from impact_control.nodes.middleware import avoid_type_lookup
 
 if TYPE_CHECKING:
     from impact_control.nodes.base import SuiteNode
@@ -69,6 +70,7 @@ def run_node(name: str, arguments: list[str]) -> int:
     from impact_control.nodes.ros_parameters import given
 
     kind = _node_class(name)
+    avoid_type_lookup()
     rclpy.init(args=[name, *arguments], signal_handler_options=SignalHandlerOptions.NO)
     node = kind()
     try:

@@ -1,6 +1,7 @@
 """A stand-in for a 1 kHz driver that times the answer to each state."""
 
 import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -54,10 +55,14 @@ class Probe:
         time.sleep(max(sent + CYCLE - time.perf_counter() - 1e-4, 0.0))
         return latency
 
-    def wait_for_answers(self) -> None:
-        """Keep sending, and start the controller if there is one, until commands come."""
+    def wait_for_answers(self, check: Callable[[], None]) -> None:
+        """Keep sending, and start the controller if there is one, until commands come.
+
+        `check` raises if waiting has become pointless.
+        """
         deadline, request = time.monotonic() + _STARTUP_TIME, None
         while self.cycle() >= _LONGEST_WAIT:
+            check()
             if time.monotonic() > deadline:
                 raise RunError("the benchmark's nodes do not answer")
             request = self._ask_to_start(request)

@@ -7,6 +7,8 @@ import time
 from collections.abc import Mapping, Sequence
 from types import TracebackType
 
+from impact_control.common.errors import RunError
+
 _PR_SET_PDEATHSIG = 1
 _GRACE = 10.0  # s that a process gets to end by itself.
 
@@ -31,6 +33,12 @@ class Processes:
             start_new_session=True,
             preexec_fn=_end_with_parent,
         )
+
+    def check(self) -> None:
+        """Raise a RunError if a process has ended."""
+        for name, child in self.children.items():
+            if (status := child.poll()) is not None:
+                raise RunError(f"{name} ended with status {status}")
 
     def wait_for_first(self) -> tuple[str, int]:
         """Wait until a process ends, and return its name and its exit status."""

@@ -54,41 +54,32 @@ def on_acceleration(limit: Constraint, velocity: Array) -> Constraint:
 
 
 @kernel
-def _torque_rows(
+def _rows(
+    limits: Matrix,
+    position: Vector,
+    velocity: Vector,
     inertia: Matrix,
-    contact: Matrix,
     coriolis: Vector,
+    contact: Matrix,
     external: Vector,
-    lower: Vector,
-    upper: Vector,
+    lowest: Vector,
+    highest: Vector,
     matrix: MatrixOut,
     offset: VectorOut,
-    bound: VectorOut,
+    bounds: MatrixOut,
 ) -> None:
-    dof = len(inertia)
+    """Write the torque's matrix and offset, and the rows of `ArmLimits._bounds`."""
+    dof, on_torque, on_speed, speeds = len(limits), bounds[0], bounds[1], bounds[2]
+    _speed_ranges(limits, position, velocity, speeds[:dof], speeds[dof:])
     for joint in range(dof):
         for column in range(dof + len(contact)):
             entry = inertia[joint, column] if column < dof else -contact[column - dof, joint]
             matrix[joint, column], matrix[dof + joint, column] = entry, -entry
         offset[joint] = coriolis[joint] - external[joint]
-        bound[joint] = upper[joint] - offset[joint] + NARROWEST
-        bound[dof + joint] = offset[joint] - lower[joint] + NARROWEST
-
-
-@kernel
-def _speed_rows(
-    limits: Matrix,
-    position: Vector,
-    velocity: Vector,
-    lower: VectorOut,
-    upper: VectorOut,
-    bound: VectorOut,
-) -> None:
-    _speed_ranges(limits, position, velocity, lower, upper)
-    dof = len(limits)
-    for joint in range(dof):
-        bound[joint] = (upper[joint] + NARROWEST - velocity[joint]) / HORIZON
-        bound[dof + joint] = (velocity[joint] - lower[joint] + NARROWEST) / HORIZON
+        on_torque[joint] = highest[joint] - offset[joint] + NARROWEST
+        on_torque[dof + joint] = offset[joint] - lowest[joint] + NARROWEST
+        on_speed[joint] = (speeds[dof + joint] + NARROWEST - velocity[joint]) / HORIZON
+        on_speed[dof + joint] = (velocity[joint] - speeds[joint] + NARROWEST) / HORIZON
 
 
 class ArmLimits:
@@ -102,15 +93,16 @@ class ArmLimits:
 
     def __init__(self, dof: int) -> None:
         self._no_external, self._no_contact = np.zeros(dof), np.zeros((0, dof))
-        self.speeds = Bounds(np.zeros(dof), np.zeros(dof))
+        self._bounds = np.zeros((3, 2 * dof))  # Of the two constraints, and then the speeds.
+        self.speeds = Bounds(*self._bounds[2].reshape(2, dof))
         self._on_speed = Constraint(
-            "joint speed limit", both_ways(dof), np.zeros(2 * dof), _JOINT_PENALTY
+            "joint speed limit", both_ways(dof), self._bounds[1], _JOINT_PENALTY
         )
         self._lay_out(dof, 0)
 
     def _lay_out(self, dof: int, forces: int) -> None:
         self._forces, matrix = forces, np.zeros((2 * dof, dof + forces))
-        self._on_torque = Constraint("torque limit", matrix, np.zeros(2 * dof))
+        self._on_torque = Constraint("torque limit", matrix, self._bounds[0])
         self.torque = Affine(matrix[:dof], np.zeros(dof))
         self.constraints = self._on_torque, self._on_speed
 
@@ -131,17 +123,18 @@ class ArmLimits:
         external = self._no_external if external is None else np.asarray(external, float)
         if len(contact) != self._forces:
             self._lay_out(dynamics.arm.dof, len(contact))
-        _torque_rows(
+        _rows(
+            dynamics.arm.limits.table,
+            dynamics.position,
+            dynamics.velocity,
             dynamics.inertia,
-            contact,
             dynamics.coriolis,
+            contact,
             external,
             torques.lower,
             torques.upper,
             self._on_torque.matrix,
             self.torque.offset,
-            self._on_torque.bound,
+            self._bounds,
         )
-        table, (lower, upper) = dynamics.arm.limits.table, self.speeds
-        _speed_rows(table, dynamics.position, dynamics.velocity, lower, upper, self._on_speed.bound)
         return self

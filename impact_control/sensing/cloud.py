@@ -10,9 +10,7 @@ from impact_control.common.kernels import (
     IndexMatrix,
     IndexVector,
     IndicesOut,
-    Matrices,
     Matrix,
-    MatrixOut,
     Vector,
     VectorOut,
     kernel,
@@ -20,7 +18,7 @@ from impact_control.common.kernels import (
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import dot, plus, triple
 from impact_control.model.records import Contact
-from impact_control.model.surface import Indices, Surface
+from impact_control.model.surface import Indices, Surface, in_base
 from impact_control.sensing.likelihood import Fits
 
 _NEIGHBOURS = 24  # How far a contact may slide between updates: about three spacings.
@@ -34,9 +32,29 @@ _CENTRING = 0.015  # m. Of places that fit alike, the one amid the others errs l
 _AMBIGUOUS_SPREAD = 0.06  # m
 
 
-def _quantile(values: Array, weights: Array, share: float) -> float:
-    order = values.argsort()
-    return float(values[order[weights[order].cumsum().searchsorted(share)]])
+@kernel
+def _quantile(values: Vector, weights: Vector, share: float) -> float:
+    """Return the least value at or below which lies a share of the weight.
+
+    Each round splits the candidates at their mean, and keeps the side that holds the answer.
+    """
+    left, weight, count, mean = np.empty(len(values)), np.empty(len(values)), len(values), 0.0
+    for index in range(count):
+        left[index], weight[index] = values[index], weights[index]
+        mean += values[index] / count
+    while True:
+        below, kept, total = 0.0, 0, 0.0
+        for index in range(count):
+            below += weight[index] * (left[index] <= mean)
+        is_below = below >= share
+        for index in range(count):
+            is_kept = (left[index] <= mean) == is_below
+            total += left[index] * is_kept
+            left[kept], weight[kept] = left[index], weight[index]
+            kept += is_kept
+        if kept in (0, count):  # All that are left are alike.
+            return left[0]
+        count, mean, share = kept, total / kept, share if is_below else share - below
 
 
 @kernel
@@ -52,12 +70,15 @@ def _spread(
 
 
 @kernel
-def _draw(density: Vector, count: int, dice: Vector, places: IndicesOut) -> int:
-    """Write the places whose dice fall below their chance, and return their number."""
+def _draw(density: Vector, count: int, dice: VectorOut, places: IndicesOut) -> int:
+    """Write the places whose dice fall below their chance, and return their number.
+
+    Their chances take the place of the first dice.
+    """
     drawn = 0
     for place in range(len(dice)):
         if dice[place] < count * density[place]:
-            places[drawn] = place
+            places[drawn], dice[drawn] = place, min(count * density[place], 1.0)
             drawn += 1
     return drawn
 
@@ -107,11 +128,29 @@ def _central(
 
 
 @kernel
-def _place(poses: Matrices, links: IndexVector, points: Matrix, places: MatrixOut) -> None:
+def _weigh(
+    links: IndexVector,
+    points: Matrix,
+    chances: Vector,
+    cost: Vector,
+    log_evidence: Vector,
+    doubt: VectorOut,
+    weights: VectorOut,
+) -> int:
+    """Write the weights, and return the particle that stands for the likeliest link."""
+    recalled, log_weights, highest = np.empty(len(doubt)), np.empty(len(links)), -np.inf
+    _recall(links, cost, doubt, recalled)
     for index, link in enumerate(links):
-        pose, point = poses[link], triple(points, index)
-        for axis in range(3):
-            places[index, axis] = dot(triple(pose, axis), point) + pose[axis, 3]
+        log_weights[index] = log_evidence[index] - recalled[link]
+        highest = max(highest, log_weights[index])
+    by_link, total, likeliest = np.zeros(len(doubt)), 0.0, 0
+    for index, link in enumerate(links):
+        weights[index] = math.exp(log_weights[index] - highest) / chances[index]
+        by_link[link], total = by_link[link] + weights[index], total + weights[index]
+        likeliest = link if by_link[link] > by_link[likeliest] else likeliest
+    for index in range(len(links)):
+        weights[index] /= total
+    return _central(likeliest, links, points, weights, log_weights)
 
 
 @kernel
@@ -162,21 +201,19 @@ class ParticleCloud:
         dice = self._random.random(size)
         dice[density.argmax()] = 0.0  # So there is always a particle.
         places = np.empty(size, np.intp)
-        self.particles = places[: _draw(density, self._count, dice, places)].copy()
-        self._chance = np.minimum(self._count * density[self.particles], 1.0)
+        drawn = _draw(density, self._count, dice, places)
+        self.particles, self._chance = places[:drawn], dice[:drawn]
         self._links = self._surface.links[self.particles]
         self._points = self._surface.points.take(self.particles, axis=0)
         return self.particles
 
     def update(self, fits: Fits, link_poses: Array) -> Contact:
         """Weigh the particles, and return a likely, central place on the likeliest link."""
-        links, points, recalled = self._links, self._points, np.empty(len(self._doubt))
-        _recall(links, fits.cost, self._doubt, recalled)
-        log_weights = fits.log_evidence - recalled[links]
-        weights = np.exp(log_weights - log_weights.max()) / self._chance
-        self.weights = weights = weights / weights.sum()
-        link = int(np.bincount(links, weights).argmax())
-        best = _central(link, links, points, weights, log_weights)
+        links, points, weights = self._links, self._points, np.empty(len(self._links))
+        best = _weigh(
+            links, points, self._chance, fits.cost, fits.log_evidence, self._doubt, weights
+        )
+        self.weights, link = weights, int(links[best])
         places, (distances, sizes) = self.places(link_poses), np.empty((2, len(links)))
         _distances(places, places[best], distances)
         _distances(fits.forces, np.zeros(3), sizes)
@@ -186,6 +223,4 @@ class ParticleCloud:
 
     def places(self, link_poses: Array) -> Array:
         """Return where the particles are in the base frame."""
-        places = np.empty(self._points.shape)
-        _place(link_poses, self._links, self._points, places)
-        return places
+        return in_base(link_poses, self._links, self._points)

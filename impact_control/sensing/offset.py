@@ -22,6 +22,12 @@ def _follow(residual: Vector, blend: float, limit: float, drift: VectorOut) -> N
         drift[joint] = clamp(drift[joint] + blend * residual[joint], -limit, limit)
 
 
+@kernel
+def _subtract(torque: Vector, zero: Vector, drift: Vector, residual: VectorOut) -> None:
+    for joint in range(len(torque)):
+        residual[joint] = torque[joint] - (zero[joint] + drift[joint])
+
+
 class OffsetTracker:
     """Zeroes the residual, and follows its drift.
 
@@ -38,7 +44,7 @@ class OffsetTracker:
         self._arm = arm
         self._parameters = parameters
         self._stiction = stiction
-        self._zero = self.offset = np.zeros(arm.dof)
+        self._zero = np.zeros(arm.dof)
         self._drift = np.zeros(arm.dof)
         self.restart()
 
@@ -61,11 +67,16 @@ class OffsetTracker:
             self.zeroing = False
             self.problem = self._adopt(state.position)
 
+    def remove(self, torque: Array) -> Array:
+        """Return an external torque less the offset."""
+        residual = np.empty(len(torque))
+        _subtract(torque, self._zero, self._drift, residual)
+        return residual
+
     def follow(self, residual: Array, period: float) -> None:
         """Move the offset towards a residual that was seen without contact."""
         limit, blend = self._parameters.drift_limit, period / (period + self._parameters.drift_time)
         _follow(residual, blend, limit, self._drift)
-        self.offset = self._zero + self._drift
 
     def _adopt(self, position: Array) -> str:
         if len(self._resting) < _LEAST_REST * self._count:
@@ -79,6 +90,6 @@ class OffsetTracker:
                 f"the residual was not zeroed: {median[joint]:.1f} Nm on joint {joint + 1} is a "
                 "contact or a wrong payload (see contact_estimator.offset_limit)"
             )
-        self._zero = self.offset = median - np.clip(median, -self._stiction, self._stiction)
+        self._zero = median - np.clip(median, -self._stiction, self._stiction)
         self._drift = np.zeros_like(median)
         return ""

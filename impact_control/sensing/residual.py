@@ -32,7 +32,7 @@ class ResidualEstimator:
         if zeroing or torque is None:
             torque = np.zeros_like(state.position)
         else:
-            torque = torque - self.offsets.offset
+            torque = self.offsets.remove(torque)
         residual = Residual(state.time, state.position, state.velocity, torque, zeroing)
         residual.evidence = evidence = self.gate.judge(residual)
         if not evidence.touching:

@@ -6,6 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import identity
 from impact_control.control.grab.parameters import GrabParameters
 from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters, box_inertia
 from impact_control.qp.limits.pad import pad_limit
@@ -36,22 +37,23 @@ class Grasp:
         box, grab = settings[BoxParameters], settings[GrabParameters]
         radius, mass = settings[CellParameters].pad_radius, box.box_mass
         rotation, moments = pose.rotation, box_inertia(mass, np.array(box.box_size))
-        self._mobility = np.eye(6) / mass
+        self._mobility = identity(6, 1.0 / mass).copy()
         self._mobility[3:, 3:] = rotation / moments @ rotation.T
-        gyroscopic = pin.skew(twist[3:]) @ (rotation * moments @ rotation.T @ twist[3:])
+        turning = (rotation * moments).dot(rotation.T)
+        gyroscopic = pin.skew(twist[3:]).dot(turning.dot(twist[3:]))
         self._load = np.concatenate([mass * GRAVITY, -gyroscopic])
         self._free = np.ones(6) if len(pads) > 1 else _ON_THE_TABLE
         if len(pads) == 1:
             self._mobility *= np.outer(_ON_THE_TABLE, _ON_THE_TABLE)
             heading = twist[:2] / max(np.hypot(*twist[:2]), _CREEP)
             self._load[:2] = box.box_sliding_friction * mass * GRAVITY[2] * heading
-        self._inertia = mass * np.eye(6)
-        self._inertia[3:, 3:] = rotation * moments @ rotation.T
+        self._inertia = identity(6, mass).copy()
+        self._inertia[3:, 3:] = turning
         self.scale = np.array([1.0] * 3 + [1.0 / radius] * 3)
         self.maps: list[Array] = []
         self.limits: list[Constraint] = []
         for pad in pads:
-            self.maps.append(np.eye(6))
+            self.maps.append(identity(6).copy())
             self.maps[-1][3:, :3] = pin.skew(pad.translation - pose.translation)
             outward = -pad.rotation[:, 2]
             self.limits.append(pad_limit(outward, grab.grip_friction, radius, grab.grip_force))

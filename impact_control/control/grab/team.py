@@ -6,6 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import identity, solve_positive
 from impact_control.control.guards import GuardParameters
 from impact_control.control.parameters import ControllerParameters
 from impact_control.model.arm import Arm
@@ -52,7 +53,10 @@ class Member:
         """Compute the dynamics and the hand's motion at the measured position and a velocity."""
         tool, turn = self.dynamics.update(self.state.position, velocity).tool, self._to_cell
         self.hand = Motion(
-            self.base * tool.pose, turn @ tool.twist, turn @ tool.jacobian, turn @ tool.drift
+            self.base * tool.pose,
+            turn.dot(tool.twist),
+            turn.dot(tool.jacobian),
+            turn.dot(tool.drift),
         )
 
     def locate(self) -> tuple[pin.SE3, Array]:
@@ -63,8 +67,9 @@ class Member:
     def felt_force(self) -> Array:
         """Return the force in N on the pad that best explains the residual."""
         assert self.residual is not None
-        wrench = np.linalg.lstsq(self.hand.jacobian.T, self.residual.torque, rcond=1e-3)[0]
-        return np.asarray(wrench[:3], dtype=float)
+        jacobian = self.hand.jacobian
+        gram = jacobian.dot(jacobian.T) + identity(6, 1e-6)
+        return solve_positive(gram, jacobian.dot(self.residual.torque))[:3]
 
 
 class Team:

@@ -6,9 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from impact_control.common.parameters import Parameters, parameter
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
+from impact_control.common.parameters import Parameters, Settings, parameter
+from impact_control.common.small_matrices import inner
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.situation import Situation
+from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.keeping import ORIENTATION_WEIGHT, Keeping
@@ -30,6 +33,35 @@ class ComplyParameters(Parameters):
     comply_mass: float = parameter(30.0, "The mass that it damps critically.", "kg", (0.1, 1000))
 
 
+@kernel
+def _impedance(
+    mobility: Matrix,
+    place: Vector,
+    twist: Vector,
+    jacobian: Matrix,
+    drift: Vector,
+    position: Vector,
+    velocity: Vector,
+    acceleration: Vector,
+    force: Vector,
+    stiffness: float,
+    damping: float,
+    rows: MatrixOut,
+    external: VectorOut,
+) -> None:
+    """Write the task of a `HandSample`, and the torque of the force that it expects."""
+    x, y = jacobian[0], jacobian[1]
+    along_x = stiffness * (position[0] - place[0]) + damping * (velocity[0] - twist[0])
+    along_y = stiffness * (position[1] - place[1]) + damping * (velocity[1] - twist[1])
+    rows[0, -1], rows[1, -1] = acceleration[0] - drift[0], acceleration[1] - drift[1]
+    for joint in range(len(mobility)):
+        response = along_x * inner(mobility[joint], x) + along_y * inner(mobility[joint], y)
+        for axis in range(2):
+            rows[axis, joint] = jacobian[axis, joint]
+            rows[axis, -1] += jacobian[axis, joint] * response
+        external[joint] = force[0] * x[joint] + force[1] * y[joint]
+
+
 class Catch(TorqueMode):
     """In the table's plane, `m (x'' - a) = K (x_ref - x) + D (v - x') + (F - F_ref)`.
 
@@ -39,6 +71,11 @@ class Catch(TorqueMode):
 
     reads_contacts = False
     entered_by = "halting_plan"
+
+    def __init__(self, arm: Arm, settings: Settings) -> None:
+        super().__init__(arm, settings)
+        self._rows, self._external = np.zeros((2, arm.dof + 1)), np.zeros(arm.dof)
+        self._impedance = Objective.of(self._rows)
 
     def enter(self, situation: Situation) -> None:
         """Keep the height and the orientation that the tool has."""
@@ -54,13 +91,23 @@ class Catch(TorqueMode):
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the impedance in the plane, and the tasks that keep height and orientation."""
         tool, wanted = dynamics.tool, self.sample(situation)
-        rows = tool.jacobian[:2]
-        force = wanted.stiffness * (wanted.position - tool.position[:2])
-        force += wanted.damping * (wanted.velocity - tool.twist[:2])
-        acceleration = wanted.acceleration + rows.dot(dynamics.mobility.dot(force.dot(rows)))
-        impedance = Objective(rows, acceleration - tool.drift[:2])
-        tasks = [impedance, self._keeping.tasks(dynamics, dynamics.position)]
-        return Demand(tasks, external=wanted.force.dot(rows))
+        _impedance(
+            dynamics.mobility,
+            tool.position,
+            tool.twist,
+            tool.jacobian,
+            tool.drift,
+            wanted.position,
+            wanted.velocity,
+            wanted.acceleration,
+            wanted.force,
+            wanted.stiffness,
+            wanted.damping,
+            self._rows,
+            self._external,
+        )
+        keeping = self._keeping.tasks(dynamics, dynamics.position)
+        return Demand([self._impedance, keeping], self._external)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` a little after the plan's end."""
@@ -73,14 +120,19 @@ class Comply(Catch):
 
     entered_by = ""
 
-    def sample(self, situation: Situation) -> HandSample:
-        """Return the place at entry, with constant gains."""
+    def enter(self, situation: Situation) -> None:
+        """Anchor the spring."""
+        super().enter(situation)
         parameters, zero = self.settings[ComplyParameters], np.zeros(2)
         stiffness = parameters.comply_stiffness
         damping = 2.0 * math.sqrt(stiffness * parameters.comply_mass)
-        return HandSample(
+        self._rest = HandSample(
             self.pose.translation[:2], zero, zero, zero, stiffness, damping, Stage.REST
         )
+
+    def sample(self, situation: Situation) -> HandSample:
+        """Return the place at entry, with constant gains."""
+        return self._rest
 
     def outcome(self, situation: Situation) -> str | None:
         """Wait until stopped."""

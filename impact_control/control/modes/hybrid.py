@@ -42,7 +42,7 @@ class Hybrid(Press):
         measured = tool_force(dynamics, situation.residual)
         self._learn_normal(measured, tool.twist[:3], situation.period)
         size = float(np.linalg.norm(measured)) if self.normal @ measured > 0 else 0.0
-        push = self.pressing.step(situation, dynamics, self.normal, size, self.solution[-3:])
+        push = self.pressing.step(situation, dynamics, self.normal, size, self.solution)
         across = self.guards.tangents
         tasks = [
             push,

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from impact_control.common.small_matrices import inner
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
-from impact_control.control.pressing import Pressing, tool_force
+from impact_control.control.pressing import Pressing, force_along
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.tasks.keeping import Keeping
@@ -20,7 +19,7 @@ class Press(TorqueMode):
     def enter(self, situation: Situation) -> None:
         """Begin with no force."""
         super().enter(situation)
-        self.pressing = Pressing(self.settings, self.arm.dof, self.pose.translation)
+        self.pressing = Pressing(self.settings, self.arm.dof, self.pose)
         self._cone = [self.pressing.cone(self.guards.normal)]
         # Friction holds the tool where the bouncing left it. A stretched spring would fight that.
         self._keeping = Keeping(self.dynamics, self.guards.tangents, _STRETCH)
@@ -29,8 +28,8 @@ class Press(TorqueMode):
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the force tasks, and those that keep the tool's place and orientation."""
         tool, normal = dynamics.tool, self.guards.normal
-        measured = inner(normal, tool_force(dynamics, situation.residual))
-        push = self.pressing.step(situation, dynamics, normal, measured, self.solution[-3:])
+        measured = force_along(normal, tool.jacobian, situation.residual)
+        push = self.pressing.step(situation, dynamics, normal, measured, self.solution)
         return Demand(
             [push, self._keeping.tasks(dynamics, self.posture)], None, tool.jacobian[:3], self._cone
         )

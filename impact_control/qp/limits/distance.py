@@ -1,11 +1,21 @@
 """Keep the arm away from itself, from listed obstacles and from another arm."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
+from impact_control.common.kernels import (
+    IndexMatrix,
+    IndexVector,
+    Matrix,
+    MatrixOut,
+    Vector,
+    VectorOut,
+    kernel,
+)
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import travel
+from impact_control.common.small_matrices import cross, dot, plus, travel, triple
 from impact_control.model.arm import Arm
 from impact_control.model.boxes import Box
 from impact_control.model.spheres import Spheres, enclosing_spheres
@@ -23,16 +33,50 @@ _LINKS_APART = 4  # Nearer links are kept apart by the joint limits.
 _REACH = 1.5  # m. No point moves farther than this for one radian of one joint.
 
 
-def closing_limit(name: str, separation: Array, distance: Array) -> Constraint:
-    """Let each distance shrink no faster than can be braked. `separation v` is its rate."""
-    speeds = [braking_speed(gap, _DECELERATION, _REACTION_TIME) for gap in distance.tolist()]
-    return Constraint(name, -separation, np.array(speeds), _PENALTY)
+@kernel
+def _closing_speeds(distances: Vector, speeds: VectorOut) -> None:
+    for index, distance in enumerate(distances):
+        speeds[index] = braking_speed(distance, _DECELERATION, _REACTION_TIME)
 
 
-def speed_rows(twists: Array, links: Indices, places: Array, directions: Array) -> Array:
-    """Return the Jacobian row of each place on a link along its direction."""
-    rows = directions @ twists[:3] + np.cross(places, directions) @ twists[3:]
-    return rows * (links[:, None] > np.arange(twists.shape[1]))
+def closing_limit(name: str, approach: Array, distances: Array) -> Constraint:
+    """Let each distance shrink no faster than can be braked. `approach v` is how fast it does."""
+    speeds = np.empty(len(distances))
+    _closing_speeds(distances, speeds)
+    return Constraint(name, approach, speeds, _PENALTY)
+
+
+@kernel
+def _approach(
+    twists: Matrix, links: IndexVector, places: Matrix, directions: Matrix, rows: MatrixOut
+) -> None:
+    for index, link in enumerate(links):
+        away = triple(directions, index)
+        moment = cross(triple(places, index), away)
+        for joint in range(link):
+            rows[index, joint] = -dot(away, triple(twists.T, joint))
+            rows[index, joint] -= dot(moment, triple(twists[3:].T, joint))
+
+
+def approach_rows(twists: Array, links: Indices, places: Array, directions: Array) -> Array:
+    """Return the Jacobian row of each place on a link, against its direction."""
+    rows = np.zeros((len(links), twists.shape[1]))
+    _approach(twists, links, places, directions, rows)
+    return rows
+
+
+@kernel
+def _gaps(
+    pairs: IndexMatrix, places: Matrix, radii: Vector, gaps: VectorOut, directions: MatrixOut
+) -> None:
+    """Write the gap between each pair of spheres, and the direction from the first to the other."""
+    for index in range(len(pairs)):
+        inner, outer = pairs[index, 0], pairs[index, 1]
+        apart = plus(triple(places, outer), triple(places, inner), -1.0)
+        length = max(math.sqrt(dot(apart, apart)), 1e-9)
+        gaps[index] = length - radii[outer] - radii[inner]
+        for axis in range(3):
+            directions[index, axis] = apart[axis] / length
 
 
 class DistanceLimit:
@@ -48,7 +92,7 @@ class DistanceLimit:
         self._obstacles = obstacles
         self.spheres: Spheres = enclosing_spheres(arm)
         links = self.spheres.links
-        self._inner, self._outer = np.nonzero((links - links[:, None] >= _LINKS_APART) & own_links)
+        self._pairs = np.argwhere((links - links[:, None] >= _LINKS_APART) & own_links)
         self._movable = np.flatnonzero(links > 1)  # The first link only turns on the spot.
         self._checked, self._leeway = np.zeros(arm.dof), -1.0
 
@@ -58,20 +102,16 @@ class DistanceLimit:
             return []
         arm, (links, _, radii) = self._arm, self.spheres
         places, twists = self.spheres.places(arm.link_poses(position)), arm.joint_twists(position)
-        limits, nearest = [], np.inf
+        limits = []
 
-        apart = places[self._outer] - places[self._inner]
-        length = np.maximum(np.linalg.norm(apart, axis=1), 1e-9)
-        distance = length - radii[self._outer] - radii[self._inner] - self._margin
-        nearest = distance.min(initial=nearest)
-        if (near := distance < INFLUENCE).any():
-            directions, outer, inner = (
-                apart[near] / length[near, None],
-                self._outer[near],
-                self._inner[near],
-            )
-            rows = speed_rows(twists, links[outer], places[outer], directions)
-            rows -= speed_rows(twists, links[inner], places[inner], directions)
+        distance, directions = np.empty(len(self._pairs)), np.empty((len(self._pairs), 3))
+        _gaps(self._pairs, places, radii, distance, directions)
+        distance -= self._margin
+        if (nearest := distance.min(initial=np.inf)) < INFLUENCE:
+            near = distance < INFLUENCE
+            (inner, outer), directions = self._pairs[near].T, directions[near]
+            rows = approach_rows(twists, links[outer], places[outer], directions)
+            rows -= approach_rows(twists, links[inner], places[inner], directions)
             limits.append(closing_limit("distance to itself", rows, distance[near]))
 
         for box in self._obstacles:
@@ -80,7 +120,7 @@ class DistanceLimit:
             nearest = distance.min(initial=nearest)
             if (near := distance < INFLUENCE).any():
                 chosen = self._movable[near]
-                rows = speed_rows(twists, links[chosen], places[chosen], directions[near])
+                rows = approach_rows(twists, links[chosen], places[chosen], directions[near])
                 limits.append(closing_limit("distance to an obstacle", rows, distance[near]))
         self._checked, self._leeway = position, float(nearest) - INFLUENCE
         return limits

@@ -1,10 +1,10 @@
 """Keep a contact force inside its friction cone."""
 
 import math
-from functools import lru_cache
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
 from impact_control.common.parameters import Array
 from impact_control.qp.problem import Constraint
 
@@ -22,15 +22,19 @@ def tangents(normal: Array) -> Array:
     )
 
 
-def friction_cone(normal: Array, friction: float, least: float = 0.0) -> Constraint:
-    """Limit a force f to the pyramid inside `|f_t| <= friction f_n`, with `f_n >= least` in N."""
-    return _cone(*normal.tolist(), friction, least)
+@kernel
+def cone_rows(normal: Vector, across: Matrix, friction: float, rows: MatrixOut) -> None:
+    """Write the pyramid's four sides, and then the row of `-f_n`."""
+    for axis in range(3):
+        slope = friction / math.sqrt(2.0) * normal[axis]
+        for side in range(2):
+            rows[side, axis] = across[side, axis] - slope
+            rows[2 + side, axis] = -across[side, axis] - slope
+        rows[4, axis] = -normal[axis]
 
 
-@lru_cache(maxsize=16)  # A normal rarely changes from step to step.
-def _cone(x: float, y: float, z: float, friction: float, least: float) -> Constraint:
-    normal = np.array([x, y, z])
-    across = tangents(normal)
-    sides = np.concatenate([across, -across]) - friction / math.sqrt(2.0) * normal
-    bound = np.array([1e-6, 1e-6, 1e-6, 1e-6, -least])
-    return Constraint("friction cone", np.concatenate([sides, -normal[None]]), bound)
+def friction_cone(normal: Array, friction: float) -> Constraint:
+    """Limit a force f to the pyramid inside `|f_t| <= friction f_n`."""
+    rows = np.empty((5, 3))
+    cone_rows(normal, tangents(normal), friction, rows)
+    return Constraint("friction cone", rows, np.array([1e-6, 1e-6, 1e-6, 1e-6, 0.0]))

@@ -8,7 +8,7 @@ import pinocchio as pin
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
 from impact_control.model.spheres import Spheres
-from impact_control.qp.limits.distance import INFLUENCE, closing_limit, speed_rows
+from impact_control.qp.limits.distance import INFLUENCE, approach_rows, closing_limit
 from impact_control.qp.problem import Constraint
 
 _REACH = 1.5  # m. No point moves farther than this for one radian of one joint.
@@ -39,7 +39,7 @@ class OtherArmLimit:
         pairs = np.unravel_index(np.argsort(distance, axis=None)[:_MOST_PAIRS], distance.shape)
         away = apart[pairs] / length[pairs][:, None]
         rows = [
-            speed_rows(
+            approach_rows(
                 arm.joint_twists(positions[index]),
                 self._spheres.links[pairs[index]],
                 own[index][pairs[index]],

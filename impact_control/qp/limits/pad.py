@@ -2,11 +2,22 @@
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
 from impact_control.common.parameters import Array
-from impact_control.qp.limits.friction_cone import friction_cone, tangents
+from impact_control.qp.limits.friction_cone import cone_rows, tangents
 from impact_control.qp.problem import Constraint
 
 _USABLE = 0.7  # Of the pad's radius, along each of two axes at once.
+
+
+@kernel
+def _rows(normal: Vector, across: Matrix, friction: float, reach: float, rows: MatrixOut) -> None:
+    cone_rows(normal, across, friction, rows)
+    for about in range(3):
+        for axis in range(3):
+            lever = across[about, axis] if about < 2 else normal[axis] / (0.5 * friction)
+            rows[5 + about, axis] = rows[8 + about, axis] = -normal[axis]
+            rows[5 + about, 3 + axis], rows[8 + about, 3 + axis] = lever / reach, -lever / reach
 
 
 def pad_limit(normal: Array, friction: float, radius: float, least: float) -> Constraint:
@@ -15,9 +26,7 @@ def pad_limit(normal: Array, friction: float, radius: float, least: float) -> Co
     The force stays in its friction cone with `f_n >= least`, the centre of pressure stays on the
     pad (`|m_t| <= r f_n`), and the twist stays within `|m_n| <= friction r f_n / 2`.
     """
-    cone, reach = friction_cone(normal, friction, least), _USABLE * radius
-    axes = np.vstack([tangents(normal) / reach, normal / (0.5 * friction * reach)])
-    matrix = np.zeros((11, 6))
-    matrix[:5, :3], matrix[5:, :3] = cone.matrix, -normal
-    matrix[5:8, 3:], matrix[8:, 3:] = axes, -axes
-    return Constraint("pad's friction cone", matrix, np.concatenate([cone.bound, [1e-6] * 6]))
+    matrix, bound = np.zeros((11, 6)), np.full(11, 1e-6)
+    _rows(normal, tangents(normal), friction, _USABLE * radius, matrix)
+    bound[4] = -least
+    return Constraint("pad's friction cone", matrix, bound)
