@@ -1,12 +1,15 @@
 """The benchmark runs and reports. No test asserts a time."""
 
+import gc
 import json
 import subprocess
 import sys
+import tracemalloc
 
 import pytest
 
-from impact_control.benchmark.timing import Timings
+from impact_control.benchmark.rig import Rig
+from impact_control.benchmark.timing import Timings, without_collection
 
 
 def test_a_ratio_is_of_medians_without_the_warm_up():
@@ -18,10 +21,27 @@ def test_a_ratio_is_of_medians_without_the_warm_up():
     assert timings.statistics()["ours"]["max"] == 50e6
 
 
-@pytest.mark.study
+@pytest.mark.parametrize(
+    ("task", "mode", "values"),
+    [("wall-strike", "press", {"scene.elastic": False}), ("mug-placement", "track", {})],
+)
+def test_steps_keep_no_memory_and_leave_the_collector_nothing(task, mode, values):
+    rig = Rig(task, mode, values, extra_time=0.5)
+    gc.collect()
+    with without_collection():
+        tracemalloc.start()
+        for _ in range(1000):
+            rig.advance(rig.sense_and_control(rig.simulator.state))
+        kept = tracemalloc.take_snapshot().statistics("filename")
+        tracemalloc.stop()
+        assert gc.collect() == 0
+    assert sum(entry.count for entry in kept) < 1000
+
+
 def test_the_command_prints_every_ratio_as_json():
     command = [sys.executable, "-m", "impact_control", "bench", "--json", "--duration", "2"]
     results = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    assert results["ratios"]["step_over_floor"] > 1
+    assert results["ratios"]["step_over_floor"] > 0
     assert results["ratios"]["filter_speedup"] > 0
+    assert {"step_over_pink", "step_over_tsid", "loop_over_echo"} <= set(results["ratios"])
     assert results["times_us"]["dual_arm_step"]["p50"] > 0

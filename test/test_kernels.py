@@ -258,8 +258,8 @@ def test_the_particles_weights_and_their_summary(link):
         assert cloud.weights @ (apart < contact.spread + 1e-9) >= 0.95
 
 
-@pytest.mark.parametrize("variables", [{"NUMBA_DISABLE_JIT": "1"}, {"XDG_CACHE_HOME": os.devnull}])
-def test_kernels_run_without_the_compiler_and_without_a_cache(variables):
+@pytest.mark.parametrize("variables", [{"NUMBA_DISABLE_JIT": "1"}, {"NUMBA_CACHE_DIR": os.devnull}])
+def test_kernels_run_without_the_compiler_and_with_an_unusable_cache_folder(variables):
     code = "from impact_control.common.small_matrices import clamp; print(clamp(5.0, 0.0, 2.0))"
     output = subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables)
     assert float(output) == 2

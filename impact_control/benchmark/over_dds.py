@@ -30,6 +30,7 @@ from impact_control.nodes.realtime import claim_cpu, release_cpu
 from impact_control.sim.parameters import SceneParameters
 
 _BLOCK = 500  # Cycles for which one side has the machine, before the other has its turn.
+_ECHO_BLOCKS = 120  # A longer run than this is about memory.
 _DRIVER_PRIORITY = 50  # The probes stand in for ros2_control, and this is its default.
 _COMPOSED = {
     "arm.robot": "fr3",
@@ -62,6 +63,10 @@ def _resident_megabytes(process: int) -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
+def _share_in_time(latencies: list[float]) -> float:
+    return float(np.mean(np.array(latencies[_BLOCK:]) < CYCLE))
+
+
 def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
     """Time the composed graph at 1 kHz for `duration` s, and the echo node in between."""
     configuration = load_configuration([make_layer("bench", _COMPOSED)])
@@ -71,6 +76,7 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
     os.environ.update(loopback_variables(domain))  # The probes run in this process.
     avoid_type_lookup()
     position = configuration.settings[SceneParameters].start_posture(arm)
+    latencies: list[float] = []
     with ExitStack() as stack:
         processes = stack.enter_context(_graph(configuration, False, dict(os.environ)))
         processes.start(
@@ -95,17 +101,17 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
             leave=False,
             mininterval=5,
         ):
-            timings.samples["composed_loop"] += [ours.cycle() for _ in range(_BLOCK)]
-            if block < 20:
+            latencies += [ours.cycle() for _ in range(_BLOCK)]
+            if block < _ECHO_BLOCKS:
+                timings.samples["composed_loop"] += latencies[-_BLOCK:]
                 timings.samples["echo_loop"] += [echo.cycle() for _ in range(_BLOCK)]
             processes.check()
             memory.append([_resident_megabytes(process) for process in nodes])
     return {
         "loop_duration_s": duration,
         "scheduling": scheduling,
-        "cycles_in_time_share": float(
-            np.mean(np.array(timings.samples["composed_loop"][_BLOCK:]) < CYCLE)
-        ),
+        "cycles_in_time_share": _share_in_time(latencies),
+        "echo_in_time_share": _share_in_time(timings.samples["echo_loop"]),
         "memory_growth_mb": float(np.max(np.subtract(memory[-1], memory[len(memory) // 10]))),
     }
 

@@ -35,6 +35,7 @@ IndicesOut = Annotated[NDArray[np.intp], types.Array(types.intp, 1, "A")]
 Triple = Annotated[tuple[float, float, float], types.UniTuple(types.float64, 3)]
 
 _SCALARS = {float: types.float64, int: types.intp, bool: types.boolean}
+_MAKERS = frozenset({"empty", "zeros", "full", "array"})
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -48,8 +49,17 @@ def kernel(function: _Function) -> _Function:
     signature = tuple(_SCALARS.get(hint) or get_args(hint)[1] for hint in hints)
     with _own_cache() as cached:
         options = {"cache": cached, "boundscheck": True, "error_model": "numpy"}
+        if not _allocates(function):
+            options["_nrt"] = False  # Counting references would cost a malloc for each argument.
         compiled: _Function = numba.njit([signature], **options)(function)
     return compiled
+
+
+def _allocates(function: Any) -> bool:
+    """Say whether a kernel makes arrays, itself or through another."""
+    names = function.__code__.co_names
+    callees = [getattr(function.__globals__.get(name), "py_func", None) for name in names]
+    return not _MAKERS.isdisjoint(names) or any(map(_allocates, filter(None, callees)))
 
 
 @contextmanager
@@ -78,12 +88,13 @@ def _cache_folder() -> Path | None:
     for path in sorted(package.rglob("*.py")):
         if b"@kernel" in (source := path.read_bytes()):
             digest.update(source)
-    root = os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser()
-    folder = Path(root, "impact_control", f"kernels-{digest.hexdigest()[:16]}")
-    if not folder.is_dir():
-        print("impact_control: compiling kernels, which takes a moment", file=sys.stderr)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        return None
-    return folder
+    user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for root in filter(None, (numba.config.CACHE_DIR, package / "__pycache__", user)):
+        folder = Path(root, f"impact_control-kernels-{digest.hexdigest()[:16]}")
+        with suppress(OSError):
+            if not folder.is_dir():
+                folder.mkdir(parents=True, exist_ok=True)
+                print("impact_control: compiling, once; this takes a moment", file=sys.stderr)
+            if os.access(folder, os.W_OK):
+                return folder
+    return None

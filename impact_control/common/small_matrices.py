@@ -11,6 +11,8 @@ import numpy as np
 from impact_control.common.kernels import Matrix, MatrixOut, Triple, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
 
+ORIGIN = (0.0, 0.0, 0.0)
+
 
 @cache
 def identity(size: int, scale: float = 1.0) -> Array:

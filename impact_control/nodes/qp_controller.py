@@ -1,32 +1,28 @@
 """The node `qp_controller`: each joint state in, one command out."""
 
 import time
-from typing import Any
 
 from impact_control.common.errors import InputError, RunError
-from impact_control.control.controller import IDLE, Controller
+from impact_control.control.controller import Controller
 from impact_control.control.parameters import ProcessParameters
-from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, objects, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
-from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.commanding import QUIET_START, CommandingNode, WatchdogWord
 from impact_control.nodes.composed import ComposedSensing
 from impact_control.nodes.driver_link import CommandOutput, StateInput
 from impact_control.nodes.live_tuning import LiveTuning
 from impact_control.nodes.transport import STREAM
 from impact_control.sensing.parameters import ResidualParameters
 
-_QUIET_START = 10.0  # s without states before that is worth a warning.
 _UNWATCHED = "the watchdog is silent"
+_TAKEN_OVER = "the watchdog has taken over; see its diagnostics, then call watchdog/reset"
 _DELIVERY_TIME = 0.05  # s in which new messages surely arrive after a stall.
 
 
-class ControllerNode(SuiteNode):
+class ControllerNode(CommandingNode):
     """Commands the arm between `~/start` and a takeover by the watchdog."""
-
-    section = "qp_controller"
 
     def build(self) -> None:
         """Create the controller, its topics and its services."""
@@ -42,23 +38,16 @@ class ControllerNode(SuiteNode):
         self._contacts = self.inboxes.open(topics.CONTACTS, STREAM)
         self._plans = self.inboxes.open(topics.PLAN)
         self._halting_plans = self.inboxes.open(topics.HALTING_PLAN, STREAM)
-        self._watchdog_words = self.inboxes.open(topics.WATCHDOG, STREAM)
-        self._watchdog: Any = None
+        self._watchdog = WatchdogWord(self)
         self._command = self.publisher(topics.COMMAND)
         self._reference = self.publisher(topics.REFERENCE)
-        self._mode = self.publisher(topics.MODE)
-        self._status = self.publisher(topics.STATUS)
         self._marker = self.publisher(topics.MODE_MARKER)
-        self._announced = ("", "")
         self._last_step = -float("inf")
         self._last_answered = 0.0
         self._born = time.monotonic()
         self._state_timeout = self.settings[DriverParameters].state_timeout
         LiveTuning(self, self.controller)
-        self.trigger("start", self._start)
-        self.trigger("stop", self._stop)
-        self.trigger("begin", self._begin)
-        self.claim_cpu(pinned=True)
+        self.offer(self.controller)
 
     def poll(self) -> None:
         """Answer the newest state. A late cycle skips the others, and never queues commands."""
@@ -71,31 +60,27 @@ class ControllerNode(SuiteNode):
                 self._composed.publish()
             self._take_slow_inputs()
             self.end_step(started, commanded)
-        elif started - max(self._last_step, self._born) > _QUIET_START:
+        elif started - max(self._last_step, self._born) > QUIET_START:
             self.health.warn(self._states.why_none())
-        self._announce()
+        self.announce()
 
-    def pause(self) -> None:
-        """Fall silent, so that the watchdog takes the arm."""
-        self.controller.abandon("")
-        self._announce()
-
-    def _start(self) -> str:
+    def start(self) -> str:
+        """Start the controller, if states and the watchdog are there."""
         if time.monotonic() - self._last_step > 1.0:
             raise RunError(self._states.why_none())
-        self._hear_watchdog()
-        if problem := self._watchdog_problem():
-            raise RunError(problem)
-        self.controller.start(decode.command(self._watchdog))
+        if self._watchdog.has_taken_over():
+            raise RunError(_TAKEN_OVER)
+        if self._watchdog.is_silent(self.time):
+            raise RunError(_UNWATCHED)
+        self.controller.start(self._watchdog.handover)
         return "holding, and ready for a goal"
 
-    def _begin(self) -> str:
-        self.controller.begin()
-        return "beginning, if the arm is in hold"
-
-    def _stop(self) -> str:
-        self.controller.stop()
-        return "holding until the next start"
+    def announce(self) -> bool:
+        """Show the mode in RViz too."""
+        if changed := super().announce():
+            frame, text = self.arm.link_names[0], self.health.summary
+            self._marker.publish(text_marker(self.factory, frame, text))
+        return changed
 
     def _feel(self, states: list[JointState]) -> None:
         """Bring the controller's residual and events up to date."""
@@ -125,15 +110,14 @@ class ControllerNode(SuiteNode):
         controller = self.controller
         command = controller.step(state)
         stalled = command is not None and self._has_stalled()
-        self._hear_watchdog()
+        taken_over = self._watchdog.has_taken_over()
         if command is not None:
-            problem = self._watchdog_problem()
-            if self._watchdog.header.frame_id == "latched":
-                controller.abandon(problem)
+            if taken_over:
+                controller.abandon(_TAKEN_OVER)
             elif stalled and controller.fault != _UNWATCHED:
                 controller.abandon("joint states were missed, so the watchdog takes over")
-            elif problem:
-                controller.fail(problem)
+            elif self._watchdog.is_silent(self.time):
+                controller.fail(_UNWATCHED)
         sent = None
         if command is not None and controller.limiter is not None:
             self._output.send(command, state)
@@ -152,27 +136,3 @@ class ControllerNode(SuiteNode):
             time.sleep(_DELIVERY_TIME)
             self._states.newest()
         return self.time - self._last_answered > self._state_timeout
-
-    def _hear_watchdog(self) -> None:
-        self._watchdog = self._watchdog_words.latest() or self._watchdog
-
-    def _watchdog_problem(self) -> str:
-        word, timeout = self._watchdog, self.settings[WatchdogParameters].silence_timeout
-        if word is not None and word.header.frame_id == "latched":
-            return "the watchdog has taken over; see its diagnostics, then call watchdog/reset"
-        if word is None or abs(self.time - decode.seconds(word.header.stamp)) > timeout:
-            return _UNWATCHED
-        return ""
-
-    def _announce(self) -> None:
-        controller = self.controller
-        present = (controller.mode, controller.status)
-        if present == self._announced:
-            return
-        self._announced = present
-        self._mode.publish(self.encode.text(controller.mode))
-        self._status.publish(self.encode.text(controller.status))
-        text = IDLE if present == (IDLE, "stopped") else f"{controller.mode} ({controller.status})"
-        self._marker.publish(text_marker(self.factory, self.arm.link_names[0], text))
-        self.health.summary, self.health.error = text, controller.fault
-        self.health.values["failed_solves"] = controller.failed_solves

@@ -1,7 +1,6 @@
 """The particles of one contact."""
 
 import copy
-import math
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -10,51 +9,22 @@ from impact_control.common.kernels import (
     IndexMatrix,
     IndexVector,
     IndicesOut,
-    Matrix,
     Vector,
     VectorOut,
     kernel,
 )
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import dot, plus, triple
 from impact_control.model.records import Contact
 from impact_control.model.surface import Indices, Surface, in_base
 from impact_control.sensing.likelihood import Fits
+from impact_control.sensing.weighing import radius, weigh
 
 _NEIGHBOURS = 24  # How far a contact may slide between updates: about three spacings.
 _EXPLORING_SHARE = 0.5
 _NEGLIGIBLE = 1e-12  # A density. Exploring alone gives each place some 1e-5.
 _FAVOURED_SHARE = 0.3
 _BIRTH_FACTOR = 4  # A new contact gets this many times the particles, once.
-_DOUBT_FLOOR, _DOUBT_CEILING = 2.0, 10.0  # In log-likelihood; see `_recall`.
-_SLIDING_DISCOUNT = 0.1
-_CENTRING = 0.015  # m. Of places that fit alike, the one amid the others errs least.
 _AMBIGUOUS_SPREAD = 0.06  # m
-
-
-@kernel
-def _quantile(values: Vector, weights: Vector, share: float) -> float:
-    """Return the least value at or below which lies a share of the weight.
-
-    Each round splits the candidates at their mean, and keeps the side that holds the answer.
-    """
-    left, weight, count, mean = np.empty(len(values)), np.empty(len(values)), len(values), 0.0
-    for index in range(count):
-        left[index], weight[index] = values[index], weights[index]
-        mean += values[index] / count
-    while True:
-        below, kept, total = 0.0, 0, 0.0
-        for index in range(count):
-            below += weight[index] * (left[index] <= mean)
-        is_below = below >= share
-        for index in range(count):
-            is_kept = (left[index] <= mean) == is_below
-            total += left[index] * is_kept
-            left[kept], weight[kept] = left[index], weight[index]
-            kept += is_kept
-        if kept in (0, count):  # All that are left are alike.
-            return left[0]
-        count, mean, share = kept, total / kept, share if is_below else share - below
 
 
 @kernel
@@ -81,83 +51,6 @@ def _draw(density: Vector, count: int, dice: VectorOut, places: IndicesOut) -> i
             places[drawn], dice[drawn] = place, min(count * density[place], 1.0)
             drawn += 1
     return drawn
-
-
-@kernel
-def _recall(links: IndexVector, cost: Vector, doubt: VectorOut, recalled: VectorOut) -> None:
-    """Write the earlier evidence against each link that this residual does not repeat.
-
-    A strong moment, such as the first impact, rules links out that a weak force would allow
-    again. The evidence is capped, so that a contact can still move to such a link. It hardly
-    counts against the next link outwards: a contact that slides there loads no further joint
-    at first, so nothing else would tell.
-    """
-    against, best = np.full(len(doubt), np.inf), np.inf
-    for index, link in enumerate(links):
-        against[link], best = min(against[link], cost[index]), min(best, cost[index])
-    likeliest = 1
-    for link, lowest in enumerate(against):
-        against[link] = min(0.5 * (lowest - best), _DOUBT_CEILING) if lowest < np.inf else 0.0
-        doubt[link] = max(doubt[link], against[link] - _DOUBT_FLOOR)
-        if link > 1 and doubt[link] < doubt[likeliest]:
-            likeliest = link
-    least = doubt[likeliest]
-    for link in range(len(doubt)):
-        doubt[link] -= least
-        discount = _SLIDING_DISCOUNT if link == likeliest + 1 else 1.0
-        recalled[link] = discount * max(doubt[link] - against[link], 0.0)
-
-
-@kernel
-def _central(
-    link: int, links: IndexVector, points: Matrix, weights: Vector, log_weights: Vector
-) -> int:
-    """Return the particle on a link that is likeliest, with a bias towards their centre."""
-    moment, total = (0.0, 0.0, 0.0), 0.0
-    for index in range(len(links)):
-        if links[index] == link:
-            moment = plus(moment, triple(points, index), weights[index])
-            total += weights[index]
-    best, best_score = 0, -math.inf
-    for index in range(len(links)):
-        off_centre = plus(triple(points, index), moment, -1.0 / total)
-        score = log_weights[index] - 0.5 * dot(off_centre, off_centre) / _CENTRING**2
-        if links[index] == link and score > best_score:
-            best, best_score = index, score
-    return best
-
-
-@kernel
-def _weigh(
-    links: IndexVector,
-    points: Matrix,
-    chances: Vector,
-    cost: Vector,
-    log_evidence: Vector,
-    doubt: VectorOut,
-    weights: VectorOut,
-) -> int:
-    """Write the weights, and return the particle that stands for the likeliest link."""
-    recalled, log_weights, highest = np.empty(len(doubt)), np.empty(len(links)), -np.inf
-    _recall(links, cost, doubt, recalled)
-    for index, link in enumerate(links):
-        log_weights[index] = log_evidence[index] - recalled[link]
-        highest = max(highest, log_weights[index])
-    by_link, total, likeliest = np.zeros(len(doubt)), 0.0, 0
-    for index, link in enumerate(links):
-        weights[index] = math.exp(log_weights[index] - highest) / chances[index]
-        by_link[link], total = by_link[link] + weights[index], total + weights[index]
-        likeliest = link if by_link[link] > by_link[likeliest] else likeliest
-    for index in range(len(links)):
-        weights[index] /= total
-    return _central(likeliest, links, points, weights, log_weights)
-
-
-@kernel
-def _distances(rows: Matrix, origin: Vector, distances: VectorOut) -> None:
-    for index in range(len(rows)):
-        apart = plus(triple(rows, index), (origin[0], origin[1], origin[2]), -1.0)
-        distances[index] = math.sqrt(dot(apart, apart))
 
 
 class ParticleCloud:
@@ -210,14 +103,13 @@ class ParticleCloud:
     def update(self, fits: Fits, link_poses: Array) -> Contact:
         """Weigh the particles, and return a likely, central place on the likeliest link."""
         links, points, weights = self._links, self._points, np.empty(len(self._links))
-        best = _weigh(
+        best = weigh(
             links, points, self._chance, fits.cost, fits.log_evidence, self._doubt, weights
         )
         self.weights, link = weights, int(links[best])
-        places, (distances, sizes) = self.places(link_poses), np.empty((2, len(links)))
-        _distances(places, places[best], distances)
-        _distances(fits.forces, np.zeros(3), sizes)
-        spread, ceiling = _quantile(distances, weights, 0.95), _quantile(sizes, weights, 0.8)
+        places = self.places(link_poses)
+        spread = radius(places, places[best], weights, 0.95)
+        ceiling = radius(fits.forces, np.zeros(3), weights, 0.8)
         force = link_poses[link, :3, :3].dot(fits.forces[best])
         return Contact(link, points[best], force, spread, ceiling, spread > _AMBIGUOUS_SPREAD)
 

@@ -4,10 +4,9 @@ import numpy as np
 
 from impact_control.common.kernels import Matrix, Triple, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import cross, dot, plus, triple
+from impact_control.common.small_matrices import ORIGIN, cross, dot, plus, triple
 
 CONE_EDGES = 8
-_TIP = (0.0, 0.0, 0.0)
 
 
 def cone_edges(normals: Array, friction: float) -> Array:
@@ -43,7 +42,7 @@ def fit_cone_force(x: Triple, y: Triple, z: Triple, gradient: Triple, edges: Mat
         dot(gradient, cross(z, x)) / determinant,
         dot(gradient, cross(x, y)) / determinant,
     )
-    is_inside, best, best_drop = True, _TIP, 0.0
+    is_inside, best, best_drop = True, ORIGIN, 0.0
     last = triple(edges, len(edges) - 1)
     last_own, last_pull = dot(last, (dot(x, last), dot(y, last), dot(z, last))), dot(last, gradient)
     for index in range(len(edges)):
@@ -60,6 +59,6 @@ def fit_cone_force(x: Triple, y: Triple, z: Triple, gradient: Triple, edges: Mat
             last_weight, weight = 0.0, max(pull, 0.0) / own
         drop = last_weight * last_pull + weight * pull
         if drop > best_drop:
-            best, best_drop = plus(plus(_TIP, last, last_weight), edge, weight), drop
+            best, best_drop = plus(plus(ORIGIN, last, last_weight), edge, weight), drop
         last, last_own, last_pull = edge, own, pull
     return free if is_inside else best

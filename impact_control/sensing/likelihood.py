@@ -17,7 +17,7 @@ from impact_control.common.kernels import (
     kernel,
 )
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import cross, dot, inner, plus, triple
+from impact_control.common.small_matrices import ORIGIN, cross, dot, inner, plus, triple
 from impact_control.model.surface import Indices, Surface
 from impact_control.sensing.cone_fit import cone_edges, fit_cone_force
 
@@ -83,7 +83,7 @@ def _fit(
     for index, place in enumerate(candidates):
         shifts, turns, point = linear[links[place]], angular[links[place]], triple(points, place)
         x, y, z = (FORCE_RIDGE, 0.0, 0.0), (0.0, FORCE_RIDGE, 0.0), (0.0, 0.0, FORCE_RIDGE)
-        gradient = (0.0, 0.0, 0.0)
+        gradient = ORIGIN
         for joint in range(len(whitened)):  # Sum the rows x, y, z of the Hessian, and the gradient.
             lever = plus(triple(shifts, joint), cross(triple(turns, joint), point), 1.0)
             x, y, z = plus(x, lever, lever[0]), plus(y, lever, lever[1]), plus(z, lever, lever[2])

@@ -11,6 +11,8 @@ from graph_support import COMMAND, PATIENCE, near_table, run_scenario, short_dip
 from rosbags.rosbag2 import Reader
 from support import PROFILES, ROOT, VENDOR_URDFS
 
+from impact_control.messages.topics import CONTACTS, IMPACTS, RESIDUAL
+
 QUICK_PROFILES = ("lbr_fri_torque", "franka_ros2_impedance")  # The study has the others.
 
 
@@ -68,6 +70,9 @@ def test_composed_the_controller_senses_for_itself(transport, tmp_path):
     summary = run_scenario(tmp_path / "out", "mug-placement", *arguments)
     assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
     assert 3 < summary["contact_force_p95_n"] <= 18
+    with Reader(tmp_path / "out" / "recording") as reader:
+        heard = {connection.topic for connection, _, _ in reader.messages()}
+    assert {f"/{topic.name}" for topic in (RESIDUAL, CONTACTS, IMPACTS)} <= heard
 
 
 def test_ctrl_c_ends_every_process_and_leaves_a_readable_recording(tmp_path):

@@ -4,7 +4,7 @@ import numpy as np
 
 from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import clamp
+from impact_control.common.small_matrices import clamp, plus, triple
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.orientation import orientation_rows, turn_between
@@ -37,9 +37,9 @@ def _rows(
     velocity: Vector,
     rows: MatrixOut,
 ) -> None:
-    error, turning, resting = np.empty(3), len(axes), len(axes) + 3
-    for axis in range(3):
-        error[axis] = clamp(anchor[axis, 3] - pose[axis, 3], -stretch, stretch)
+    turning, resting = len(axes), len(axes) + 3
+    x, y, z = plus(triple(anchor.T, 3), triple(pose.T, 3), -1.0)
+    error = clamp(x, -stretch, stretch), clamp(y, -stretch, stretch), clamp(z, -stretch, stretch)
     acceleration_rows(jacobian, drift, feedback(error, twist, TOOL_STIFFNESS), axes, rows)
     turn, spin = turn_between(anchor, pose), twist[3:]
     orientation_rows(

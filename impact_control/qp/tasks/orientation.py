@@ -5,33 +5,33 @@ import math
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
+from impact_control.common.kernels import Matrix, MatrixOut, Triple, Vector, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import cross, dot, plus, triple
+from impact_control.common.small_matrices import ORIGIN, cross, dot, plus, triple
 from impact_control.model.dynamics import Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.position import feedback
 
 
 @kernel
-def turn_between(target: Matrix, rotation: Matrix) -> Array:
+def turn_between(target: Matrix, rotation: Matrix) -> Triple:
     """Return `log(target R^T)`, the turn in rad from a rotation to a target.
 
     Only the first three rows and columns count. Close to half a turn it loses precision.
     """
-    sine, cosine = (0.0, 0.0, 0.0), -0.5  # The sine comes with the axis as its direction.
+    sine, cosine = ORIGIN, -0.5  # The sine comes with the axis as its direction.
     for axis in range(3):
         start, end = triple(rotation.T, axis), triple(target.T, axis)
         sine, cosine = plus(sine, cross(start, end), 0.5), cosine + 0.5 * dot(start, end)
     size = math.sqrt(dot(sine, sine))
-    return np.array(plus((0.0, 0.0, 0.0), sine, math.atan2(size, cosine) / max(size, 1e-300)))
+    return plus(ORIGIN, sine, math.atan2(size, cosine) / max(size, 1e-300))
 
 
 @kernel
 def orientation_rows(
     jacobian: Matrix,
     drift: Vector,
-    turn: Vector,
+    turn: Triple,
     spin: Vector,
     stiffness: float,
     weight: float,
@@ -54,7 +54,7 @@ def orientation_task(
     weight: float = 1.0,
 ) -> Objective:
     """Ask for `w' = 2 sqrt(k) (velocity - w) + k log(target R^T)`, in rad/s^2."""
-    errors = pin.log3(target @ frame.pose.rotation.T), frame.twist[3:] - velocity
+    turn, spin = pin.log3(target @ frame.pose.rotation.T).tolist(), frame.twist[3:] - velocity
     rows = np.empty((3, frame.jacobian.shape[1] + 1))
-    orientation_rows(frame.jacobian, frame.drift, *errors, stiffness, weight, rows)
+    orientation_rows(frame.jacobian, frame.drift, tuple(turn), spin, stiffness, weight, rows)
     return Objective.of(rows)
