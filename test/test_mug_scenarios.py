@@ -23,8 +23,9 @@ def assert_bounded(summary, limit=15):
 
 def check_placement(robot, values):
     summary, signals = simulate("mug-placement", robot, values)
-    assert_bounded(summary, values.get("qp_controller.force_limit", 15))
-    assert summary["contact_time_s"] > 4.0
+    bound = values.get("qp_controller.force_limit", 15)
+    assert_bounded(summary, bound)
+    assert summary["contact_time_s"] > (4.0 if bound >= 15 else 3.5)  # A light touch breaks sooner.
     first_touch = signals.touching.argmax()
     assert signals.tool[first_touch, 2] - signals.tool[:, 2].min() > 0.03  # It carries on down.
     return summary

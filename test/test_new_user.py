@@ -32,10 +32,13 @@ def test_help_loads_nothing_heavy_and_has_examples():
     )
 
 
-def test_a_missing_extra_gives_the_command_that_installs_it(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr(extras, "find_spec", lambda name: None if name == "mujoco" else name)
+@pytest.mark.parametrize(("module", "remedy"), [("mujoco", "'.[sim]'"), ("numba", "numba")])
+def test_a_missing_package_gives_the_command_that_installs_it(
+    module, remedy, cli, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(extras, "find_spec", lambda name: None if name == module else name)
     status, _, error = cli("run", "mug-placement", "--out", tmp_path)
-    assert status == 2 and "pip install '.[sim]'" in error
+    assert status == 2 and f"pip install {remedy}" in error
 
 
 def test_init_writes_a_short_file_that_sets_up_its_task(cli, tmp_path):

@@ -22,6 +22,7 @@ from impact_control.cli import (
     sweep,
 )
 from impact_control.common.errors import ImpactControlError, InputError
+from impact_control.common.extras import require_basics
 from impact_control.common.threads import use_one_thread
 
 _COMMANDS = (run, init, check, sweep, compare, analyze, calibrate, impact_map, bench)
@@ -65,6 +66,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.default_int_handler)
     try:
+        require_basics()
         return int(options.execute(options))
     except (ImpactControlError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)

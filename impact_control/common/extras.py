@@ -1,4 +1,4 @@
-"""Optional dependencies, and the command that installs each."""
+"""Dependencies that may be missing, and the command that installs each."""
 
 from importlib.util import find_spec
 
@@ -12,6 +12,13 @@ _EXTRAS = {
     "casadi": "planning",
     "pylibfranka": "franka",
 }
+_FROM_PIP = ("numba", "qpsolvers", "quadprog", "trimesh")  # colcon does not install them.
+
+
+def require_basics() -> None:
+    """Refuse to go on without what every command needs, and say how to get it."""
+    if missing := [module for module in _FROM_PIP if find_spec(module) is None]:
+        raise InputError(f"this needs {', '.join(missing)}; run: pip install {' '.join(missing)}")
 
 
 def require(*modules: str) -> None:

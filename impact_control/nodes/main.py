@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from impact_control.common.errors import ImpactControlError, InputError
-from impact_control.common.extras import require
+from impact_control.common.extras import require, require_basics
 from impact_control.common.threads import use_one_thread
 from impact_control.nodes.middleware import avoid_type_lookup
 
@@ -95,6 +95,7 @@ def main(name: str = "") -> int:
     logging.basicConfig(format="warning: %(message)s")
     name = name or Path(sys.argv[0]).name
     try:
+        require_basics()
         require("rclpy", *{"simulator": ["mujoco"], "recorder": ["rosbags"]}.get(name, []))
         return run_node(name, sys.argv[1:])
     except ImpactControlError as error:
