@@ -30,14 +30,17 @@ def test_steps_keep_no_memory_and_leave_the_collector_nothing(task, mode, values
     gc.collect()
     with without_collection():
         tracemalloc.start()
-        for _ in range(1000):
-            rig.advance(rig.sense_and_control(rig.simulator.state))
-        kept = tracemalloc.take_snapshot().statistics("filename")
+        sizes = []
+        for _ in range(3):  # The first round fills the interpreter's free lists.
+            for _ in range(600):
+                rig.advance(rig.sense_and_control(rig.simulator.state))
+            sizes.append(tracemalloc.get_traced_memory()[0])
         tracemalloc.stop()
         assert gc.collect() == 0
-    assert sum(entry.count for entry in kept) < 1000
+    assert sizes[2] - sizes[1] < 10e6 / 600_000 * 600  # 10 MB in 10 minutes at 1 kHz.
 
 
+@pytest.mark.study
 def test_the_command_prints_every_ratio_as_json():
     command = [sys.executable, "-m", "impact_control", "bench", "--json", "--duration", "2"]
     results = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)

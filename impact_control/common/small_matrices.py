@@ -1,6 +1,6 @@
 """Linear algebra on matrices so small that NumPy's checks would cost more than the arithmetic.
 
-For the same reason the control step multiplies with `.dot`, which takes a third of the time of `@`.
+For the same reason a control step often multiplies with `.dot`, which is quicker than `@`.
 """
 
 import math

@@ -15,7 +15,6 @@ from impact_control.qp.problem import Bounds, narrowed
 _TORQUE_SHARE = 0.95  # Of the torque limit. The rest covers model error and delay.
 _RATE_SHARE = 0.9  # Of the torque-rate limit. The rest covers jitter, and a cabinet's own spring.
 
-
 Allowance = tuple[Bounds, Bounds]
 """Bounds on the next command: on its set-point's velocity, and on its torque without gravity."""
 

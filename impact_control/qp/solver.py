@@ -48,16 +48,19 @@ def _is_unconstrained(
 
 
 def _attempt(form: StandardForm, solver: str) -> Array | None:
+    hessian, pull, normals, least = form
+    solution: Any = np.empty(len(pull))
     try:
-        hessian, pull, normals, least = form
-        solution: Any = np.empty(len(pull))
         if _is_unconstrained(hessian, pull, normals, least, solution):  # As in most steps.
             return solution
+    except np.linalg.LinAlgError:
+        pass  # Some solvers cope with a cost that is only semidefinite.
+    try:
         if solver == "quadprog":  # The way through qpsolvers would double its time.
             solution = quadprog.solve_qp(*form)[0]
         else:
             solution = qpsolvers.solve_qp(hessian, -pull, -normals.T.copy(), -least, solver=solver)
-    except (qpsolvers.QPError, ValueError, np.linalg.LinAlgError):
+    except (qpsolvers.QPError, ValueError):
         return None
     return solution if solution is not None and math.isfinite(solution.dot(solution)) else None
 

@@ -21,7 +21,6 @@ _SLIPPING_LOAD = 10.0  # Nm. A load like this shifts the joints' friction as mot
 _JOLT, _JOLT_TIME = 3.0, 0.03  # Nm, s. After such roughness a push must outlast a swing.
 _LONGEST_PERIOD = 0.25  # s. Nothing is differenced across a longer gap.
 
-
 # The columns of the table of joints: four settings, and what is remembered.
 _AT_REST, _IN_MOTION, _PER_SPEED, _IMPACT, _ZEROED_GRAVITY, _ROUGHNESS, _ALLOWANCE = range(7)
 

@@ -56,6 +56,8 @@ class ResidualEstimator:
         if source == "momentum" and state.torque is not None:
             residual = self._observer.step(state.time, state.position, state.velocity, state.torque)
             rise = self._observer.rise  # It starts from zero, but an offset was there all along.
-            return residual if rise > 1 - 1e-12 else residual / rise if rise else None
+            if not rise:
+                return None
+            return residual if rise > 1 - 1e-12 else residual / rise
         wanted = "external" if source == "robot" else "measured"
         raise InputError(f"contact_estimator.source is '{source}', but there is no {wanted} torque")

@@ -27,7 +27,7 @@ from impact_control.configuration.layers import read_layer
 from impact_control.configuration.loading import load_configuration
 from impact_control.messages import decode, topics
 from impact_control.messages.encode import Encoder
-from impact_control.nodes.graph import describe_graph
+from impact_control.nodes.graph import RECORDING, describe_graph
 from impact_control.nodes.isolation import isolated_environment
 from impact_control.nodes.processes import Processes
 from impact_control.nodes.transport import RosFactory
@@ -203,6 +203,7 @@ def test_live_tuning_and_the_example_client(tmp_path, monkeypatch):
 
     with running(configuration, tmp_path) as graph, client_of(graph.domain) as client:
         client.start()
+        client.until(lambda: getattr(client.reports.get("/recorder"), "message", "") == RECORDING)
         example = [sys.executable, ROOT / "examples/send_trajectory.py"]
         done = subprocess.run(
             example,

@@ -30,9 +30,8 @@ class Press(TorqueMode):
         tool, normal = dynamics.tool, self.guards.normal
         measured = force_along(normal, tool.jacobian, situation.residual)
         push = self.pressing.step(situation, dynamics, normal, measured, self.solution)
-        return Demand(
-            [push, self._keeping.tasks(dynamics, self.posture)], None, tool.jacobian[:3], self._cone
-        )
+        tasks = [push, self._keeping.tasks(dynamics, self.posture)]
+        return Demand(tasks, contact=tool.jacobian[:3], limits=self._cone)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `lost` if the surface is not found within `follow_distance`."""
