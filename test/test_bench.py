@@ -30,14 +30,14 @@ def test_steps_keep_no_memory_and_leave_the_collector_nothing(task, mode, values
     gc.collect()
     with without_collection():
         tracemalloc.start()
-        sizes = []
-        for _ in range(3):  # The first round fills the interpreter's free lists.
-            for _ in range(600):
+        blocks = []
+        for _ in range(2):
+            for _ in range(1000):
                 rig.advance(rig.sense_and_control(rig.simulator.state))
-            sizes.append(tracemalloc.get_traced_memory()[0])
+            assert gc.collect() == 0  # It also empties the interpreter's free lists.
+            blocks.append(len(tracemalloc.take_snapshot().traces))
         tracemalloc.stop()
-        assert gc.collect() == 0
-    assert sizes[2] - sizes[1] < 10e6 / 600_000 * 600  # 10 MB in 10 minutes at 1 kHz.
+    assert blocks[1] - blocks[0] < 500  # A leak would add one or more in each step.
 
 
 @pytest.mark.study

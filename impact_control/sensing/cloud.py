@@ -111,7 +111,8 @@ class ParticleCloud:
         spread = radius(places, places[best], weights, 0.95)
         ceiling = radius(fits.forces, np.zeros(3), weights, 0.8)
         force = link_poses[link, :3, :3].dot(fits.forces[best])
-        return Contact(link, points[best], force, spread, ceiling, spread > _AMBIGUOUS_SPREAD)
+        point = points[best].copy()
+        return Contact(link, point, force, spread, ceiling, spread > _AMBIGUOUS_SPREAD)
 
     def places(self, link_poses: Array) -> Array:
         """Return where the particles are in the base frame."""
