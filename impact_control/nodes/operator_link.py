@@ -11,11 +11,13 @@ from impact_control.configuration.schema import RecorderParameters
 from impact_control.messages import topics
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.graph import RECORDING
+from impact_control.reference.generator import GeneratorParameters
 from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.sim.parameters import RunParameters
 
 _STARTUP_TIMEOUT = 180.0  # s of wall time.
 _DISCOVERY_PAUSE = 0.05  # s of wall time.
+_PLANNING_TIMEOUT = 10.0  # s of wall time.
 
 
 class OperatorLink:
@@ -42,6 +44,9 @@ class OperatorLink:
         node.at_cleanup(self._operator.close)
         self._modes, self._statuses = map(node.inboxes.open, (topics.MODE, topics.STATUS))
         self._reports = node.inboxes.open(topics.DIAGNOSTICS)
+        self._plans = node.inboxes.open(topics.PLAN, raw=True)
+        plays_file = self._run.lockstep and node.settings[GeneratorParameters].trajectory
+        self._planning_left = _PLANNING_TIMEOUT if plays_file else 0.0
         self._start = node.create_client(Trigger, "qp_controller/start")
         node.at_cleanup(lambda: node.destroy_client(self._start))
         self._request: Any = None
@@ -67,10 +72,17 @@ class OperatorLink:
         self._statuses.pass_latest(lambda message: setattr(self, "_status", message.data))
         if self._operator.started is None and self._run.autostart and now >= START_TIME:
             self._ask_to_start()
+        if self._planning_left > 0 and (self._mode, self._status) == ("hold", "running"):
+            self._await_plan()
         if self._operator.is_over(now, self._mode, self._status.startswith("fault")):
             if not self._operator.completed:
                 raise RunError(f"the run did not complete: qp_controller says '{self._status}'")
             self._node.finished = True
+
+    def _await_plan(self) -> None:
+        """Spend little robot time on planning, since the generator is not in the lockstep."""
+        time.sleep(_DISCOVERY_PAUSE)
+        self._planning_left = 0.0 if self._plans.take() else self._planning_left - _DISCOVERY_PAUSE
 
     def _hear_reports(self) -> None:
         prefix = self._node.get_namespace().rstrip("/") + "/"
@@ -91,3 +103,5 @@ class OperatorLink:
             time.sleep(_DISCOVERY_PAUSE)  # Spend little robot time on discovery.
         elif self._request is None and self._start.service_is_ready():
             self._request = self._start.call_async(Trigger.Request())
+        elif self._run.lockstep:
+            time.sleep(_DISCOVERY_PAUSE)  # Nor on finding the service, or on its answer.

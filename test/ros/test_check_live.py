@@ -45,7 +45,7 @@ def test_a_slow_inverted_robot_with_rivals_on_its_topic(tmp_path):
     def intrude(node):
         node.create_publisher(Float64MultiArray, COMMANDS, 1)
         latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-        node.create_subscription(Float64MultiArray, COMMANDS, print, latched)
+        node.create_subscription(Float64MultiArray, COMMANDS, lambda _: None, latched)
 
     status, text = check(tmp_path, {"scene.rate": 30, "scene.torque_sign": -1}, intrude)
     assert status == 1
