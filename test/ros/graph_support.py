@@ -67,7 +67,7 @@ class Client:
         )
         self._executor = SingleThreadedExecutor(context=self._context)
         self._executor.add_node(self.node)
-        self.latest, self.reports = {}, {}
+        self.latest, self.reports, self._clients = {}, {}, {}
         self.watch(topics.MODE)
         self.watch(topics.STATUS)
         self.node.create_subscription(
@@ -98,11 +98,11 @@ class Client:
         return future.result()
 
     def call(self, name, kind=Trigger, **fields):
-        client = self.node.create_client(kind, name)
+        if name not in self._clients:  # A server may lose its answer to a client that is new.
+            self._clients[name] = self.node.create_client(kind, name)
+        client = self._clients[name]
         self.until(client.service_is_ready)
-        response = self.result(client.call_async(kind.Request(**fields)))
-        self.node.destroy_client(client)
-        return response
+        return self.result(client.call_async(kind.Request(**fields)))
 
     def start(self):
         self.until(lambda: self.call("qp_controller/start").success or time.sleep(0.1))
