@@ -1,10 +1,12 @@
 """Fresh forces at the contact points that the slower particle filter found."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.small_matrices import identity, solve_positive
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import LoadedContact
 from impact_control.model.arm import Arm
@@ -38,8 +40,8 @@ class ContactForces:
         jacobians = [self._arm.point_jacobian(position, c.link, c.point) for c in located]
         stacked = np.concatenate(jacobians) * self._weights
         forces = np.concatenate([contact.force for contact in located])
-        hessian = stacked @ stacked.T + FORCE_RIDGE * np.eye(len(forces))
-        forces += np.linalg.solve(hessian, stacked @ (residual * self._weights - forces @ stacked))
+        hessian = stacked @ stacked.T + identity(len(forces), FORCE_RIDGE)
+        forces += solve_positive(hessian, stacked @ (residual * self._weights - forces @ stacked))
 
         parameters = self._settings[ControllerParameters]
         threshold = min(parameters.force_threshold, 0.5 * parameters.force_limit)
@@ -56,4 +58,4 @@ class ContactForces:
 
 
 def _doubt(contact: Contact) -> float:
-    return max(contact.force_ceiling / max(float(np.linalg.norm(contact.force)), 1e-9), 1.0)
+    return max(contact.force_ceiling / max(math.hypot(*contact.force), 1e-9), 1.0)

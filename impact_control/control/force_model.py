@@ -97,7 +97,7 @@ class ForceModel:
         self.discrepancy += damping_blend * (error - self.discrepancy)
         limit = self._settings[ControllerParameters].force_limit
         surprise = measured - force.offset - self._correction
-        surprise = np.clip(surprise, -_LARGEST_SURPRISE * limit, _LARGEST_SURPRISE * limit)
+        surprise = surprise.clip(-_LARGEST_SURPRISE * limit, _LARGEST_SURPRISE * limit)
         self._correction += _blend(period, parameters.force_correction_time) * surprise
         self._correction = np.maximum(self._correction, -limit)
         steps_ahead = max(parameters.force_horizon / period, 1.0)
@@ -107,7 +107,7 @@ class ForceModel:
     def _measure(self, situation: Situation) -> Array:
         """Update J_u of (4c), and return each force at the top of its plausible range."""
         contacts = situation.contacts
-        forces = np.array([contact.doubt * np.linalg.norm(contact.force) for contact in contacts])
+        forces = np.array([contact.doubt * math.hypot(*contact.force) for contact in contacts])
         directions = np.array([c.force @ c.jacobian for c in contacts]) / forces[:, None]
         if directions.shape == self._directions.shape:
             blend = _blend(situation.period, self._settings[ForceModelParameters].direction_time)

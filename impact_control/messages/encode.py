@@ -45,24 +45,10 @@ class Encoder:
 
     def contacts(self, found: ContactSet) -> Any:
         """Return one entry for each contact, named after its link."""
-        make, vector, contacts = self._factory.make, self._factory.vector, found.contacts
-        return make(
-            topics.CONTACT_LIST,
-            header=self._factory.header(found.time, self._arm.link_names[0]),
-            joint_names=[self._arm.link_names[contact.link] for contact in contacts],
-            transforms=[
-                make("geometry_msgs/msg/Transform", translation=vector(contact.point))
-                for contact in contacts
-            ],
-            twist=[
-                make(
-                    "geometry_msgs/msg/Twist",
-                    linear=vector((c.spread, c.force_ceiling, c.ambiguous)),
-                )
-                for c in contacts
-            ],
-            wrench=[make("geometry_msgs/msg/Wrench", force=vector(c.force)) for c in contacts],
-        )
+        links, contacts = self._arm.link_names, found.contacts
+        rows = [[*c.point, c.spread, c.force_ceiling, c.ambiguous, *c.force] for c in contacts]
+        names = [links[contact.link] for contact in contacts]
+        return self._factory.contact_list(found.time, links[0], names, np.reshape(rows, (-1, 9)))
 
     def truth(self, truth: Truth, applied: SentCommand) -> list[tuple[topics.Topic, Any]]:
         """Return the simulator's messages for one sample; contacts only if there are any."""

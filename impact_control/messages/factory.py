@@ -5,7 +5,7 @@ from types import SimpleNamespace
 from typing import Any
 
 from impact_control.common.parameters import Array
-from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE
+from impact_control.messages.topics import CONTACT_LIST, FLOAT_ARRAY, JOINT_STATE
 
 NANOSECONDS = 1_000_000_000
 
@@ -44,6 +44,20 @@ class Factory:
         values = {name: self.floats(array) for name, array in fields.items()}
         return self.make(
             JOINT_STATE, header=self.header(seconds, frame), name=list(names), **values
+        )
+
+    def contact_list(self, seconds: float, frame: str, names: Sequence[str], rows: Array) -> Any:
+        """Return a `MultiDOFJointState`. Each row holds a translation, a velocity and a force."""
+        make, vector = self.make, self.vector
+        return make(
+            CONTACT_LIST,
+            header=self.header(seconds, frame),
+            joint_names=list(names),
+            transforms=[
+                make("geometry_msgs/msg/Transform", translation=vector(r[:3])) for r in rows
+            ],
+            twist=[make("geometry_msgs/msg/Twist", linear=vector(r[3:6])) for r in rows],
+            wrench=[make("geometry_msgs/msg/Wrench", force=vector(r[6:])) for r in rows],
         )
 
     def float_array(self, values: Array) -> Any:

@@ -17,6 +17,7 @@ LITTLE_ENDIAN_CDR = b"\x00\x01"
 _PREAMBLE = LITTLE_ENDIAN_CDR + b"\x00\x00"
 _STAMP, _LENGTH = struct.Struct("<iI"), struct.Struct("<I")
 _NO_LAYOUT = bytes(8)  # Of a multi-array: no dimensions, and no offset.
+_NO_TURNS = (0, 0, 0, 1), (0, 0, 0), (0, 0, 0)  # Of a transform, a twist and a wrench.
 _DOUBLE, _EMPTY = np.dtype("<f8"), np.zeros(0)
 
 
@@ -55,6 +56,7 @@ def _labels(frame: str, names: tuple[str, ...]) -> bytes:
 
 
 def _with_floats(body: bytes, values: Array) -> bytes:
+    """Append a sequence of floats, or of structures that are each a row of floats."""
     padding = bytes((len(body) + 4) % 8 if len(values) else 0)
     return body + _LENGTH.pack(len(values)) + padding + np.asarray(values, _DOUBLE).tobytes()
 
@@ -75,6 +77,21 @@ def pack_joints(
     """Return a `JointState`."""
     body = _STAMP.pack(*stamp) + _labels(frame, names)
     return _PREAMBLE + _with_floats(_with_floats(_with_floats(body, position), velocity), effort)
+
+
+def pack_contacts(stamp: tuple[int, int], frame: str, names: tuple[str, ...], rows: Array) -> bytes:
+    """Return a `MultiDOFJointState`. Each row holds a translation, a velocity and a force."""
+    body = _STAMP.pack(*stamp) + _labels(frame, names)
+    for part, rest in enumerate(_NO_TURNS):
+        values = np.empty((len(rows), 3 + len(rest)))
+        values[:, :3], values[:, 3:] = rows[:, 3 * part : 3 * part + 3], rest
+        body = _with_floats(body, values)
+    return _PREAMBLE + body
+
+
+def pack_clock(stamp: tuple[int, int]) -> bytes:
+    """Return a `Clock`."""
+    return _PREAMBLE + _STAMP.pack(*stamp)
 
 
 def pack_floats(values: Array) -> bytes:

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from impact_control.nodes.base import SuiteNode
 
 _SERVICE_INTERVAL = 0.02  # s between the executor's turns, in which services are answered.
+_LOCKSTEP_SERVICE_INTERVAL = 0.06  # s. A simulated arm can wait, and runs faster for it.
 _TURNS_PER_FULL_COLLECTION = 500
 
 
@@ -43,6 +44,7 @@ def spin(node: "SuiteNode") -> None:
     sys.setswitchinterval(2e-4)  # A helping thread must not keep a step waiting.
     gc.freeze()  # What exists now stays, so no collection needs to walk through it again.
     gc.disable()  # Collect between the steps, never in one.
+    interval = _LOCKSTEP_SERVICE_INTERVAL if node.in_lockstep else _SERVICE_INTERVAL
     next_service, turns = 0.0, itertools.count()
     while not node.finished:
         if not node.is_active:
@@ -55,7 +57,7 @@ def spin(node: "SuiteNode") -> None:
         if time.monotonic() > next_service:
             node.inboxes.serve()
             gc.collect(0 if next(turns) % _TURNS_PER_FULL_COLLECTION else 2)
-            next_service = time.monotonic() + _SERVICE_INTERVAL
+            next_service = time.monotonic() + interval
     executor.shutdown()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)

@@ -5,7 +5,8 @@ from typing import Any
 
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import objects, topics
+from impact_control.messages import objects, topics, wire
+from impact_control.messages.factory import split_time
 from impact_control.messages.topics import Topic
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.graph import suite_nodes
@@ -85,9 +86,7 @@ class SimulatorNode(SuiteNode):
     def publish_clock(self) -> None:
         """Publish the robot's time, if it is not real time."""
         if self._ticks is not None:
-            self._ticks.publish(
-                self.factory.make(topics.CLOCK.type, clock=self.factory.time(self.time))
-            )
+            self._ticks.publish(wire.pack_clock(split_time(self.time)))
 
     def collect(self) -> None:
         """Take commands until all nodes in lockstep have answered, or the next sample is due."""

@@ -69,6 +69,10 @@ class WireFactory(RosFactory):
         """Return a `JointState` with some of `position`, `velocity` and `effort`."""
         return wire.pack_joints(split_time(seconds), frame, tuple(names), **fields)
 
+    def contact_list(self, seconds: float, frame: str, names: Sequence[str], rows: Array) -> Any:
+        """Return a `MultiDOFJointState`. Each row holds a translation, a velocity and a force."""
+        return wire.pack_contacts(split_time(seconds), frame, tuple(names), rows)
+
     def float_array(self, values: Array) -> Any:
         """Return a `Float64MultiArray`."""
         return wire.pack_floats(values)

@@ -33,7 +33,9 @@ class WatchdogNode(SuiteNode):
         self._reports = self.inboxes.open(topics.DIAGNOSTICS)
         simulated = self.in_lockstep or given(self, "use_sim_time", False)
         clock = topics.CLOCK if self.in_lockstep else topics.CLOCK._replace(name="/clock")
-        self._ticks = self.inboxes.open(clock, STREAM) if simulated else None
+        self._ticks = self.inboxes.open(clock, STREAM, self.in_lockstep) if simulated else None
+        if self.in_lockstep:  # Then no time passes without a tick.
+            self.patience = SuiteNode.patience
         self._word = self.publisher(topics.WATCHDOG)
         self._state_timeout = self.settings[DriverParameters].state_timeout
         self._now = self._last_state = self._last_command = 0.0

@@ -10,7 +10,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 
 from impact_control.messages import wire
 from impact_control.messages.factory import split_time
-from impact_control.messages.topics import FLOAT_ARRAY, HEADER, JOINT_STATE
+from impact_control.messages.topics import CLOCK, CONTACT_LIST, FLOAT_ARRAY, HEADER, JOINT_STATE
 from impact_control.nodes.transport import RosFactory, WireFactory, interface, unpacker
 
 TEXT = st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=9)
@@ -42,6 +42,15 @@ def test_float_arrays_and_headers_pass(values, time, frame):
     header, stamp = RosFactory().header(time, frame), split_time(time)
     assert deserialize_message(wire.pack_header(stamp, frame), interface(HEADER)) == header
     assert unpacker(HEADER)(serialize_message(header)) == (stamp, frame)
+
+
+@given(st.integers(0, 3), TEXT, TEXT)
+def test_contacts_and_the_clock_pass(count, frame, name):
+    fields = 1.5, frame, [name] * count, np.arange(9.0 * count).reshape(count, 9)
+    sent = deserialize_message(WireFactory().contact_list(*fields), interface(CONTACT_LIST))
+    assert sent == RosFactory().contact_list(*fields)
+    tick = deserialize_message(wire.pack_clock((count, 7)), interface(CLOCK.type)).clock
+    assert (tick.sec, tick.nanosec) == (count, 7)
 
 
 def test_another_byte_order_is_left_to_rclpy():
