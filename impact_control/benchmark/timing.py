@@ -4,10 +4,13 @@ import gc
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from time import perf_counter
 from typing import Any, TypeVar
 
 import numpy as np
+
+from impact_control.common.parameters import Array
 
 _T = TypeVar("_T")
 _WARM_UP = 0.05  # The share of the first samples that is dropped.
@@ -58,3 +61,9 @@ def without_collection() -> Iterator[None]:
         yield
     finally:
         gc.enable()
+
+
+def cpu_ticks() -> Array:
+    """Return the time that the host of a virtual machine has taken from it, and all its time."""
+    ticks = [float(field) for field in Path("/proc/stat").read_text().split()[1:9]]
+    return np.array([ticks[-1], sum(ticks)])

@@ -41,7 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _measure(duration: float) -> dict[str, Any]:
     from impact_control.benchmark import off_path, steps
-    from impact_control.benchmark.timing import Timings, without_collection
+    from impact_control.benchmark.timing import Timings, cpu_ticks, without_collection
 
     timings, effort = Timings(), min(duration / 60.0, 1.0)
     parts = [
@@ -62,8 +62,11 @@ def _measure(duration: float) -> dict[str, Any]:
     if find_spec("rclpy"):
         from impact_control.benchmark import over_dds
 
+        before = cpu_ticks()
         figures = over_dds.time_loop(timings, duration)
         figures["separate_nodes_rate_hz"] = over_dds.separate_rate()
+        stolen, total = (cpu_ticks() - before).tolist()
+        figures["cpu_stolen_share"] = stolen / max(total, 1.0)
     return {
         "schema": 1,
         "machine": f"{platform.machine()}, {os.cpu_count()} CPUs",
