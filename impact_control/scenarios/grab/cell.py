@@ -9,6 +9,7 @@ from impact_control.configuration.loading import Configuration
 from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.factory import Factory
+from impact_control.messages.topics import JOINT_STATE
 from impact_control.model.records import Command, JointState
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.sensing.parameters import ResidualParameters
@@ -62,9 +63,14 @@ class SimulatedCell:
         reports = self._reports[index]
         if len(reports) != reports.maxlen:
             return None
-        report = reports[0]
-        fields = {"position": report.position, "velocity": report.velocity, "effort": report.effort}
-        return factory.joint_state(report.time, "", report.names, **fields)
+        return factory.make(
+            JOINT_STATE,
+            header=factory.header(reports[0].time),
+            name=reports[0].names,
+            position=factory.floats(reports[0].position),
+            velocity=factory.floats(reports[0].velocity),
+            effort=factory.floats(reports[0].effort),
+        )
 
     def step(self) -> None:
         """Advance by one sample under the last commands."""
