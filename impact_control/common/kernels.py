@@ -2,7 +2,7 @@
 
 On seven numbers, a NumPy call costs a hundred times its arithmetic, and a control step would
 make hundreds. So the per-joint work of the step is written as loops in kernels. `test_kernels.py`
-holds each against plain NumPy, and `NUMBA_DISABLE_JIT=1` runs them as Python, for debugging.
+holds them against plain NumPy, and `NUMBA_DISABLE_JIT=1` runs them as Python, for debugging.
 """
 
 import fcntl

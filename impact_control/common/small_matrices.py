@@ -88,7 +88,7 @@ def factorize(matrix: Matrix, root: MatrixOut) -> None:
 
 
 @kernel
-def substitute(root: Matrix, values: VectorOut) -> None:
+def _substitute(root: Matrix, values: VectorOut) -> None:
     """Replace the values b by the x with `R^T R x = b`."""
     size = len(root)
     for row in range(size):
@@ -102,11 +102,19 @@ def substitute(root: Matrix, values: VectorOut) -> None:
 
 
 @kernel
+def solve_in_place(matrix: Matrix, values: VectorOut) -> None:
+    """Replace the values b by the x with `matrix x = b`. The matrix is positive definite."""
+    root = np.empty(matrix.shape)
+    factorize(matrix, root)
+    _substitute(root, values)
+
+
+@kernel
 def _solve_columns(matrix: Matrix, columns: MatrixOut) -> None:
     root = np.empty(matrix.shape)
     factorize(matrix, root)
     for column in range(columns.shape[1]):
-        substitute(root, columns[:, column])
+        _substitute(root, columns[:, column])
 
 
 @kernel

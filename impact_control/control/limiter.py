@@ -8,7 +8,7 @@ from impact_control.common.errors import RunError
 from impact_control.common.kernels import Vector, VectorOut, kernel
 from impact_control.common.small_matrices import clamp
 from impact_control.model.arm import Arm
-from impact_control.model.records import Command, Interface, JointState, SentCommand
+from impact_control.model.records import Command, Interface, JointState, SentCommand, add_impedance
 from impact_control.qp.limits.set_point import set_point_bounds
 from impact_control.qp.problem import Bounds, narrowed
 
@@ -74,8 +74,10 @@ def _limit_torque(
 ) -> bool:
     """Write the added torque that keeps the whole within bounds. Say whether all was finite."""
     for joint in range(len(allowed)):
-        spring = stiffness[joint] * (set_point[joint] - position[joint])
-        torque = spring - damping[joint] * velocity[joint] + wanted[joint]
+        allowed[joint] = wanted[joint]
+    add_impedance(set_point, stiffness, damping, position, velocity, allowed)
+    for joint in range(len(allowed)):
+        torque = allowed[joint]
         allowed[joint] = clamp(torque, lower[joint], upper[joint])
         if not math.isfinite(torque * torque):
             return False

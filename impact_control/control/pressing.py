@@ -9,7 +9,7 @@ import pinocchio as pin
 
 from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
-from impact_control.common.small_matrices import clamp, factorize, inner, substitute
+from impact_control.common.small_matrices import clamp, inner, solve_in_place
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics, effective_mass
 from impact_control.qp.limits.friction_cone import friction_cone
@@ -44,13 +44,12 @@ class ForceParameters(Parameters):
 
 @kernel
 def _fit_force(jacobian: Matrix, residual: Vector, force: VectorOut) -> None:
-    gram, root = np.empty((3, 3)), np.empty((3, 3))
+    gram = np.empty((3, 3))
     for axis in range(3):
         force[axis] = inner(jacobian[axis], residual)
         for other in range(3):
             gram[axis, other] = inner(jacobian[axis], jacobian[other]) + 1e-6 * (axis == other)
-    factorize(gram, root)
-    substitute(root, force)
+    solve_in_place(gram, force)
 
 
 @kernel

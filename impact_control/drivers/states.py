@@ -29,6 +29,8 @@ def _gather(values: Vector, order: IndexVector, sign: float, picked: VectorOut) 
     """Write the values in chain order, and say whether all are finite."""
     total = 0.0
     for joint in range(len(order)):
+        if order[joint] >= len(values):  # NUMBA_BOUNDSCHECK=0 would turn numba's own check off.
+            raise IndexError
         picked[joint] = sign * values[order[joint]]
         total += picked[joint]
     return math.isfinite(total)
@@ -145,11 +147,13 @@ class StateReader:
             step = abs(position[joint] - previous.position[joint])
             raise BadStateError(f"{self.names[joint]} jumped by {step:.3f} rad")
         # Real torque sensors are noisy, so equal readings under new stamps are copies.
-        change = travel(position, previous.position)
-        change += (
-            1.0 if torque is None or previous.torque is None else travel(torque, previous.torque)
-        )
-        if self._driver.mock or change:
+        if (
+            self._driver.mock
+            or torque is None
+            or previous.torque is None
+            or travel(torque, previous.torque)
+            or travel(position, previous.position)
+        ):
             self._last_change = time
         elif time - self._last_change > self._driver.state_timeout:
             raise BadStateError("the joint state repeats the same values under new stamps")

@@ -39,7 +39,7 @@ class JointState:
 
 
 @kernel
-def _add_impedance(
+def add_impedance(
     set_point: Vector,
     stiffness: Vector,
     damping: Vector,
@@ -47,6 +47,7 @@ def _add_impedance(
     velocity: Vector,
     torque: VectorOut,
 ) -> None:
+    """Add `K (q_set - q) - D v` to a torque."""
     for joint in range(len(torque)):
         spring = stiffness[joint] * (set_point[joint] - position[joint])
         torque[joint] += spring - damping[joint] * velocity[joint]
@@ -64,7 +65,7 @@ class Command:
     def torque(self, position: Array, velocity: Array) -> Array:
         """Return `K (q_set - q) - D v + tau_added`, in Nm."""
         torque = self.added_torque.astype(float)
-        _add_impedance(self.set_point, self.stiffness, self.damping, position, velocity, torque)
+        add_impedance(self.set_point, self.stiffness, self.damping, position, velocity, torque)
         return torque
 
 

@@ -8,7 +8,7 @@ import pinocchio as pin
 
 from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import factorize, inner, substitute
+from impact_control.common.small_matrices import inner, solve_in_place
 from impact_control.model.dynamics import Dynamics, Motion
 
 _LEAST_MOBILITY = 1e-6  # 1/kg. Keeps the inverse defined where the Jacobian loses rank.
@@ -37,9 +37,7 @@ def _respond(
             compliance[other, axis] = inner(jacobian[other], yielding[:, axis])
         compliance[axis, axis] += _LEAST_MOBILITY
         impulse[axis] = change[axis]
-    root = np.empty((3, 3))
-    factorize(compliance, root)
-    substitute(root, impulse)
+    solve_in_place(compliance, impulse)
     for joint in range(len(mobility)):
         jump[joint] = inner(yielding[joint], impulse)
 

@@ -10,7 +10,7 @@ import quadprog
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import factorize, inner, substitute
+from impact_control.common.small_matrices import inner, solve_in_place
 from impact_control.qp.problem import Problem, StandardForm
 
 with warnings.catch_warnings():
@@ -36,11 +36,9 @@ def _is_unconstrained(
     hessian: Matrix, pull: Vector, normals: Matrix, least: Vector, optimum: VectorOut
 ) -> bool:
     """Write the optimum of the cost alone, and say whether it meets every constraint."""
-    root = np.empty(hessian.shape)
-    factorize(hessian, root)
     for index in range(len(pull)):
         optimum[index] = pull[index]
-    substitute(root, optimum)
+    solve_in_place(hessian, optimum)
     for row in range(len(least)):
         if not inner(optimum, normals[:, row]) >= least[row]:
             return False
