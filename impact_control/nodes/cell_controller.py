@@ -55,6 +55,8 @@ class CellControllerNode(CommandingNode):
         if states := self._pairing.take():
             self._take_inputs()
             self.end_step(started, commanded=self._answer(states))
+        elif (stall := self.stall()) and self.controller.limiters:
+            self.controller.abandon(stall)
         self.announce()
 
     def start(self) -> str:
@@ -83,10 +85,10 @@ class CellControllerNode(CommandingNode):
         """Step the controller, publish the outcome, and say whether that was a command."""
         controller = self.controller
         before, self.time = self.time, max(state.time for state in states)
-        takeover, unwatched = self._takeover(), self._unwatched()
+        stall, takeover, unwatched = self.stall(), self._takeover(), self._unwatched()
         if controller.limiters:
-            if takeover:
-                controller.abandon(takeover)
+            if takeover or stall:
+                controller.abandon(takeover or stall)
             elif self.time - before > self.settings[DriverParameters].state_timeout:
                 controller.abandon("joint states were missed, so the watchdogs take over")
             elif unwatched:

@@ -1,15 +1,18 @@
 """What the controller of one arm and that of a cell share as nodes."""
 
+import time
 from collections.abc import Sequence
 from typing import Any
 
 from impact_control.control.controller import IDLE, Controller
 from impact_control.control.grab.controller import GrabController
 from impact_control.control.watchdog import WatchdogParameters
+from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.model.records import SentCommand
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.transport import STREAM
+from impact_control.sim.parameters import RunParameters
 
 QUIET_START = 10.0
 """The time in s without states after which that is worth a warning."""
@@ -28,10 +31,10 @@ class WatchdogWord:
         self._word = self._words.latest() or self._word
         return self._word is not None and self._word.header.frame_id == "latched"
 
-    def is_silent(self, time: float) -> bool:
+    def is_silent(self, now: float) -> bool:
         """Say whether the word that was last heard is too old, at a robot time."""
         word = self._word
-        return word is None or abs(time - decode.seconds(word.header.stamp)) > self._timeout
+        return word is None or abs(now - decode.seconds(word.header.stamp)) > self._timeout
 
     @property
     def handover(self) -> SentCommand | None:
@@ -52,6 +55,13 @@ class CommandingNode(SuiteNode):
         self.trigger("start", self.start)
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)
+        self._awake = time.monotonic()
+        self._longest_stall = (  # For so long the robot can be left without an answer.
+            self.settings[RunParameters].lockstep_timeout
+            if self.in_lockstep
+            else self.settings[DriverParameters].state_timeout
+        )
+        self.patience = min(self.patience, self._longest_stall / 2)
         self.claim_cpu(pinned=True)
 
     def start(self) -> str:
@@ -62,6 +72,17 @@ class CommandingNode(SuiteNode):
         """Fall silent, so that a watchdog takes each arm."""
         self._offered.abandon("")
         self.announce()
+
+    def stall(self) -> str:
+        """Say if this process has stood still since the last call. Call it in every poll.
+
+        Only the wall clock can tell. The states that wait after a freeze look sound, and the
+        word that a watchdog has the arm may take any time to follow them.
+        """
+        before, self._awake = self._awake, time.monotonic()
+        if (gap := self._awake - before) <= self._longest_stall:
+            return ""
+        return f"qp_controller stood still for {1e3 * gap:.0f} ms, and left the arm to the watchdog"
 
     def announce(self) -> bool:
         """Publish the mode and the status if either has changed, and say whether it has."""

@@ -18,7 +18,6 @@ from impact_control.sensing.parameters import ResidualParameters
 
 _UNWATCHED = "the watchdog is silent"
 _TAKEN_OVER = "the watchdog has taken over; see its diagnostics, then call watchdog/reset"
-_DELIVERY_TIME = 0.05  # s in which new messages surely arrive after a stall.
 
 
 class ControllerNode(CommandingNode):
@@ -60,8 +59,10 @@ class ControllerNode(CommandingNode):
                 self._composed.publish()
             self._take_slow_inputs()
             self.end_step(started, commanded)
-        elif started - max(self._last_step, self._born) > QUIET_START:
-            self.health.warn(self._states.why_none())
+        else:
+            self._give_way(self.stall())
+            if started - max(self._last_step, self._born) > QUIET_START:
+                self.health.warn(self._states.why_none())
         self.announce()
 
     def start(self) -> str:
@@ -109,15 +110,14 @@ class ControllerNode(CommandingNode):
         """Step the controller, publish the outcome, and say whether that was a command."""
         controller = self.controller
         command = controller.step(state)
-        stalled = command is not None and self._has_stalled()
-        taken_over = self._watchdog.has_taken_over()
-        if command is not None:
-            if taken_over:
-                controller.abandon(_TAKEN_OVER)
-            elif stalled and controller.fault != _UNWATCHED:
-                controller.abandon("joint states were missed, so the watchdog takes over")
-            elif self._watchdog.is_silent(self.time):
-                controller.fail(_UNWATCHED)
+        lapse = self.stall()
+        if state.time - self._last_answered > self._state_timeout:
+            lapse = lapse or "joint states were missed, so the watchdog takes over"
+        if self._watchdog.has_taken_over() and command is not None:
+            controller.abandon(_TAKEN_OVER)
+        self._give_way(lapse)
+        if self._watchdog.is_silent(state.time):
+            controller.fail(_UNWATCHED)
         sent = None
         if command is not None and controller.limiter is not None:
             self._output.send(command, state)
@@ -127,12 +127,8 @@ class ControllerNode(CommandingNode):
             self._reference.publish(self.encode.joints(state.time, position=controller.reference))
         return sent is not None
 
-    def _has_stalled(self) -> bool:
-        """Say whether the robot has gone on without us. Then we must not fight the watchdog.
-
-        After a freeze the waiting messages are old, so only new ones can tell.
-        """
-        if time.monotonic() - self._last_step > self._state_timeout:
-            time.sleep(_DELIVERY_TIME)
-            self._states.newest()
-        return self.time - self._last_answered > self._state_timeout
+    def _give_way(self, lapse: str) -> None:
+        """After a lapse the watchdog has the arm, and must not be fought, unless it is dead."""
+        controller = self.controller
+        if lapse and controller.limiter is not None and controller.fault != _UNWATCHED:
+            controller.abandon(lapse)

@@ -11,7 +11,7 @@ import rclpy
 from rclpy.executors import SingleThreadedExecutor
 from std_srvs.srv import Trigger
 
-from impact_control.messages import topics
+from impact_control.messages import decode, topics
 from impact_control.nodes.graph import describe_graph
 from impact_control.nodes.isolation import isolated_environment
 from impact_control.nodes.processes import Processes
@@ -85,6 +85,9 @@ class Client:
 
     def text(self, topic):
         return getattr(self.latest.get(topic), "data", None)
+
+    def stamp(self, topic):
+        return decode.seconds(self.latest[topic].header.stamp) if topic in self.latest else 0.0
 
     def until(self, condition):
         deadline = time.monotonic() + PATIENCE

@@ -125,6 +125,8 @@ def test_after_a_takeover_only_a_reset_and_a_start_resume(tmp_path):
             lambda: "no command" in getattr(client.reports.get("/watchdog"), "message", "")
         )
         graph.children["qp_controller"].send_signal(signal.SIGCONT)
+        client.watch(topics.COMMAND)  # Each state is answered there, if only with the mode.
+        client.until(lambda: client.stamp(topics.COMMAND) > WHEN + 0.5)
         client.until(lambda: client.text(topics.MODE) == "idle")
         refusal = client.call("qp_controller/start")
         assert not refusal.success and "watchdog/reset" in refusal.message

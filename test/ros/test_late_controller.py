@@ -1,0 +1,95 @@
+"""The controller's node, polled by hand, so that the test decides how late it is."""
+
+import time
+
+import numpy as np
+import pytest
+import rclpy
+from graph_support import PATIENCE
+from rclpy.parameter import Parameter
+from support import configure, start_of
+
+from impact_control.messages import decode, topics
+from impact_control.model.records import ContactSet
+from impact_control.nodes.qp_controller import ControllerNode
+from impact_control.nodes.transport import STREAM
+
+STATES = topics.Topic("joint_states", topics.JOINT_STATE)
+
+
+def until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+class Bench:
+    """Plays the other nodes to a composed controller. Sample n is stamped n ms."""
+
+    def __init__(self, node):
+        self.node, self._start = node, start_of(node.configuration)
+        self._states, self._word = node.publisher(STATES), node.publisher(topics.WATCHDOG)
+        self._contacts = node.publisher(topics.CONTACTS)
+        watched = (STATES, topics.COMMAND, topics.RESIDUAL)
+        self._inboxes = {topic: node.inboxes.open(topic, STREAM) for topic in watched}
+        self._heard = {topic: [] for topic in watched}
+        until(lambda: self._states.get_subscription_count() == 2)
+
+    def heard(self, topic):
+        self._heard[topic] += self._inboxes[topic].all()
+        return {round(1000 * decode.seconds(m.header.stamp)): m for m in self._heard[topic]}
+
+    def send(self, sample):
+        torque = self.node.arm.gravity(self._start) + 1e-6 * sample
+        fields = {"position": self._start, "velocity": np.zeros(7), "effort": torque}
+        self._word.publish(self.node.encode.command(sample / 1000, "watching", None))
+        self._contacts.publish(self.node.encode.contacts(ContactSet(sample / 1000, ())))
+        self._states.publish(self.node.encode.joints(sample / 1000, **fields))
+        until(lambda: sample in self.heard(STATES))
+
+    def answer_to(self, sample):
+        until(lambda: self.node.poll() or sample in self.heard(topics.COMMAND))
+        return decode.command(self.heard(topics.COMMAND)[sample])
+
+
+@pytest.fixture
+def bench(tmp_path, request):
+    values = {"scene.composed": True, "driver.description_topic": "", "driver.state_timeout": 5.0}
+    (tmp_path / "all.yaml").write_text(configure(values=values).to_yaml())
+    context = rclpy.Context()
+    rclpy.init(args=[], context=context)
+    request.addfinalizer(context.try_shutdown)
+    given = [Parameter("config", value=str(tmp_path / "all.yaml")), Parameter("priority", value=0)]
+    node = ControllerNode(context=context, namespace="late", parameter_overrides=given)
+    request.addfinalizer(node.destroy_node)
+    node.trigger_configure()
+    return Bench(node)
+
+
+def test_a_late_cycle_senses_every_state_but_answers_only_the_newest(bench):
+    for sample in range(1, 6):
+        bench.send(sample)
+    bench.answer_to(5)
+    until(lambda: 5 in bench.heard(topics.RESIDUAL))
+    assert list(bench.heard(topics.RESIDUAL)) == [1, 2, 3, 4, 5]
+    assert list(bench.heard(topics.COMMAND)) == [5]
+
+
+@pytest.mark.parametrize("idle_polls", [0, 1])
+def test_after_a_freeze_the_next_state_in_line_gets_no_command(bench, monkeypatch, idle_polls):
+    """That state looks sound, and news of the takeover may take any time to follow it."""
+    for sample in range(1, 400):
+        bench.send(sample)
+        bench.answer_to(sample)
+    bench.node.start()
+    bench.send(400)
+    assert bench.answer_to(400) is not None
+
+    clock = time.monotonic
+    monkeypatch.setattr(time, "monotonic", lambda: clock() + 6.0)
+    for _ in range(idle_polls):
+        bench.node.poll()
+    bench.send(401)
+    assert bench.answer_to(401) is None
+    assert "stood still" in bench.node.controller.fault
