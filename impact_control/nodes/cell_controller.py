@@ -5,7 +5,6 @@ import time
 from impact_control.common.errors import InputError, RunError
 from impact_control.control.grab.controller import GrabController
 from impact_control.control.grab.pairing import StatePairing
-from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import cell, decode, topics
 from impact_control.model.cell import CellParameters
 from impact_control.model.records import JointState
@@ -55,8 +54,8 @@ class CellControllerNode(CommandingNode):
         if states := self._pairing.take():
             self._take_inputs()
             self.end_step(started, commanded=self._answer(states))
-        elif (stall := self.stall()) and self.controller.limiters:
-            self.controller.abandon(stall)
+        elif (lapse := self.lapse()) and self.controller.limiters:
+            self.controller.abandon(lapse)
         self.announce()
 
     def start(self) -> str:
@@ -85,12 +84,11 @@ class CellControllerNode(CommandingNode):
         """Step the controller, publish the outcome, and say whether that was a command."""
         controller = self.controller
         before, self.time = self.time, max(state.time for state in states)
-        stall, takeover, unwatched = self.stall(), self._takeover(), self._unwatched()
+        takeover, unwatched = self._takeover(), self._unwatched()
+        lapse = self.lapse(self.time - before)
         if controller.limiters:
-            if takeover or stall:
-                controller.abandon(takeover or stall)
-            elif self.time - before > self.settings[DriverParameters].state_timeout:
-                controller.abandon("joint states were missed, so the watchdogs take over")
+            if takeover or lapse:
+                controller.abandon(takeover or lapse)
             elif unwatched:
                 controller.fail(unwatched)
         commands = controller.step(states)

@@ -56,11 +56,9 @@ class CommandingNode(SuiteNode):
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)
         self._awake = time.monotonic()
-        self._longest_stall = (  # For so long the robot can be left without an answer.
-            self.settings[RunParameters].lockstep_timeout
-            if self.in_lockstep
-            else self.settings[DriverParameters].state_timeout
-        )
+        self._longest_stall = self._state_timeout = self.settings[DriverParameters].state_timeout
+        if self.in_lockstep:  # Then the robot waits for us, up to a point.
+            self._longest_stall = self.settings[RunParameters].lockstep_timeout
         self.patience = min(self.patience, self._longest_stall / 2)
         self.claim_cpu(pinned=True)
 
@@ -73,16 +71,23 @@ class CommandingNode(SuiteNode):
         self._offered.abandon("")
         self.announce()
 
-    def stall(self) -> str:
-        """Say if this process has stood still since the last call. Call it in every poll.
+    def lapse(self, interval: float = 0.0) -> str:
+        """Say why a watchdog must have taken the arm since the last call, or return ''.
 
-        Only the wall clock can tell. The states that wait after a freeze look sound, and the
-        word that a watchdog has the arm may take any time to follow them.
+        Call it in every poll, with the robot time in s between the last two states to answer.
+        Only the wall clock tells a freeze: the states that wait after one look sound, and the
+        watchdog's word may take any time to follow them.
         """
         before, self._awake = self._awake, time.monotonic()
-        if (gap := self._awake - before) <= self._longest_stall:
+        if self._awake - before > self._longest_stall:
+            cause = f"qp_controller stood still for {1e3 * (self._awake - before):.0f} ms"
+        elif interval > self._state_timeout:
+            cause = "joint states were missed"
+        elif interval < 0:
+            cause = f"the joint state's stamp jumped back by {-interval:.3f} s"
+        else:
             return ""
-        return f"qp_controller stood still for {1e3 * gap:.0f} ms, and left the arm to the watchdog"
+        return f"{cause}, so the watchdog takes over"
 
     def announce(self) -> bool:
         """Publish the mode and the status if either has changed, and say whether it has."""

@@ -5,7 +5,6 @@ import time
 from impact_control.common.errors import InputError, RunError
 from impact_control.control.controller import Controller
 from impact_control.control.parameters import ProcessParameters
-from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, objects, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
@@ -44,7 +43,6 @@ class ControllerNode(CommandingNode):
         self._last_step = -float("inf")
         self._last_answered = 0.0
         self._born = time.monotonic()
-        self._state_timeout = self.settings[DriverParameters].state_timeout
         LiveTuning(self, self.controller)
         self.offer(self.controller)
 
@@ -60,7 +58,7 @@ class ControllerNode(CommandingNode):
             self._take_slow_inputs()
             self.end_step(started, commanded)
         else:
-            self._give_way(self.stall())
+            self._give_way(self.lapse())
             if started - max(self._last_step, self._born) > QUIET_START:
                 self.health.warn(self._states.why_none())
         self.announce()
@@ -110,12 +108,9 @@ class ControllerNode(CommandingNode):
         """Step the controller, publish the outcome, and say whether that was a command."""
         controller = self.controller
         command = controller.step(state)
-        lapse = self.stall()
-        if state.time - self._last_answered > self._state_timeout:
-            lapse = lapse or "joint states were missed, so the watchdog takes over"
         if self._watchdog.has_taken_over() and command is not None:
             controller.abandon(_TAKEN_OVER)
-        self._give_way(lapse)
+        self._give_way(self.lapse(state.time - self._last_answered))
         if self._watchdog.is_silent(state.time):
             controller.fail(_UNWATCHED)
         sent = None

@@ -1,5 +1,6 @@
 """One of our nodes with a fault that strikes at a robot time: faulty_node.py NODE FAULT TIME ..."""
 
+import math
 import os
 import random
 import signal
@@ -59,7 +60,7 @@ def strike_states():
     from impact_control.sim.dialect import EmulatedDriver
 
     random.seed(0)
-    exchange, receive, last = SimulatorNode.exchange, EmulatedDriver.receive, []
+    exchange, receive, last, behind = SimulatorNode.exchange, EmulatedDriver.receive, [], []
 
     def faulty_exchange(node):
         message = node.robot.state_message(RosFactory())
@@ -72,11 +73,13 @@ def strike_states():
         node.publish_clock()
         if FAULT == "shuffle" or (FAULT == "loss" and not lost):
             node.lockstep.begin(node.time)
-        elif FAULT == "back":
+        elif FAULT == "back" and behind:  # The nodes drop the first such state as a stray.
+            for name in node.lockstep.members if len(behind) == 1 else ():
+                node.lockstep._answered[name] = -math.inf
             node.lockstep.begin(node.time - 5)
-            time.sleep(0.01)
         elif FAULT != "loss":
             time.sleep(0.01)  # Nobody answers a state that is not there, so leave them time.
+        behind.append(node.time)
         return node.collect()
 
     def faulty_receive(driver, index, message):

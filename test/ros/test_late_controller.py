@@ -76,9 +76,8 @@ def test_a_late_cycle_senses_every_state_but_answers_only_the_newest(bench):
     assert list(bench.heard(topics.COMMAND)) == [5]
 
 
-@pytest.mark.parametrize("idle_polls", [0, 1])
-def test_after_a_freeze_the_next_state_in_line_gets_no_command(bench, monkeypatch, idle_polls):
-    """That state looks sound, and news of the takeover may take any time to follow it."""
+def start(bench):
+    """Run until the controller commands, at sample 400."""
     for sample in range(1, 400):
         bench.send(sample)
         bench.answer_to(sample)
@@ -86,6 +85,19 @@ def test_after_a_freeze_the_next_state_in_line_gets_no_command(bench, monkeypatc
     bench.send(400)
     assert bench.answer_to(400) is not None
 
+
+def test_when_time_goes_back_the_watchdog_alone_commands(bench):
+    start(bench)
+    bench.send(-2)
+    bench.send(-1)
+    assert bench.answer_to(-1) is None
+    assert "jumped back" in bench.node.controller.fault
+
+
+@pytest.mark.parametrize("idle_polls", [0, 1])
+def test_after_a_freeze_the_next_state_in_line_gets_no_command(bench, monkeypatch, idle_polls):
+    """That state looks sound, and news of the takeover may take any time to follow it."""
+    start(bench)
     clock = time.monotonic
     monkeypatch.setattr(time, "monotonic", lambda: clock() + 6.0)
     for _ in range(idle_polls):
