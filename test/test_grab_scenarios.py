@@ -92,8 +92,9 @@ def test_flexible_joints():
     assert_delivered(figures("flexible", "set_down", 0.01))
 
 
-def test_states_that_arrive_out_of_step():
-    run, configuration = prepared(values={"scene.state_lag_samples": 2})
+@pytest.mark.parametrize("composed", [False, True])
+def test_states_that_arrive_out_of_step(composed):
+    run, configuration = prepared(values={"scene.state_lag_samples": 2, "scene.composed": composed})
     advance(run, "set_down", 0.01)
     assert_delivered(cell_figures(CellSignals(run.trace, configuration)))
 

@@ -26,12 +26,12 @@ class Rig:
 
     def sense(self, state: JointState) -> None:
         """Do the sensing alone, and leave the controller none of Pinocchio's work from it."""
-        self.run.sensing.inform(self.controller, state)
+        self.controller.feel(*self.run.sensing.step(state, self.controller.mode))
         self.arm.terms(-state.position, state.velocity)
 
     def sense_and_control(self, state: JointState) -> Command | None:
         """Do the whole step of the composed controller."""
-        self.run.sensing.inform(self.controller, state)
+        self.controller.feel(*self.run.sensing.step(state, self.controller.mode))
         return self.controller.step(state)
 
     def advance(self, command: Command | None) -> None:

@@ -1,6 +1,7 @@
 """The mode-switching controller."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -157,6 +158,12 @@ class Controller:
         if not plan.velocities[0].any():
             plan = replace(plan, start_time=max(plan.start_time, self._state.time))
         self._next_plan = plan
+
+    def feel(self, residual: Residual | None, events: Iterable[ContactEvent] = ()) -> None:
+        """Take a newer residual, if there is one, and the detector's events."""
+        self.residual = residual or self.residual
+        for event in events:
+            self.notice(event)
 
     def notice(self, event: ContactEvent) -> None:
         """Pass an event of the impact detector to the transition table."""

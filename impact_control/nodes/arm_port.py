@@ -1,5 +1,6 @@
 """One arm's side of a node that serves several."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
 from impact_control.messages.cell import within
@@ -25,7 +26,10 @@ class _ArmPort:
     def publisher(self, topic: Topic, qos: Any = None) -> Any:
         return self._node.publisher(within(self._namespace, topic), qos)
 
+    def trigger(self, name: str, action: Callable[[], str], owner: str) -> None:
+        self._node.trigger(name, action, f"{self._namespace}/{owner}")
+
 
 def arm_port(node: "SuiteNode", namespace: str) -> "SuiteNode":
-    """Return a view of a node whose topics lie in an arm's namespace, with that arm's own time."""
+    """Return a view of a node whose names lie in an arm's namespace, with that arm's own time."""
     return cast("SuiteNode", _ArmPort(node, namespace))

@@ -5,13 +5,14 @@ import time
 from impact_control.common.errors import InputError, RunError
 from impact_control.control.grab.controller import GrabController
 from impact_control.control.grab.pairing import StatePairing
-from impact_control.messages import cell, decode, topics
+from impact_control.messages import cell, topics
 from impact_control.model.cell import CellParameters
 from impact_control.model.records import JointState
 from impact_control.nodes.arm_port import arm_port
 from impact_control.nodes.base import SuiteNode
 from impact_control.nodes.commanding import QUIET_START, CommandingNode, WatchdogWord
-from impact_control.nodes.driver_link import CommandOutput, StateInput
+from impact_control.nodes.driver_link import CommandOutput
+from impact_control.nodes.sensing_link import sensing_link
 from impact_control.nodes.transport import STREAM
 
 
@@ -20,9 +21,8 @@ class _ArmLink:
 
     def __init__(self, node: SuiteNode, name: str) -> None:
         self.name, port = name, arm_port(node, name)
-        self.states, self.output = StateInput(port), CommandOutput(port)
-        self.residuals = port.inboxes.open(topics.RESIDUAL, STREAM)
-        self.impacts = port.inboxes.open(topics.IMPACTS)
+        self.sensing, self.output = sensing_link(port), CommandOutput(port)
+        self.states = self.sensing.states
         self.command, self.mode = port.publisher(topics.COMMAND), port.publisher(topics.MODE)
         self.watchdog, self.heard = WatchdogWord(port), -float("inf")
 
@@ -46,16 +46,20 @@ class CellControllerNode(CommandingNode):
         """Answer the newest states, once a step is due."""
         started = time.monotonic()
         for index, link in enumerate(self._links):
-            for state in link.states.all():
-                self._pairing.add(index, state)
+            if arrived := link.states.all():
+                self.controller.feel(index, *link.sensing.take(arrived, self.controller.mode))
                 link.heard = started
+            for state in arrived:
+                self._pairing.add(index, state)
             if started - max(link.heard, self._born) > QUIET_START:
                 self.health.warn(f"{link.name}: {link.states.why_none()}")
         if states := self._pairing.take():
-            self._take_inputs()
+            self._take_sightings()
             self.end_step(started, commanded=self._answer(states))
         elif (lapse := self.lapse()) and self.controller.limiters:
             self.controller.abandon(lapse)
+        for link in self._links:
+            link.sensing.publish()
         self.announce()
 
     def start(self) -> str:
@@ -68,13 +72,8 @@ class CellControllerNode(CommandingNode):
         self.controller.start([link.watchdog.handover for link in self._links])
         return "started; the first start begins a cycle, and qp_controller/begin any further one"
 
-    def _take_inputs(self) -> None:
+    def _take_sightings(self) -> None:
         try:
-            for index, link in enumerate(self._links):
-                if message := link.residuals.latest():
-                    self.controller.feel(index, decode.residual(message))
-                for message in link.impacts.all():
-                    self.controller.notice(index, decode.event(message))
             for message in self._sightings.all():
                 self.controller.see(*cell.decode_sighting(message))
         except InputError as error:

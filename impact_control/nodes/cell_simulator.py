@@ -4,12 +4,12 @@ import time
 
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import cell, decode, topics
+from impact_control.messages import cell, topics
 from impact_control.messages.topics import Topic
 from impact_control.model.cell import CellParameters
 from impact_control.nodes.arm_port import arm_port
 from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.cell_graph import PER_ARM
+from impact_control.nodes.cell_graph import nodes_per_arm
 from impact_control.nodes.lockstep import Lockstep
 from impact_control.nodes.operator_link import OperatorLink
 from impact_control.nodes.transport import TO_DRIVER, qos_of
@@ -51,7 +51,8 @@ class CellSimulatorNode(SuiteNode):
         self._controller, self._answers = Lockstep(), self.inboxes.open(topics.LOCKSTEP, wakes=True)
         self._box = self.publisher(cell.TRUE_BOX, qos_of(cell.TRUE_BOX, _TRUTH_DEPTH))
         self._sightings = self.publisher(topics.OBJECT_POSE)
-        awaited = ["qp_controller", *(f"{arm}/{node}" for arm in names for node in PER_ARM)]
+        self._per_arm = set(nodes_per_arm(self.settings))
+        awaited = ["qp_controller", *(f"{arm}/{node}" for arm in names for node in self._per_arm)]
         self._operator = OperatorLink(self, CYCLE_TIME, awaited, self._is_in_step, _START_TIMEOUT)
         self._due = time.monotonic()
 
@@ -67,7 +68,7 @@ class CellSimulatorNode(SuiteNode):
         self._operator.operate()
 
     def _is_in_step(self) -> bool:
-        arms = all(driver.lockstep.members >= set(PER_ARM) for driver in self._drivers)
+        arms = all(driver.lockstep.members >= self._per_arm for driver in self._drivers)
         return arms and bool(self._controller.members)
 
     def _publish(self) -> None:
@@ -80,7 +81,7 @@ class CellSimulatorNode(SuiteNode):
             for topic, message in self.encode.truth(robot.truth, robot.sent):
                 driver.truths[topic].publish(message)
             if (state := self.cell.state_message(index, factory)) is not None:
-                driver.lockstep.begin(decode.seconds(state.header.stamp))
+                driver.lockstep.begin(self.cell.state_time(index))
                 driver.states.publish(state)
             if self._run.lockstep:
                 driver.ticks.publish(factory.make(topics.CLOCK.type, clock=factory.time(self.time)))

@@ -4,16 +4,14 @@ import time
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.control.controller import Controller
-from impact_control.control.parameters import ProcessParameters
 from impact_control.messages import decode, objects, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
 from impact_control.nodes.commanding import QUIET_START, CommandingNode, WatchdogWord
-from impact_control.nodes.composed import ComposedSensing
-from impact_control.nodes.driver_link import CommandOutput, StateInput
+from impact_control.nodes.driver_link import CommandOutput
 from impact_control.nodes.live_tuning import LiveTuning
+from impact_control.nodes.sensing_link import sensing_link
 from impact_control.nodes.transport import STREAM
-from impact_control.sensing.parameters import ResidualParameters
 
 _UNWATCHED = "the watchdog is silent"
 _TAKEN_OVER = "the watchdog has taken over; see its diagnostics, then call watchdog/reset"
@@ -24,15 +22,10 @@ class ControllerNode(CommandingNode):
 
     def build(self) -> None:
         """Create the controller, its topics and its services."""
-        is_composed = self.settings[ProcessParameters].composed
-        external = is_composed and self.settings[ResidualParameters].source == "robot"
-        self._states = StateInput(self, external=external)
-        self._composed = ComposedSensing(self) if is_composed else None
+        self._sensing = sensing_link(self)
+        self._states = self._sensing.states
         self._output = CommandOutput(self)
         self.controller = Controller(self.arm, self.settings, self._output.adapter.interface)
-        if not is_composed:
-            self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM)
-            self._impacts = self.inboxes.open(topics.IMPACTS)
         self._contacts = self.inboxes.open(topics.CONTACTS, STREAM)
         self._plans = self.inboxes.open(topics.PLAN)
         self._halting_plans = self.inboxes.open(topics.HALTING_PLAN, STREAM)
@@ -50,11 +43,10 @@ class ControllerNode(CommandingNode):
         """Answer the newest state. A late cycle skips the others, and never queues commands."""
         started, states = time.monotonic(), self._states.all()
         if states:
-            self._feel(states)
+            self.controller.feel(*self._sensing.take(states, self.controller.mode))
             commanded = self._answer(states[-1])
             self._last_step, self._last_answered = time.monotonic(), states[-1].time
-            if self._composed is not None:
-                self._composed.publish()
+            self._sensing.publish()
             self._take_slow_inputs()
             self.end_step(started, commanded)
         else:
@@ -80,16 +72,6 @@ class ControllerNode(CommandingNode):
             frame, text = self.arm.link_names[0], self.health.summary
             self._marker.publish(text_marker(self.factory, frame, text))
         return changed
-
-    def _feel(self, states: list[JointState]) -> None:
-        """Bring the controller's residual and events up to date."""
-        if self._composed is not None:
-            self._composed.inform(self.controller, states)
-            return
-        if message := self._residuals.latest():
-            self.controller.residual = decode.residual(message)
-        for message in self._impacts.all():
-            self.controller.notice(decode.event(message))
 
     def _take_slow_inputs(self) -> None:
         """Take contacts and plans. They can wait until the command is out."""

@@ -5,7 +5,6 @@ from collections import deque
 from impact_control.analysis.trace import Trace
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
-from impact_control.control.fast_sensing import FastSensing
 from impact_control.control.parameters import ControllerParameters, ProcessParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
@@ -21,6 +20,7 @@ from impact_control.scenarios.preflight import plan_from_start
 from impact_control.scenarios.setup import SimulatedRobot
 from impact_control.sensing.hint import Hint
 from impact_control.sensing.particle_filter import ContactFilter
+from impact_control.sensing.suite import FastSensing
 from impact_control.sim.parameters import RunParameters
 
 
@@ -121,7 +121,8 @@ class DirectRun:
         self.trace.refusal = catcher.refusal
 
     def _sense(self, state: JointState) -> None:
-        residual, events = self.sensing.inform(self.controller, state)
+        residual, events = self.sensing.step(state, self.controller.mode)
+        self.controller.feel(residual, events)
         self.trace.residuals.append(residual)
         self.trace.events += events
 

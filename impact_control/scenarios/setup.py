@@ -14,9 +14,15 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.scenarios.preflight import first_posture, plan_from_start
-from impact_control.sim.dialect import DialectParameters, EmulatedDriver
+from impact_control.sim.dialect import DialectParameters, EmulatedDriver, Report
 from impact_control.sim.parameters import SceneParameters
 from impact_control.sim.simulator import Simulator
+
+
+def state_message(report: Report, factory: Factory) -> Any:
+    """Return a driver's report as a `JointState`."""
+    fields = {"position": report.position, "velocity": report.velocity, "effort": report.effort}
+    return factory.joint_state(report.time, "", report.names, **fields)
 
 
 class SimulatedRobot:
@@ -53,9 +59,7 @@ class SimulatedRobot:
 
     def state_message(self, factory: Factory) -> Any:
         """Return the present sample as the driver would publish it."""
-        report = self.driver.report
-        fields = {"position": report.position, "velocity": report.velocity, "effort": report.effort}
-        return factory.joint_state(report.time, "", report.names, **fields)
+        return state_message(self.driver.report, factory)
 
     def external_message(self, factory: Factory) -> Any:
         """Return the robot's own external torque, in the driver's message for it."""

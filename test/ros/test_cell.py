@@ -1,4 +1,4 @@
-"""A cell as separate nodes, and under the real `launch`."""
+"""A cell as separate nodes, composed, and under the real `launch`."""
 
 import shutil
 import signal
@@ -41,8 +41,9 @@ def start_nodes(processes, folder, values, only_simulator=None):
             processes.start(f"{node.namespace}/{node.name}", [*program, *node.ros_arguments])
 
 
-def test_a_tracked_grab_with_states_out_of_step(tmp_path):
-    late = ("--set", "scene.state_lag_samples=1")
+@pytest.mark.parametrize("composed", [False, pytest.param(True, marks=pytest.mark.study)])
+def test_a_tracked_grab_with_states_out_of_step(composed, tmp_path):
+    late = ("--set", "scene.state_lag_samples=1", "--set", f"scene.composed={composed}")
     summary = run_scenario(tmp_path, "dual-grab", "--variant", "tracked", *late)
     assert summary["transport"] == "ros" and summary["box_held"]
     assert summary["modes"][1:-1] == ["approach", "intermediate", "carry", "set_down", "let_go"]

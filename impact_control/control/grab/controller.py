@@ -1,6 +1,6 @@
 """The mode-switching controller of a team of arms."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -149,9 +149,13 @@ class GrabController:
         self.stop()
         self.mode, self.fault, self._law = IDLE, cause, TeamHold(self.job, self._settings)
 
-    def feel(self, index: int, residual: Residual) -> None:
-        """Take an arm's latest estimate of its external torque."""
-        self._members[index].residual = residual
+    def feel(
+        self, index: int, residual: Residual | None, events: Iterable[ContactEvent] = ()
+    ) -> None:
+        """Take an arm's newer residual, if there is one, and its detector's events."""
+        self._members[index].residual = residual or self._members[index].residual
+        for event in events:
+            self.notice(index, event)
 
     def see(self, time: float, pose: pin.SE3) -> None:
         """Take a sighting of a tracked box, in the cell's frame."""

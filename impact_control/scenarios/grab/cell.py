@@ -9,9 +9,9 @@ from impact_control.configuration.loading import Configuration
 from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.factory import Factory
-from impact_control.messages.topics import JOINT_STATE
 from impact_control.model.records import Command, JointState
 from impact_control.reference.generator import GeneratorParameters
+from impact_control.scenarios.setup import state_message
 from impact_control.sensing.parameters import ResidualParameters
 from impact_control.sim.dialect import DialectParameters, EmulatedDriver, Plant
 from impact_control.sim.grab.parameters import BoxSceneParameters
@@ -63,14 +63,11 @@ class SimulatedCell:
         reports = self._reports[index]
         if len(reports) != reports.maxlen:
             return None
-        return factory.make(
-            JOINT_STATE,
-            header=factory.header(reports[0].time),
-            name=reports[0].names,
-            position=factory.floats(reports[0].position),
-            velocity=factory.floats(reports[0].velocity),
-            effort=factory.floats(reports[0].effort),
-        )
+        return state_message(reports[0], factory)
+
+    def state_time(self, index: int) -> float:
+        """Return the stamp of that state."""
+        return self._reports[index][0].time
 
     def step(self) -> None:
         """Advance by one sample under the last commands."""

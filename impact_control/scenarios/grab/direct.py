@@ -6,6 +6,7 @@ from impact_control.analysis.trace import Trace
 from impact_control.configuration.loading import Configuration
 from impact_control.control.grab.controller import GrabController
 from impact_control.control.grab.pairing import StatePairing
+from impact_control.control.parameters import ProcessParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.states import StateReader
@@ -14,13 +15,12 @@ from impact_control.model.records import JointState
 from impact_control.scenarios.grab.cell import CYCLE_TIME, SimulatedCell
 from impact_control.scenarios.grab.trace import CellTrace
 from impact_control.scenarios.operator import START_TIME, Operator
-from impact_control.sensing.detector import ImpactDetector
-from impact_control.sensing.residual import ResidualEstimator
+from impact_control.sensing.suite import FastSensing
 from impact_control.sim.parameters import RunParameters
 
 
 class DirectCellRun:
-    """One run. Like its node, the controller works with the previous sample's estimates.
+    """One run. Unless composed, the controller has the previous sample's residuals, like its node.
 
     No mode asks where a contact is, so the particle filters are left out.
 
@@ -36,8 +36,8 @@ class DirectCellRun:
         self.cell = SimulatedCell(configuration)
         arms = self.cell.drivers
         self._readers = [StateReader(arm, driver) for _ in arms]
-        self._estimators = [ResidualEstimator(arm, self._settings) for _ in arms]
-        self._detectors = [ImpactDetector(arm, self._settings) for _ in arms]
+        self._sensing = [FastSensing(arm, self._settings) for _ in arms]
+        self._is_composed = self._settings[ProcessParameters].composed
         self._pairing = StatePairing(len(arms))
         self.trace = CellTrace([Trace() for _ in arms])
         self._started = False
@@ -70,10 +70,12 @@ class DirectCellRun:
         if not self._started and time >= START_TIME:
             self._started = True
             self.controller.start()
+        if self._is_composed:
+            self._sense(arrived)
         if states := self._pairing.take():
             self._control(states)
-        for index, state in arrived.items():
-            self._sense(index, state)
+        if not self._is_composed:
+            self._sense(arrived)
         self.trace.box.append(simulator.box)
         for trace, robot in zip(self.trace.arms, simulator.arms, strict=True):
             trace.truth.append(robot.truth)
@@ -94,11 +96,11 @@ class DirectCellRun:
                     self.cell.drivers[index].receive(topic, message)
                 trace.commands.append(controller.limiters[index].sent(state.time))
 
-    def _sense(self, index: int, state: JointState) -> None:
-        trace, residual = self.trace.arms[index], self._estimators[index].step(state)
-        self.controller.feel(index, residual)
-        trace.states.append(state)
-        trace.residuals.append(residual)
-        for event in self._detectors[index].step(residual, self.controller.mode):
-            self.controller.notice(index, event)
-            trace.events.append(event)
+    def _sense(self, arrived: dict[int, JointState]) -> None:
+        for index, state in arrived.items():
+            residual, events = self._sensing[index].step(state, self.controller.mode)
+            self.controller.feel(index, residual, events)
+            trace = self.trace.arms[index]
+            trace.states.append(state)
+            trace.residuals.append(residual)
+            trace.events += events
