@@ -184,6 +184,23 @@ def test_a_stop_while_carrying_keeps_the_box():
         run.controller.begin()
 
 
+def test_a_live_grip_force_reaches_the_pads_while_they_carry():
+    run, _ = prepared(values={"qp_controller.ramp_time": 0.15})
+    advance(run, "carry", 0.3)
+
+    def squeeze():  # The cell's x is y in the arm's base.
+        return abs(sum(contact.force[1] for contact in run.trace.arms[0].truth[-1].contacts))
+
+    before, tuner = squeeze(), run.controller.tuner
+    with pytest.raises(InputError, match="force_limit: has no effect here"):
+        tuner.request({"grip_force": 200, "force_limit": 30}, commanding=True)
+    tuner.request({"grip_force": 70, "carry_weights": [25, 3, 1]}, commanding=True)
+    forces = [run.step() and squeeze() for _ in range(100)]
+    assert run.controller.mode == "carry"
+    assert (before, forces[-1]) == pytest.approx((35, 70), rel=0.15)
+    assert np.abs(np.diff(forces)).max() < 2
+
+
 def test_after_a_takeover_a_restart_only_holds():
     run, _ = prepared()
     advance(run, "carry", 0.05)

@@ -42,6 +42,7 @@ def test_new_gains_reach_an_arm_in_contact_without_a_jump(tmp_path):
         (TORQUE_INTERFACE, {"stiffness": [1, 2]}, "expected 7 values"),
         (TORQUE_INTERFACE, {"damping_ratio": float("nan")}, "finite"),
         (TORQUE_INTERFACE, {"solver": "daqp"}, "cannot change while"),
+        (TORQUE_INTERFACE, {"grip_force": 50}, "only the controller of a cell"),
         (POSITION_INTERFACE, {"stiffness": 300}, "the robot's own setting"),
     ],
 )

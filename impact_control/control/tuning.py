@@ -9,21 +9,39 @@ import numpy as np
 from impact_control.common.errors import InputError, blame
 from impact_control.common.parameters import Array, Parameters, Settings, per_joint
 from impact_control.control.bounded_tracking import TrackingParameters
+from impact_control.control.grab.parameters import GrabParameters
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.touched_point import TouchParameters
 from impact_control.model.records import Interface
 
-_LIVE: dict[type[Parameters], str] = {
-    ControllerParameters: "stiffness damping_ratio force_limit force_threshold",
-    TrackingParameters: "orientation_weight posture_weight set_point_weight damping_weight "
-    "force_margin recovery_time recovery_speed",
-    ForceParameters: "desired_force press_damping press_gain press_integral_gain",
-    TouchParameters: "contact_stiffness contact_damping null_space_damping admittance_damping "
-    "force_gain force_damping_ratio",
-}
-_GROUP_OF = {name: group for group, names in _LIVE.items() for name in names.split()}
-LIVE_KEYS = frozenset(f"qp_controller.{name}" for name in _GROUP_OF)
+Live = Mapping[str, type[Parameters]]
+"""The names that a controller lets change, each with its group."""
+
+
+def _live(names: dict[type[Parameters], str]) -> Live:
+    return {name: group for group, text in names.items() for name in text.split()}
+
+
+LIVE_IN_AN_ARM = _live(
+    {
+        ControllerParameters: "stiffness damping_ratio force_limit force_threshold",
+        TrackingParameters: "orientation_weight posture_weight set_point_weight damping_weight "
+        "force_margin recovery_time recovery_speed",
+        ForceParameters: "desired_force press_damping press_gain press_integral_gain",
+        TouchParameters: "contact_stiffness contact_damping null_space_damping admittance_damping "
+        "force_gain force_damping_ratio",
+    }
+)
+LIVE_IN_A_CELL = _live(
+    {
+        ControllerParameters: "stiffness damping_ratio",
+        GrabParameters: "approach_gain approach_weights sync_weight sync_stiffness "
+        "intermediate_stiffness intermediate_damping intermediate_weights carry_gain "
+        "carry_weights grip_force grip_friction",
+    }
+)
+LIVE_KEYS = frozenset(f"qp_controller.{name}" for name in (*LIVE_IN_AN_ARM, *LIVE_IN_A_CELL))
 
 
 class _Ramp(NamedTuple):
@@ -39,8 +57,11 @@ class Tuner:
         changed: The latest value that was asked for, of each key that was ever changed.
     """
 
-    def __init__(self, settings: Settings, dof: int, interface: Interface) -> None:
+    def __init__(
+        self, settings: Settings, dof: int, interface: Interface, live: Live = LIVE_IN_AN_ARM
+    ) -> None:
         self._settings = settings
+        self._live = live
         self._dof = dof
         self._interface = interface
         self._ramps: dict[str, _Ramp] = {}
@@ -50,7 +71,7 @@ class Tuner:
         """Begin to ramp to these values, or raise an InputError and change nothing."""
         goals = {name: self._checked(name, value, commanding) for name, value in values.items()}
         for name, goal in goals.items():
-            present = np.array(getattr(self._settings[_GROUP_OF[name]], name))
+            present = np.array(getattr(self._settings[self._live[name]], name))
             self._ramps[name] = _Ramp(present, goal, 0.0 if commanding else np.inf)
             self.changed[f"qp_controller.{name}"] = goal
         self.step(0.0)
@@ -67,16 +88,23 @@ class Tuner:
             ).tolist()
             if share == 1.0:
                 value = self._ramps.pop(name).goal
-            group = copy.copy(self._settings[_GROUP_OF[name]])  # Both ends of the ramp are checked.
+            group = copy.copy(
+                self._settings[self._live[name]]
+            )  # Both ends of the ramp are checked.
             object.__setattr__(group, name, tuple(value) if isinstance(value, list) else value)
             self._settings.put(group)
 
     def _checked(self, name: str, value: Any, commanding: bool) -> Any:
         with blame(name):
-            if name not in _GROUP_OF:
+            if f"qp_controller.{name}" not in LIVE_KEYS:
                 raise InputError("cannot change while the node runs; set it in a file and restart")
-            goal = _GROUP_OF[name].definitions()[name].convert(value)
-            per_joint(goal, self._dof)
+            if name not in self._live:
+                reader = "a cell" if name in LIVE_IN_A_CELL else "a single arm"
+                raise InputError(f"has no effect here; only the controller of {reader} reads it")
+            definition = self._live[name].definitions()[name]
+            goal = definition.convert(value)
+            if definition.shape == "per_joint":
+                per_joint(goal, self._dof)
             if name == "stiffness" and commanding and not self._interface.takes_torque:
                 raise InputError(
                     "on a position interface this is the robot's own setting, which we cannot "

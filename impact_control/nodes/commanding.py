@@ -11,6 +11,7 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.model.records import SentCommand
 from impact_control.nodes.base import SuiteNode
+from impact_control.nodes.live_tuning import LiveTuning
 from impact_control.nodes.transport import STREAM
 from impact_control.sim.parameters import RunParameters
 
@@ -43,7 +44,7 @@ class WatchdogWord:
 
 
 class CommandingNode(SuiteNode):
-    """A controller's services, and the topics of its mode and its status."""
+    """A controller's services and live parameters, and the topics of its mode and its status."""
 
     section = "qp_controller"
 
@@ -55,6 +56,7 @@ class CommandingNode(SuiteNode):
         self.trigger("start", self.start)
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)
+        LiveTuning(self, controller)
         self._awake = time.monotonic()
         self._longest_stall = self._state_timeout = self.settings[DriverParameters].state_timeout
         if self.in_lockstep:  # Then the robot waits for us, up to a point.

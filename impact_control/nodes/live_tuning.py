@@ -11,6 +11,7 @@ from rcl_interfaces.msg import SetParametersResult
 from impact_control.common.errors import InputError, RunError
 from impact_control.configuration.loading import dump_parameters
 from impact_control.control.controller import IDLE, Controller
+from impact_control.control.grab.controller import GrabController
 from impact_control.messages import topics
 from impact_control.nodes.base import SuiteNode
 
@@ -18,7 +19,7 @@ from impact_control.nodes.base import SuiteNode
 class LiveTuning:
     """Passes each change to the tuner, and publishes all changes so that recordings hold them."""
 
-    def __init__(self, node: SuiteNode, controller: Controller) -> None:
+    def __init__(self, node: SuiteNode, controller: Controller | GrabController) -> None:
         self._node = node
         self._controller = controller
         self._at_start = node.configuration.values()

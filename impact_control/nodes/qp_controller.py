@@ -9,7 +9,6 @@ from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
 from impact_control.nodes.commanding import QUIET_START, CommandingNode, WatchdogWord
 from impact_control.nodes.driver_link import CommandOutput
-from impact_control.nodes.live_tuning import LiveTuning
 from impact_control.nodes.sensing_link import sensing_link
 from impact_control.nodes.transport import STREAM
 
@@ -36,7 +35,6 @@ class ControllerNode(CommandingNode):
         self._last_step = -float("inf")
         self._last_answered = 0.0
         self._born = time.monotonic()
-        LiveTuning(self, self.controller)
         self.offer(self.controller)
 
     def poll(self) -> None:

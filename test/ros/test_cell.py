@@ -8,6 +8,8 @@ from importlib.util import find_spec
 
 import pytest
 from graph_support import IN_REAL_TIME, PATIENCE, client_of, run_scenario
+from rcl_interfaces.srv import SetParametersAtomically
+from rclpy.parameter import Parameter
 from support import ROOT
 
 from impact_control.configuration.layers import make_layer
@@ -59,19 +61,31 @@ def test_each_scenario(scenario, tmp_path):
     assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
 
 
-@pytest.mark.study
-def test_both_watchdogs_take_over_from_a_dead_controller(tmp_path):
+def test_a_composed_cell_is_tuned_live_and_gives_way_after_a_freeze(tmp_path):
+    def set_parameter(name, value):
+        parameters = [Parameter(name, value=value).to_parameter_msg()]
+        service = "qp_controller/set_parameters_atomically"
+        return client.call(service, SetParametersAtomically, parameters=parameters).result
+
+    def is_latched(arm):
+        return "no command" in getattr(client.reports.get(f"/{arm}/watchdog"), "message", "")
+
     environment = isolated_environment()
     with Processes(environment) as processes, client_of(environment["ROS_DOMAIN_ID"]) as client:
-        start_nodes(processes, tmp_path, {"scene.lockstep_timeout": 1.0})
+        start_nodes(processes, tmp_path, {"scene.lockstep_timeout": 3.0, "scene.composed": True})
+        assert not any("impact_detector" in name for name in processes.children)
+        assert client.call("right/contact_estimator/zero").success
+        client.watch(topics.TUNING)
+        assert "no effect" in set_parameter("force_limit", 30).reason
+        assert set_parameter("grip_force", 50).successful
+        client.until(lambda: client.text(topics.TUNING) == '{"qp_controller.grip_force": 50.0}')
         client.start()
-        client.until(lambda: client.text(topics.MODE) == "approach")
-        processes.children["/cell_controller"].kill()
-        for name in ("/left/watchdog", "/right/watchdog"):
-            client.until(
-                lambda n=name: "no command" in getattr(client.reports.get(n), "message", "")
-            )
-        assert processes.children["/cell_simulator"].poll() is None
+        client.until(lambda: client.text(topics.MODE) != "hold")
+        processes.children["/cell_controller"].send_signal(signal.SIGSTOP)
+        client.until(lambda: is_latched("left") and is_latched("right"))
+        processes.children["/cell_controller"].send_signal(signal.SIGCONT)
+        client.until(lambda: client.text(topics.MODE) == "idle")
+        client.until(lambda: "watchdog" in client.text(topics.STATUS))
 
 
 @needs_launch

@@ -23,6 +23,7 @@ from impact_control.control.limiter import CommandLimiter
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.period import Period
 from impact_control.control.transitions import Table, make_table
+from impact_control.control.tuning import LIVE_IN_A_CELL, Tuner
 from impact_control.model.arm import Arm
 from impact_control.model.cell import BoxParameters, CellParameters
 from impact_control.model.records import (
@@ -76,6 +77,7 @@ class GrabController:
         fault: Why it gave up, or '' if it has not.
         failed_solves: The number of QPs that had no solution.
         limiters: Each arm's last gate, while it is commanded.
+        tuner: Changes the settings while the arms run.
     """
 
     def __init__(
@@ -91,6 +93,7 @@ class GrabController:
         self.job = Job(Team(arm, settings), box, configured_map(arm, settings))
         self._members = self.job.team.members
         self._law: TeamMode = TeamHold(self.job, settings)
+        self.tuner = Tuner(settings, arm.dof, interface, LIVE_IN_A_CELL)
         self._period = Period()
         self._states: Sequence[JointState] = ()
         self._events: list[str] = []
@@ -189,6 +192,7 @@ class GrabController:
             self.fail("a joint state's stamp jumped back")
         if problem := self._missing_input():
             self.fail(problem)
+        self.tuner.step(job.period)
         try:
             return self._command()
         except (RunError, np.linalg.LinAlgError) as error:

@@ -13,14 +13,13 @@ class TeamHold(TeamMode):
     """
 
     def enter(self) -> None:
-        """Read the stiffness."""
-        self._parameters = self.settings[ControllerParameters]
-        self._stiffness = per_joint(self._parameters.stiffness, self.team.arm.dof)
+        """Nothing needs preparing."""
 
     def step(self) -> list[Command]:
         """Return the joint impedance about each last set-point."""
-        arm, ratio, commands = self.team.arm, self._parameters.damping_ratio, []
+        arm, parameters, commands = self.team.arm, self.settings[ControllerParameters], []
+        stiffness = per_joint(parameters.stiffness, arm.dof)
         for member in self.team.members:
-            damping = arm.damping(member.state.position, self._stiffness, ratio)
-            commands.append(Command(member.set_point, self._stiffness, damping, member.grip_torque))
+            damping = arm.damping(member.state.position, stiffness, parameters.damping_ratio)
+            commands.append(Command(member.set_point, stiffness, damping, member.grip_torque))
         return commands

@@ -39,8 +39,13 @@ class TeamMode(ABC):
 
     def __init__(self, job: Job, settings: Settings) -> None:
         self.job, self.team, self.box, self.settings = job, job.team, job.box, settings
-        self.gains, self.shape = settings[GrabParameters], settings[FieldParameters]
+        self.shape = settings[FieldParameters]
         self.enter()
+
+    @property
+    def gains(self) -> GrabParameters:
+        """Those in force, which can change while the mode runs."""
+        return self.settings[GrabParameters]
 
     @abstractmethod
     def enter(self) -> None:
