@@ -149,3 +149,23 @@ def test_effort_that_the_mock_echoes_is_no_contact(tmp_path):
         client.until(lambda: STATES in client.latest and max(client.latest[STATES].effort) > 10)
         client.latest.pop(topics.CONTACTS, None)
         assert not client.until(lambda: client.latest.get(topics.CONTACTS)).joint_names
+
+
+@needs_control
+def test_without_states_the_watchdog_deactivates_an_effort_controller(tmp_path):
+    from controller_manager_msgs.srv import ListControllers, SwitchController
+
+    def active():
+        listed = client.call("controller_manager/list_controllers", ListControllers).controller
+        return {entry.name for entry in listed if entry.state == "active"}
+
+    with launched("mock", tmp_path, "driver:=ros2_control_effort") as client:
+        client.until(lambda: active() == {"joint_state_broadcaster", "forward_effort_controller"})
+        client.start()
+        client.watch(topics.WATCHDOG)
+        started = client.until(lambda: client.stamp(topics.WATCHDOG))
+        client.until(lambda: client.stamp(topics.WATCHDOG) > started + 0.5)
+        silence = {"deactivate_controllers": ["joint_state_broadcaster"], "strictness": 2}
+        assert client.call("controller_manager/switch_controller", SwitchController, **silence).ok
+        client.until(lambda: not active())
+        client.until(lambda: "no joint state" in client.reports["/arm/watchdog"].message)
