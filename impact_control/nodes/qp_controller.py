@@ -34,6 +34,7 @@ class ControllerNode(CommandingNode):
         self._marker = self.publisher(topics.MODE_MARKER)
         self._last_step = -float("inf")
         self._last_answered = 0.0
+        self._is_watched = False
         self._born = time.monotonic()
         self.offer(self.controller)
 
@@ -91,7 +92,8 @@ class ControllerNode(CommandingNode):
         if self._watchdog.has_taken_over() and command is not None:
             controller.abandon(_TAKEN_OVER)
         self._give_way(self.lapse(state.time - self._last_answered))
-        if self._watchdog.is_silent(state.time):
+        self._is_watched = not self._watchdog.is_silent(state.time)
+        if not self._is_watched:
             controller.fail(_UNWATCHED)
         sent = None
         if command is not None and controller.limiter is not None:
@@ -103,7 +105,6 @@ class ControllerNode(CommandingNode):
         return sent is not None
 
     def _give_way(self, lapse: str) -> None:
-        """After a lapse the watchdog has the arm, and must not be fought, unless it is dead."""
-        controller = self.controller
-        if lapse and controller.limiter is not None and controller.fault != _UNWATCHED:
-            controller.abandon(lapse)
+        """After a lapse the watchdog has the arm, and must not be fought, unless it was dead."""
+        if lapse and self._is_watched and self.controller.limiter is not None:
+            self.controller.abandon(lapse)

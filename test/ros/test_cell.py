@@ -89,12 +89,18 @@ def test_a_composed_cell_is_tuned_live_and_gives_way_after_a_freeze(tmp_path):
 
 
 @needs_launch
-def test_the_launch_file_grabs_beside_two_drivers(tmp_path):
+@pytest.mark.parametrize("composed", ["false", "true"])
+def test_the_launch_file_grabs_beside_two_drivers(composed, tmp_path):
     """The simulator stands in for the drivers. It waits for nobody, but runs in slow motion."""
     bases = [-0.35, -0.5, 0.0, 1.5708, 0.35, -0.5, 0.0, 1.5708]
     cell = {"qp_controller.arm_bases": bases, "driver.description_topic": ""}
     (tmp_path / "cell.yaml").write_text(dump_parameters(cell | IN_REAL_TIME))
-    arguments = ("robot:=fr3", f"config:={tmp_path}/cell.yaml", "spawn:=false")
+    arguments = (
+        "robot:=fr3",
+        f"config:={tmp_path}/cell.yaml",
+        "spawn:=false",
+        f"composed:={composed}",
+    )
     command = ["ros2", "launch", "-n", str(ROOT / "launch/dual_arm.launch.py"), *arguments]
     environment = isolated_environment()
     with Processes(environment) as processes, subprocess.Popen(command, env=environment) as launch:

@@ -40,10 +40,11 @@ class Bench:
         self._heard[topic] += self._inboxes[topic].all()
         return {round(1000 * decode.seconds(m.header.stamp)): m for m in self._heard[topic]}
 
-    def send(self, sample):
+    def send(self, sample, watched=True):
         torque = self.node.arm.gravity(self._start) + 1e-6 * sample
         fields = {"position": self._start, "velocity": np.zeros(7), "effort": torque}
-        self._word.publish(self.node.encode.command(sample / 1000, "watching", None))
+        if watched:
+            self._word.publish(self.node.encode.command(sample / 1000, "watching", None))
         self._contacts.publish(self.node.encode.contacts(ContactSet(sample / 1000, ())))
         self._states.publish(self.node.encode.joints(sample / 1000, **fields))
         until(lambda: sample in self.heard(STATES))
@@ -86,6 +87,11 @@ def start(bench):
     assert bench.answer_to(400) is not None
 
 
+def freeze(monkeypatch):
+    clock = time.monotonic
+    monkeypatch.setattr(time, "monotonic", lambda: clock() + 6.0)
+
+
 def test_when_time_goes_back_the_watchdog_alone_commands(bench):
     start(bench)
     bench.send(-2)
@@ -98,10 +104,19 @@ def test_when_time_goes_back_the_watchdog_alone_commands(bench):
 def test_after_a_freeze_the_next_state_in_line_gets_no_command(bench, monkeypatch, idle_polls):
     """That state looks sound, and news of the takeover may take any time to follow it."""
     start(bench)
-    clock = time.monotonic
-    monkeypatch.setattr(time, "monotonic", lambda: clock() + 6.0)
+    freeze(monkeypatch)
     for _ in range(idle_polls):
         bench.node.poll()
     bench.send(401)
     assert bench.answer_to(401) is None
     assert "stood still" in bench.node.controller.fault
+
+
+def test_without_a_watchdog_a_thawed_controller_goes_on_holding(bench, monkeypatch):
+    start(bench)
+    bench.node.controller.fail("an earlier cause")
+    bench.send(600, watched=False)
+    bench.answer_to(600)
+    freeze(monkeypatch)
+    bench.send(601, watched=False)
+    assert bench.answer_to(601) is not None and bench.node.controller.mode == "hold"
