@@ -101,11 +101,14 @@ class Client:
         return future.result()
 
     def call(self, name, kind=Trigger, **fields):
-        if name not in self._clients:  # A server may lose its answer to a client that is new.
+        if is_new := name not in self._clients:
             self._clients[name] = self.node.create_client(kind, name)
         client = self._clients[name]
         self.until(client.service_is_ready)
-        return self.result(client.call_async(kind.Request(**fields)))
+        future, overdue = client.call_async(kind.Request(**fields)), time.monotonic() + PATIENCE / 4
+        # The answer is lost if the server has not yet discovered the client: rmw_fastrtps#842.
+        self.until(lambda: future.done() or (is_new and time.monotonic() > overdue))
+        return future.result() if future.done() else self.call(name, kind, **fields)
 
     def start(self):
         self.until(lambda: self.call("qp_controller/start").success or time.sleep(0.1))

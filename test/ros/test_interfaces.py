@@ -53,7 +53,8 @@ def test_a_session_at_the_topics(tmp_path):
     with running(configuration, tmp_path) as graph, client_of(graph.domain) as client:
         client.watch(topics.TRUE_STATE)
         client.watch(topics.MARKERS)
-        client.until(lambda: len(client.reports) == 6 and topics.MARKERS in client.latest)
+        heard = {topics.TRUE_STATE, topics.MARKERS, topics.MODE}
+        client.until(lambda: len(client.reports) == 6 and heard <= client.latest.keys())
         client.publish(topics.JOINT_GOAL, goal(0.1, 1.0))
         client.until(lambda: "not started" in refusal())
         assert client.text(topics.MODE) == "idle" and position() == pytest.approx(start, abs=1e-3)
