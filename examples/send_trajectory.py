@@ -8,6 +8,7 @@ from typing import Any
 
 import rclpy
 from builtin_interfaces.msg import Duration
+from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import DurabilityPolicy, QoSProfile, qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
@@ -28,13 +29,19 @@ node.create_subscription(
     lambda m: latest.update(state=m),
     qos_profile_sensor_data,
 )
+node.create_subscription(
+    DiagnosticArray,
+    "/diagnostics",
+    lambda m: latest.update({s.name: s.message for s in m.status}),
+    100,
+)
 goals = node.create_publisher(JointTrajectory, "reference_generator/joint_trajectory", 1)
 start = node.create_client(Trigger, "qp_controller/start")
 
 
-def wait_for_mode(mode: str) -> None:
-    """Spin until the controller is in a mode."""
-    while latest.get("mode") != mode:
+def wait_for(key: str, text: str) -> None:
+    """Spin until the mode, or a node's diagnostic, is this text."""
+    while latest.get(key) != text:
         rclpy.spin_once(node, timeout_sec=0.1)
 
 
@@ -44,7 +51,8 @@ answer = start.call_async(Trigger.Request())
 rclpy.spin_until_future_complete(node, answer)
 if not answer.result().success:
     sys.exit(f"not started: {answer.result().message}")
-wait_for_mode("hold")
+wait_for("mode", "hold")
+wait_for(node.resolve_topic_name("reference_generator"), "ready")
 
 here = list(latest["state"].position)
 there = [here[0] + 0.2, *here[1:]]
@@ -53,6 +61,6 @@ points = [
     JointTrajectoryPoint(positions=here, time_from_start=Duration(sec=2)),
 ]
 goals.publish(JointTrajectory(joint_names=latest["state"].name, points=points))
-wait_for_mode("track")
-wait_for_mode("hold")
+wait_for("mode", "track")
+wait_for("mode", "hold")
 print("the arm is back")

@@ -69,9 +69,11 @@ class ReferenceGeneratorNode(SuiteNode):
         self.state = self._states.newest() or self.state
         self._modes.pass_latest(lambda message: setattr(self, "mode", message.data))
         self._statuses.pass_latest(lambda message: setattr(self, "status", message.data))
+        is_ready = self.status == "running" and self.state is not None
+        self.health.summary = "ready" if is_ready else "waiting"
         if self.status != "running":
             self.plan = None
-        elif self._unplayed is not None and self.state is not None and self.mode == "hold":
+        elif is_ready and self._unplayed is not None and self.mode == "hold":
             waypoints, self._unplayed = self._unplayed, None
             self._attempt(self._file, self.follow, waypoints)
         if (message := self._joint_goals.latest()) is not None:
@@ -108,8 +110,10 @@ class ReferenceGeneratorNode(SuiteNode):
 
     def _departure(self) -> tuple[float, Array, Array | None]:
         """Return the time, position and velocity from which a new plan starts."""
-        if self.status != "running" or self.state is None:
+        if self.status != "running":
             raise InputError("the controller is not started; call qp_controller/start first")
+        if self.state is None:
+            raise InputError(self._states.why_none())
         later = self.state.time + _PLANNING_TIME
         if self.plan is not None and self.mode == "track" and later < self.plan.end_time:
             return later, self.plan.position(later), self.plan.velocity(later)

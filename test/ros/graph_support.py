@@ -116,6 +116,10 @@ class Client:
             lambda: self.text(topics.STATUS) == "running" and self.text(topics.MODE) != "idle"
         )
 
+    def await_generator(self):
+        name = self.node.resolve_topic_name("reference_generator")
+        self.until(lambda: getattr(self.reports.get(name), "message", "") == "ready")
+
     def publish(self, topic, message):
         publisher = self.node.create_publisher(interface(topic.type), topic.name, 1)
         self.until(publisher.get_subscription_count)

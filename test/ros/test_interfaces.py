@@ -47,7 +47,7 @@ def test_a_session_at_the_topics(tmp_path):
     def position():
         return np.array(client.latest[topics.TRUE_STATE].position)
 
-    def refusal():
+    def generator_says():
         return getattr(client.reports.get("/reference_generator"), "message", "")
 
     with running(configuration, tmp_path) as graph, client_of(graph.domain) as client:
@@ -56,12 +56,14 @@ def test_a_session_at_the_topics(tmp_path):
         heard = {topics.TRUE_STATE, topics.MARKERS, topics.MODE}
         client.until(lambda: len(client.reports) == 6 and heard <= client.latest.keys())
         client.publish(topics.JOINT_GOAL, goal(0.1, 1.0))
-        client.until(lambda: "not started" in refusal())
+        client.until(lambda: "not started" in generator_says())
+        client.until(lambda: generator_says() == "waiting")
         assert client.text(topics.MODE) == "idle" and position() == pytest.approx(start, abs=1e-3)
 
         client.start()
+        client.await_generator()
         client.publish(topics.JOINT_GOAL, goal(1.0, 0.1))
-        client.until(lambda: "too fast" in refusal())
+        client.until(lambda: "too fast" in generator_says())
         client.publish(topics.JOINT_GOAL, goal(0.1, 0.5))
         client.until(lambda: np.abs(position() - start - 0.1).max() < 0.005)
 

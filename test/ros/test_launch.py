@@ -118,6 +118,7 @@ def test_moveits_action_drives_the_mock(tmp_path):
             lambda: client.node.count_subscribers("/arm/forward_position_controller/commands")
         )
         client.start()
+        client.await_generator()
         assert (
             "too fast"
             in client.result(send(start, 0.8, 0.1).get_result_async()).result.error_string
