@@ -47,3 +47,5 @@ def run_jobs(jobs: Sequence[Job], workers: int | None = None) -> Iterator[dict[s
     with context.Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
         interval = 0.2 if sys.stderr.isatty() else 10.0
         yield from tqdm(pool.imap(_run, jobs), total=len(jobs), unit="run", mininterval=interval)
+        pool.close()
+        pool.join()  # Workers that are killed instead leak a semaphore, with a warning.
