@@ -99,7 +99,8 @@ def test_a_silent_estimator_is_a_fault_that_stays():
 
 def test_a_failed_solve_gives_a_safe_command(monkeypatch):
     bench = Bench().at_speed()
-    monkeypatch.setattr("impact_control.qp.solver._attempt", lambda *_: None)
+    for way in ("_free_optimum", "_attempt"):
+        monkeypatch.setattr(f"impact_control.qp.solver.{way}", lambda *_: None)
     bench.run(50)
     bench.assert_stopped_smoothly()
     assert (bench.controller.failed_solves, bench.controller.fault[:13]) == (1, "the QP failed")

@@ -93,6 +93,8 @@ def test_a_task_may_hold_integers_but_must_fit():
     for wrong in (Objective(np.eye(3), np.ones(3)), Objective(np.eye(2), np.ones(3))):
         with pytest.raises(ValueError, match="does not fit"):
             solve(Problem(2, [wrong], [limit]))
+        with pytest.raises(ValueError, match="does not fit"):
+            solve(Problem(2, [task], [Constraint("loose", wrong.matrix, 99 * wrong.target)]))
 
 
 @seeded

@@ -2,8 +2,6 @@
 
 from collections import deque
 
-from impact_control.common.small_matrices import clamp
-
 _SHORTEST, _LONGEST = 1e-4, 0.05  # s
 
 
@@ -24,5 +22,5 @@ class Period:
             self._intervals.append(interval)
             ordered, middle = sorted(self._intervals), len(self._intervals) // 2
             median = 0.5 * (ordered[middle] + ordered[~middle])
-            self.value = clamp(median, _SHORTEST, _LONGEST)
+            self.value = min(max(median, _SHORTEST), _LONGEST)
         return self.value

@@ -153,39 +153,56 @@ def _add_limit(
     return start + rows
 
 
-def _floats(matrix: Array, vector: Array) -> tuple[Array, Array]:
-    return np.asarray(matrix, float), np.asarray(vector, float)
-
-
-def _assemble(
-    size: int, objectives: Sequence[Objective], constraints: Sequence[Constraint]
-) -> StandardForm:
-    hessian, pull, row, rows = identity(size, _REGULARIZATION).copy(), np.zeros(size), 0, 0
-    for matrix, target in objectives:
-        _add_cost(matrix, target, hessian, pull)
-    for constraint in constraints:
-        rows += len(constraint.bound)
-    normals, least = np.zeros((size, rows)), np.empty(rows)
-    for constraint in constraints:
-        row = _add_limit(constraint.matrix, constraint.bound, row, normals, least)
-    return StandardForm(hessian, pull, normals, least)
+@kernel
+def _meets(matrix: Matrix, bound: Vector, variables: Vector) -> bool:
+    """Say whether x is within a limit. One of the wrong shape is left for `build` to refuse."""
+    is_met = len(matrix) == len(bound) and matrix.shape[1] <= len(variables)
+    for row in range(len(bound)):
+        is_met = is_met and inner(matrix[row], variables) <= bound[row]
+    return is_met
 
 
 class Problem(NamedTuple):
-    """Minimise the sum of the objectives over `size` variables, within the constraints."""
+    """Minimise the sum of the objectives over `size` variables, within the constraints.
+
+    Kernels take arrays of floats only, and a user's task may hold others: hence each TypeError.
+    """
 
     size: int
     objectives: Sequence[Objective]
     constraints: Sequence[Constraint]
 
-    def build(self) -> StandardForm:
-        """Return the standard form in which no constraint gives way."""
+    def cost(self) -> tuple[Array, Array]:
+        """Return the `hessian` and the `pull` of the standard form."""
+        hessian, pull = identity(self.size, _REGULARIZATION).copy(), np.zeros(self.size)
+        for matrix, target in self.objectives:
+            try:
+                _add_cost(matrix, target, hessian, pull)
+            except TypeError:
+                _add_cost(np.asarray(matrix, float), np.asarray(target, float), hessian, pull)
+        return hessian, pull
+
+    def admits(self, variables: Array) -> bool:
+        """Say whether x is known to meet every constraint."""
         try:
-            return _assemble(*self)
-        except TypeError:  # Kernels take arrays of floats only, and a user's task may hold others.
-            costs = [Objective(*_floats(*objective)) for objective in self.objectives]
-            limits = [Constraint(c.name, *_floats(c.matrix, c.bound)) for c in self.constraints]
-            return _assemble(self.size, costs, limits)
+            for _, matrix, bound, _ in self.constraints:
+                if not _meets(matrix, bound, variables):
+                    return False
+        except TypeError:
+            return False
+        return True
+
+    def build(self, cost: tuple[Array, Array] | None = None) -> StandardForm:
+        """Return the standard form in which no constraint gives way. `cost` may be at hand."""
+        row, rows = 0, sum([len(constraint.bound) for constraint in self.constraints])
+        normals, least = np.zeros((self.size, rows)), np.empty(rows)
+        for _, matrix, bound, _ in self.constraints:
+            try:
+                row = _add_limit(matrix, bound, row, normals, least)
+            except TypeError:
+                floats = np.asarray(matrix, float), np.asarray(bound, float)
+                row = _add_limit(*floats, row, normals, least)
+        return StandardForm(*(cost or self.cost()), normals, least)
 
     def build_relaxed(self) -> StandardForm:
         """Return the standard form with a further variable, a slack, for each soft row."""

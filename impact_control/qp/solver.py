@@ -32,27 +32,17 @@ def check_solver(name: str) -> None:
 
 
 @kernel
-def _is_unconstrained(
-    hessian: Matrix, pull: Vector, normals: Matrix, least: Vector, optimum: VectorOut
-) -> bool:
-    """Write the optimum of the cost alone, and say whether it meets every constraint."""
+def _free_optimum(hessian: Matrix, pull: Vector, optimum: VectorOut) -> bool:
+    """Write the optimum of the cost alone, and say whether it is finite."""
     for index in range(len(pull)):
         optimum[index] = pull[index]
     solve_in_place(hessian, optimum)
-    for row in range(len(least)):
-        if not inner(optimum, normals[:, row]) >= least[row]:
-            return False
     return math.isfinite(inner(optimum, optimum))
 
 
 def _attempt(form: StandardForm, solver: str) -> Array | None:
     hessian, pull, normals, least = form
-    solution: Any = np.empty(len(pull))
-    try:
-        if _is_unconstrained(hessian, pull, normals, least, solution):  # As in most steps.
-            return solution
-    except np.linalg.LinAlgError:
-        pass  # Some solvers cope with a cost that is only semidefinite.
+    solution: Any
     try:
         if solver == "quadprog":  # The way through qpsolvers would double its time.
             solution = quadprog.solve_qp(*form)[0]
@@ -65,8 +55,14 @@ def _attempt(form: StandardForm, solver: str) -> Array | None:
 
 def solve(problem: Problem, solver: str = "quadprog") -> Array:
     """Return the optimal x. A SolveError names the constraint without which there is one."""
-    solution = _attempt(problem.build(), solver)
-    if solution is not None:
+    hessian, pull = cost = problem.cost()
+    free = np.empty(problem.size)
+    try:
+        if _free_optimum(hessian, pull, free) and problem.admits(free):  # As in most steps.
+            return free
+    except np.linalg.LinAlgError:
+        pass  # Some solvers cope with a cost that is only semidefinite.
+    if (solution := _attempt(problem.build(cost), solver)) is not None:
         return solution
     if (solution := _attempt(problem.build_relaxed(), solver)) is not None:
         return solution[: problem.size]

@@ -25,7 +25,7 @@ def strike_process():
         if node.time >= WHEN - 1e-6 and not struck:
             struck.append(True)
             if FAULT == "solve":
-                solver._attempt = lambda *_: None
+                solver._free_optimum = solver._attempt = lambda *_: None
             else:
                 time.sleep(0.05)  # Lets the middleware deliver what was sent.
                 os.kill(os.getpid(), signal.SIGKILL if FAULT == "kill" else signal.SIGSTOP)
