@@ -15,7 +15,7 @@ from impact_control.nodes.inboxes import make_inboxes
 from impact_control.nodes.middleware import avoid_type_lookup
 from impact_control.nodes.transport import STREAM, check_driver_types
 
-_DISCOVERY_TIME = 5.0  # s that the first state may take.
+_DISCOVERY_TIME = 5.0  # s. A peer that misses our first announcements may learn of us 3 s later.
 
 
 def _endpoints(infos: list[Any]) -> list[Endpoint]:
@@ -53,12 +53,15 @@ def _listen(node: Node, driver: DriverParameters, duration: float) -> Heard:
         )
     if driver.description_topic:
         description = inboxes.open(Topic(driver.description_topic, STRING, latched=True))
+    discovered = time.monotonic() + _DISCOVERY_TIME
     inboxes.wait(_DISCOVERY_TIME)
     end = time.monotonic() + duration
     while time.monotonic() < end:
         inboxes.wait(0.05)
         heard.states += states.all()
         heard.externals += external.all() if external else []
+    time.sleep(max(discovered - time.monotonic(), 0.0))  # Or a rival publisher could be missed.
+    inboxes.wait(0.0)
     if description and (message := description.latest()):
         heard.description = message.data
     heard.topics = dict(node.get_topic_names_and_types())
