@@ -61,6 +61,21 @@ def test_each_scenario(scenario, tmp_path):
     assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
 
 
+@pytest.mark.study
+def test_both_watchdogs_take_over_from_a_dead_controller(tmp_path):
+    environment = isolated_environment()
+    with Processes(environment) as processes, client_of(environment["ROS_DOMAIN_ID"]) as client:
+        start_nodes(processes, tmp_path, {"scene.lockstep_timeout": 1.0})
+        client.start()
+        client.until(lambda: client.text(topics.MODE) == "approach")
+        processes.children["/cell_controller"].kill()
+        for name in ("/left/watchdog", "/right/watchdog"):
+            client.until(
+                lambda n=name: "no command" in getattr(client.reports.get(n), "message", "")
+            )
+        assert processes.children["/cell_simulator"].poll() is None
+
+
 def test_a_composed_cell_is_tuned_live_and_gives_way_after_a_freeze(tmp_path):
     def set_parameter(name, value):
         parameters = [Parameter(name, value=value).to_parameter_msg()]
