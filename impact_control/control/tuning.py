@@ -88,9 +88,8 @@ class Tuner:
             ).tolist()
             if share == 1.0:
                 value = self._ramps.pop(name).goal
-            group = copy.copy(
-                self._settings[self._live[name]]
-            )  # Both ends of the ramp are checked.
+            # Both ends of the ramp are checked, so the values between need not be.
+            group = copy.copy(self._settings[self._live[name]])
             object.__setattr__(group, name, tuple(value) if isinstance(value, list) else value)
             self._settings.put(group)
 
