@@ -95,7 +95,7 @@ setup(
     entry_points={
         "console_scripts": [
             f"impact-control = {PACKAGE}.cli.main:main",
-            *(f"{node} = {PACKAGE}.nodes.main:main" for node in NODES),
+            *(f"{node} = {PACKAGE}.ros.main:main" for node in NODES),
         ]
     },
 )

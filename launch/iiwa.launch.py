@@ -4,8 +4,8 @@ from functools import partial
 
 from launch import LaunchDescription
 
-from impact_control.nodes.launching import setups
-from impact_control.nodes.launching.arguments import declare
+from impact_control.ros.launching import setups
+from impact_control.ros.launching.arguments import declare
 
 
 def generate_launch_description() -> LaunchDescription:

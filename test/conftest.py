@@ -7,8 +7,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from impact_control.common.threads import use_one_thread
-from impact_control.nodes.isolation import LEAKS, claim_domain, loopback_variables
-from impact_control.nodes.middleware import avoid_type_lookup
+from impact_control.ros.isolation import LEAKS, claim_domain, loopback_variables
+from impact_control.ros.middleware import avoid_type_lookup
 
 use_one_thread()
 for name in LEAKS:

@@ -16,17 +16,17 @@ from impact_control.benchmark.timing import Timings
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import Configuration, load_configuration
 from impact_control.messages import topics
-from impact_control.nodes.graph import describe_graph
-from impact_control.nodes.isolation import (
+from impact_control.ros.graph import describe_graph
+from impact_control.ros.isolation import (
     LEAKS,
     claim_domain,
     isolated_environment,
     loopback_variables,
 )
-from impact_control.nodes.middleware import avoid_type_lookup
-from impact_control.nodes.probe import CYCLE, Probe
-from impact_control.nodes.processes import Processes
-from impact_control.nodes.realtime import claim_cpu, release_cpu
+from impact_control.ros.middleware import avoid_type_lookup
+from impact_control.ros.probe import CYCLE, Probe
+from impact_control.ros.processes import Processes
+from impact_control.ros.realtime import claim_cpu, release_cpu
 from impact_control.sim.parameters import SceneParameters
 
 _BLOCK = 500  # Cycles for which one side has the machine, before the other has its turn.

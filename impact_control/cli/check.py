@@ -47,7 +47,7 @@ def execute(options: argparse.Namespace) -> int:
         raise InputError("--duration: must be between 0.5 and 60 s")
     require("rclpy")
     from impact_control.drivers.checkup import examine
-    from impact_control.nodes.listener import listen
+    from impact_control.ros.listener import listen
 
     heard = listen(configuration.settings, options.namespace or "", options.duration)
     if heard.description and not configuration.arm.parameters.urdf:

@@ -76,10 +76,10 @@ def _run_direct(configuration: "Configuration", folder: Path, results: list[Path
 
 
 def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]) -> Any:
-    from impact_control.nodes.cell_graph import describe_scenario_graph
-    from impact_control.nodes.isolation import isolated_environment
-    from impact_control.nodes.processes import Processes
-    from impact_control.nodes.transport import check_driver_types
+    from impact_control.ros.cell_graph import describe_scenario_graph
+    from impact_control.ros.isolation import isolated_environment
+    from impact_control.ros.processes import Processes
+    from impact_control.ros.transport import check_driver_types
     from impact_control.scenarios.kinds import kind_of
 
     kind = kind_of(configuration)

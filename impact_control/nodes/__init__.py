@@ -1,1 +1,1 @@
-"""Thin rclpy nodes, and the one description of the graph that they form."""
+"""One thin file for each executable. `ros/` holds what they share."""

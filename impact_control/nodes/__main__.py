@@ -2,6 +2,6 @@
 
 import sys
 
-from impact_control.nodes.main import main
+from impact_control.ros.main import main
 
 sys.exit(main(sys.argv.pop(1) if len(sys.argv) > 1 else "?"))

@@ -8,12 +8,12 @@ from impact_control.control.grab.pairing import StatePairing
 from impact_control.messages import cell, topics
 from impact_control.model.cell import CellParameters
 from impact_control.model.records import JointState
-from impact_control.nodes.arm_port import arm_port
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.commanding import QUIET_START, CommandingNode, WatchdogWord
-from impact_control.nodes.driver_link import CommandOutput
-from impact_control.nodes.sensing_link import sensing_link
-from impact_control.nodes.transport import STREAM
+from impact_control.ros.arm_port import arm_port
+from impact_control.ros.commanding import QUIET_START, CommandingNode, WatchdogWord
+from impact_control.ros.driver_link import CommandOutput
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.sensing_link import sensing_link
+from impact_control.ros.transport import STREAM
 
 
 class _ArmLink:

@@ -7,12 +7,12 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages import cell, topics
 from impact_control.messages.topics import Topic
 from impact_control.model.cell import CellParameters
-from impact_control.nodes.arm_port import arm_port
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.cell_graph import nodes_per_arm
-from impact_control.nodes.lockstep import Lockstep
-from impact_control.nodes.operator_link import OperatorLink
-from impact_control.nodes.transport import TO_DRIVER, qos_of
+from impact_control.ros.arm_port import arm_port
+from impact_control.ros.cell_graph import nodes_per_arm
+from impact_control.ros.lockstep import Lockstep
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.operator_link import OperatorLink
+from impact_control.ros.transport import TO_DRIVER, qos_of
 from impact_control.scenarios.grab.cell import CYCLE_TIME, SimulatedCell
 from impact_control.sim.parameters import RunParameters
 

@@ -11,9 +11,9 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.messages.markers import contact_markers
 from impact_control.model.records import Residual
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.driver_link import StateInput
-from impact_control.nodes.transport import STREAM
+from impact_control.ros.driver_link import StateInput
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.transport import STREAM
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.hint import Hint
 from impact_control.sensing.parameters import ResidualParameters

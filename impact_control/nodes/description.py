@@ -1,7 +1,7 @@
 """Publish a URDF on `robot_description`, where robot_state_publisher is not installed."""
 
 from impact_control.messages.topics import STRING, Topic
-from impact_control.nodes.base import SuiteNode
+from impact_control.ros.node import SuiteNode
 
 
 class DescriptionNode(SuiteNode):

@@ -6,7 +6,7 @@ import rclpy
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from impact_control.nodes.transport import STREAM, TO_DRIVER
+from impact_control.ros.transport import STREAM, TO_DRIVER
 
 
 def main() -> None:

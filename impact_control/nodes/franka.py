@@ -14,8 +14,8 @@ from impact_control.drivers.impedance import decode_impedance
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE, Topic
 from impact_control.model.records import Command, JointState
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.transport import TO_DRIVER
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.transport import TO_DRIVER
 
 
 class FrankaNode(SuiteNode):

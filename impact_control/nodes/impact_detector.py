@@ -3,8 +3,8 @@
 import time
 
 from impact_control.messages import decode, topics
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.transport import STREAM
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.transport import STREAM
 from impact_control.sensing.detector import ImpactDetector
 
 

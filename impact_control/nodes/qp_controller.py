@@ -7,10 +7,10 @@ from impact_control.control.controller import Controller
 from impact_control.messages import decode, objects, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.records import JointState
-from impact_control.nodes.commanding import QUIET_START, CommandingNode, WatchdogWord
-from impact_control.nodes.driver_link import CommandOutput
-from impact_control.nodes.sensing_link import sensing_link
-from impact_control.nodes.transport import STREAM
+from impact_control.ros.commanding import QUIET_START, CommandingNode, WatchdogWord
+from impact_control.ros.driver_link import CommandOutput
+from impact_control.ros.sensing_link import sensing_link
+from impact_control.ros.transport import STREAM
 
 _UNWATCHED = "the watchdog is silent"
 _TAKEN_OVER = "the watchdog has taken over; see its diagnostics, then call watchdog/reset"

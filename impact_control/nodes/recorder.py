@@ -12,8 +12,8 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages import topics
 from impact_control.messages.bags import BagWriter, typestore
 from impact_control.messages.topics import Topic
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.graph import RECORDING
+from impact_control.ros.graph import RECORDING
+from impact_control.ros.node import SuiteNode
 
 _DEPTH = 5000
 

@@ -15,13 +15,13 @@ from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.model.records import JointState
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.catch_link import CatchLink
-from impact_control.nodes.driver_link import StateInput
 from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoint_files import read_waypoints
 from impact_control.reference.waypoints import Waypoints
+from impact_control.ros.catch_link import CatchLink
+from impact_control.ros.driver_link import StateInput
+from impact_control.ros.node import SuiteNode
 
 _PLANNING_TIME = 0.1  # s. A plan that replaces a moving one takes over this much later.
 
@@ -59,7 +59,7 @@ class ReferenceGeneratorNode(SuiteNode):
             self._catch = CatchLink(self)
         self._action = None
         if find_spec("control_msgs") is not None:
-            from impact_control.nodes.trajectory_action import TrajectoryAction
+            from impact_control.ros.trajectory_action import TrajectoryAction
 
             self._action = TrajectoryAction(self)
 

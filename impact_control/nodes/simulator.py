@@ -8,11 +8,11 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages import objects, topics, wire
 from impact_control.messages.factory import split_time
 from impact_control.messages.topics import Topic
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.graph import suite_nodes
-from impact_control.nodes.lockstep import Lockstep
-from impact_control.nodes.operator_link import OperatorLink
-from impact_control.nodes.transport import TO_DRIVER, qos_of
+from impact_control.ros.graph import suite_nodes
+from impact_control.ros.lockstep import Lockstep
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.operator_link import OperatorLink
+from impact_control.ros.transport import TO_DRIVER, qos_of
 from impact_control.scenarios.setup import SimulatedRobot
 from impact_control.sim.parameters import RunParameters
 

@@ -8,11 +8,11 @@ from impact_control.control.watchdog import Watchdog, WatchdogParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.model.records import Command, JointState
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.driver_link import CommandOutput, StateInput
-from impact_control.nodes.graph import SUITE
-from impact_control.nodes.ros_parameters import given
-from impact_control.nodes.transport import STREAM, interface
+from impact_control.ros.driver_link import CommandOutput, StateInput
+from impact_control.ros.graph import SUITE
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.parameters import given
+from impact_control.ros.transport import STREAM, interface
 
 _PEER_SILENCE = 2.0  # s of wall time without diagnostics.
 _BRAKING_TIME = 0.5  # s of blind braking, after which the robot's own stop is asked for.

@@ -7,7 +7,7 @@ import signal
 import sys
 import time
 
-from impact_control.nodes.main import main
+from impact_control.ros.main import main
 
 NAME, FAULT, WHEN = sys.argv[1], sys.argv[2], float(sys.argv[3])
 del sys.argv[1:4]
@@ -15,8 +15,8 @@ del sys.argv[1:4]
 
 def strike_process():
     """Kill or freeze the node, or break its solver, between two polls."""
-    from impact_control.nodes.base import SuiteNode
     from impact_control.qp import solver
+    from impact_control.ros.node import SuiteNode
 
     report, struck = SuiteNode.report, []
 
@@ -56,7 +56,7 @@ def spoil(message, last):
 def strike_states():
     """Spoil or lose the simulator's states, and with `loss` its commands too."""
     from impact_control.nodes.simulator import SimulatorNode
-    from impact_control.nodes.transport import RosFactory
+    from impact_control.ros.transport import RosFactory
     from impact_control.sim.dialect import EmulatedDriver
 
     random.seed(0)

@@ -12,10 +12,10 @@ from rclpy.executors import SingleThreadedExecutor
 from std_srvs.srv import Trigger
 
 from impact_control.messages import decode, topics
-from impact_control.nodes.graph import describe_graph
-from impact_control.nodes.isolation import isolated_environment
-from impact_control.nodes.processes import Processes
-from impact_control.nodes.transport import STREAM, interface, qos_of
+from impact_control.ros.graph import describe_graph
+from impact_control.ros.isolation import isolated_environment
+from impact_control.ros.processes import Processes
+from impact_control.ros.transport import STREAM, interface, qos_of
 
 PATIENCE = 120.0  # s of wall time, which only a broken test uses up.
 COMMAND = [sys.executable, "-m", "impact_control"]

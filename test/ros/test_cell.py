@@ -15,9 +15,9 @@ from support import ROOT
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import dump_parameters
 from impact_control.messages import topics
-from impact_control.nodes.cell_graph import describe_cell_graph
-from impact_control.nodes.isolation import isolated_environment
-from impact_control.nodes.processes import Processes
+from impact_control.ros.cell_graph import describe_cell_graph
+from impact_control.ros.isolation import isolated_environment
+from impact_control.ros.processes import Processes
 from impact_control.scenarios.kinds import load_scenario
 
 needs_launch = pytest.mark.skipif(
@@ -26,7 +26,7 @@ needs_launch = pytest.mark.skipif(
 IN_SLOW_MOTION = """
 import time
 from impact_control.nodes.cell_simulator import CellSimulatorNode
-from impact_control.nodes.main import main
+from impact_control.ros.main import main
 publish = CellSimulatorNode._publish
 CellSimulatorNode._publish = lambda node: (publish(node), time.sleep(0.015))
 main("cell_simulator")

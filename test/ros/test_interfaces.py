@@ -27,11 +27,11 @@ from impact_control.configuration.layers import read_layer
 from impact_control.configuration.loading import load_configuration
 from impact_control.messages import decode, topics
 from impact_control.messages.encode import Encoder
-from impact_control.nodes.graph import RECORDING, describe_graph
-from impact_control.nodes.isolation import isolated_environment
-from impact_control.nodes.processes import Processes
-from impact_control.nodes.transport import RosFactory
 from impact_control.reference.trajectory import Trajectory
+from impact_control.ros.graph import RECORDING, describe_graph
+from impact_control.ros.isolation import isolated_environment
+from impact_control.ros.processes import Processes
+from impact_control.ros.transport import RosFactory
 
 
 def test_a_session_at_the_topics(tmp_path):

@@ -12,7 +12,7 @@ from support import configure, start_of
 from impact_control.messages import decode, topics
 from impact_control.model.records import ContactSet
 from impact_control.nodes.qp_controller import ControllerNode
-from impact_control.nodes.transport import STREAM
+from impact_control.ros.transport import STREAM
 
 STATES = topics.Topic("joint_states", topics.JOINT_STATE)
 

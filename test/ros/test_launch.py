@@ -16,9 +16,9 @@ from impact_control.configuration.loading import dump_parameters
 from impact_control.messages import topics
 from impact_control.messages.encode import Encoder
 from impact_control.messages.topics import JOINT_STATE, Topic
-from impact_control.nodes.isolation import isolated_environment
-from impact_control.nodes.transport import RosFactory
 from impact_control.reference.trajectory import Trajectory
+from impact_control.ros.isolation import isolated_environment
+from impact_control.ros.transport import RosFactory
 
 if not (find_spec("launch_ros") and shutil.which("ros2")):
     pytest.skip("launch and launch_ros have no wheels; source ROS 2", allow_module_level=True)

@@ -10,7 +10,7 @@ from support import configure, start_of
 from impact_control.messages import decode, topics
 from impact_control.messages.encode import Encoder
 from impact_control.messages.topics import CONTACT_HINT
-from impact_control.nodes.transport import RosFactory, interface, qos_of
+from impact_control.ros.transport import RosFactory, interface, qos_of
 
 
 def test_a_hinted_contact_is_expected_and_can_be_zeroed(tmp_path):

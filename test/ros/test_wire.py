@@ -11,7 +11,7 @@ from rclpy.serialization import deserialize_message, serialize_message
 from impact_control.messages import wire
 from impact_control.messages.factory import split_time
 from impact_control.messages.topics import CLOCK, CONTACT_LIST, FLOAT_ARRAY, HEADER, JOINT_STATE
-from impact_control.nodes.transport import RosFactory, WireFactory, interface, unpacker
+from impact_control.ros.transport import RosFactory, WireFactory, interface, unpacker
 
 TEXT = st.text(st.characters(codec="utf-8", exclude_characters="\0"), max_size=9)
 FLOATS = st.lists(st.floats(allow_nan=False), max_size=4).map(np.array)

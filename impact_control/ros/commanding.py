@@ -10,9 +10,9 @@ from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.model.records import SentCommand
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.live_tuning import LiveTuning
-from impact_control.nodes.transport import STREAM
+from impact_control.ros.live_tuning import LiveTuning
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.transport import STREAM
 from impact_control.sim.parameters import RunParameters
 
 QUIET_START = 10.0

@@ -13,8 +13,8 @@ from impact_control.common.parameters import Array
 from impact_control.messages import topics
 from impact_control.messages.encode import Encoder
 from impact_control.model.arm import Arm
-from impact_control.nodes.inboxes import make_inboxes
-from impact_control.nodes.transport import TO_DRIVER, WireFactory, interface
+from impact_control.ros.inboxes import make_inboxes
+from impact_control.ros.transport import TO_DRIVER, WireFactory, interface
 
 CYCLE = 1e-3  # s
 _LONGEST_WAIT = 0.05  # s

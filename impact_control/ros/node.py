@@ -15,11 +15,11 @@ from impact_control.messages import topics, wire
 from impact_control.messages.encode import ERROR, OK, WARN, Encoder
 from impact_control.messages.factory import split_time
 from impact_control.messages.topics import Topic
-from impact_control.nodes import ros_parameters
-from impact_control.nodes.health import Health
-from impact_control.nodes.inboxes import make_inboxes
-from impact_control.nodes.realtime import claim_cpu
-from impact_control.nodes.transport import WireFactory, interface, qos_of
+from impact_control.ros import parameters as ros_parameters
+from impact_control.ros.health import Health
+from impact_control.ros.inboxes import make_inboxes
+from impact_control.ros.realtime import claim_cpu
+from impact_control.ros.transport import WireFactory, interface, qos_of
 
 _REPORT_INTERVAL = 0.5  # s
 _DESCRIPTION_WAIT = 5.0  # s

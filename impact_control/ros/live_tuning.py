@@ -13,7 +13,7 @@ from impact_control.configuration.loading import dump_parameters
 from impact_control.control.controller import IDLE, Controller
 from impact_control.control.grab.controller import GrabController
 from impact_control.messages import topics
-from impact_control.nodes.base import SuiteNode
+from impact_control.ros.node import SuiteNode
 
 
 class LiveTuning:

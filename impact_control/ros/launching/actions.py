@@ -16,8 +16,8 @@ from impact_control.configuration.loading import Configuration
 from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.ros2_control_files import controller_parameters
-from impact_control.nodes.graph import NodeSpec
-from impact_control.nodes.isolation import LEAKS, claim_domain, loopback_variables
+from impact_control.ros.graph import NodeSpec
+from impact_control.ros.isolation import LEAKS, claim_domain, loopback_variables
 from impact_control.sim.dialect import DialectParameters
 
 

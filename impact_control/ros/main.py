@@ -14,10 +14,10 @@ from typing import TYPE_CHECKING, Any
 from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.extras import require, require_basics
 from impact_control.common.threads import use_one_thread
-from impact_control.nodes.middleware import avoid_type_lookup
+from impact_control.ros.middleware import avoid_type_lookup
 
 if TYPE_CHECKING:
-    from impact_control.nodes.base import SuiteNode
+    from impact_control.ros.node import SuiteNode
 
 _SERVICE_INTERVAL = 0.02  # s between the executor's turns, in which services are answered.
 _LOCKSTEP_SERVICE_INTERVAL = 0.06  # s. A simulated arm can wait, and runs faster for it.
@@ -69,7 +69,7 @@ def run_node(name: str, arguments: list[str]) -> int:
     from rclpy.lifecycle import TransitionCallbackReturn
     from rclpy.signals import SignalHandlerOptions
 
-    from impact_control.nodes.ros_parameters import given
+    from impact_control.ros.parameters import given
 
     kind = _node_class(name)
     avoid_type_lookup()

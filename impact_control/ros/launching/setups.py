@@ -16,11 +16,11 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.ros2_control_files import mock_description
 from impact_control.model.cell import CellParameters
-from impact_control.nodes.cell_graph import describe_cell_graph, describe_scenario_graph
-from impact_control.nodes.graph import describe_graph
-from impact_control.nodes.launching import actions
-from impact_control.nodes.launching.arguments import Arguments, scratch_folder
-from impact_control.nodes.transport import check_driver_types
+from impact_control.ros.cell_graph import describe_cell_graph, describe_scenario_graph
+from impact_control.ros.graph import describe_graph
+from impact_control.ros.launching import actions
+from impact_control.ros.launching.arguments import Arguments, scratch_folder
+from impact_control.ros.transport import check_driver_types
 from impact_control.sim.parameters import SceneParameters
 
 # Active before its first message, this one would pull the arm upright; that one is switched by

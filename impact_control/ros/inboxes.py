@@ -19,7 +19,7 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
 from impact_control.messages.topics import Topic
-from impact_control.nodes.transport import interface, qos_of, unpacker
+from impact_control.ros.transport import interface, qos_of, unpacker
 
 _MOST_AT_ONCE = 1000
 _TURNS_PER_EVENT_CHECK = 250  # Such as the warning of a peer whose QoS does not match.

@@ -11,9 +11,9 @@ from impact_control.common.parameters import Settings
 from impact_control.drivers.checkup import Endpoint, Heard
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.topics import JOINT_STATE, STRING, Topic
-from impact_control.nodes.inboxes import make_inboxes
-from impact_control.nodes.middleware import avoid_type_lookup
-from impact_control.nodes.transport import STREAM, check_driver_types
+from impact_control.ros.inboxes import make_inboxes
+from impact_control.ros.middleware import avoid_type_lookup
+from impact_control.ros.transport import STREAM, check_driver_types
 
 _DISCOVERY_TIME = 5.0  # s. A peer that misses our first announcements may learn of us 3 s later.
 

@@ -5,8 +5,8 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.states import BadStateError, StateReader
 from impact_control.messages.topics import JOINT_STATE, Topic
 from impact_control.model.records import Command, JointState
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.transport import STREAM, TO_DRIVER
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.transport import STREAM, TO_DRIVER
 
 
 class StateInput:

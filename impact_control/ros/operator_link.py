@@ -9,9 +9,9 @@ from std_srvs.srv import Trigger
 from impact_control.common.errors import RunError
 from impact_control.configuration.schema import RecorderParameters
 from impact_control.messages import topics
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.graph import RECORDING
 from impact_control.reference.generator import GeneratorParameters
+from impact_control.ros.graph import RECORDING
+from impact_control.ros.node import SuiteNode
 from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.sim.parameters import RunParameters
 

@@ -4,9 +4,9 @@ from impact_control.common.errors import InputError
 from impact_control.control.parameters import ProcessParameters
 from impact_control.messages import decode, topics
 from impact_control.model.records import ContactEvent, JointState, Residual
-from impact_control.nodes.base import SuiteNode
-from impact_control.nodes.driver_link import StateInput
-from impact_control.nodes.transport import STREAM
+from impact_control.ros.driver_link import StateInput
+from impact_control.ros.node import SuiteNode
+from impact_control.ros.transport import STREAM
 from impact_control.sensing.parameters import ResidualParameters
 from impact_control.sensing.suite import FastSensing
 

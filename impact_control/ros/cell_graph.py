@@ -5,7 +5,7 @@ from pathlib import Path
 from impact_control.common.parameters import Settings
 from impact_control.configuration.loading import Configuration
 from impact_control.model.cell import CellParameters
-from impact_control.nodes.graph import NodeSpec, describe_graph, suite_nodes
+from impact_control.ros.graph import NodeSpec, describe_graph, suite_nodes
 
 _PER_ARM = ("contact_estimator", "impact_detector", "watchdog")
 _SHARED = {

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from impact_control.common.errors import InputError
 from impact_control.messages import decode, objects, topics
-from impact_control.nodes.transport import STREAM
 from impact_control.reference.catching import Catcher
 from impact_control.reference.halting.parameters import HaltingParameters
 from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.ros.transport import STREAM
 
 if TYPE_CHECKING:
     from impact_control.nodes.reference_generator import ReferenceGeneratorNode

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, cast
 
 from impact_control.messages.cell import within
 from impact_control.messages.topics import Topic
-from impact_control.nodes.inboxes import Inbox
+from impact_control.ros.inboxes import Inbox
 
 if TYPE_CHECKING:
-    from impact_control.nodes.base import SuiteNode
+    from impact_control.ros.node import SuiteNode
 
 
 class _ArmPort:
