@@ -47,6 +47,15 @@ def travel(start: Vector, end: Vector) -> float:
 
 
 @kernel
+def largest_ratio(values: Vector, bounds: Vector) -> float:
+    """Return the largest size of a value over its bound."""
+    largest = 0.0
+    for index in range(len(values)):
+        largest = max(largest, abs(values[index]) / bounds[index])
+    return largest
+
+
+@kernel
 def triple(matrix: Matrix, row: int) -> Triple:
     """Return the start of a row as a tuple, which a kernel can keep in registers."""
     return matrix[row, 0], matrix[row, 1], matrix[row, 2]

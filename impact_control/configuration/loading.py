@@ -181,7 +181,7 @@ def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> Non
     with blame(_last(stack, "qp_controller.solver")[0]):
         check_solver(settings[ControllerParameters].solver)
     with blame(_last(stack, "qp_controller.transitions")[0]):
-        table = configured_table(settings[ControllerParameters])
+        table = configured_table(settings)
     with blame(_last(stack, "driver.name")[0]):
         if robot and driver.robots and robot not in driver.robots:
             raise InputError(

@@ -1,27 +1,32 @@
-"""The mode-switching controller."""
+"""The mode-switching controller, of one arm or two."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings, per_joint
-from impact_control.control.contact_forces import ContactForces
+from impact_control.control.envelope import Envelope
+from impact_control.control.goals import Goal
 from impact_control.control.limiter import CommandLimiter
 from impact_control.control.modes.base import Mode
+from impact_control.control.modes.box_job import BoxJob
+from impact_control.control.pairing import aligned
 from impact_control.control.parameters import ControllerParameters
-from impact_control.control.period import Period
-from impact_control.control.situation import LoadedContact, Situation
-from impact_control.control.transitions import Table, configured_table
-from impact_control.control.tuning import Tuner
+from impact_control.control.situation import Situation
+from impact_control.control.supervisor import IDLE, Supervisor
+from impact_control.control.transitions import REACTIONS, Table, configured_table
+from impact_control.control.tuning import LIVE_IN_A_CELL, LIVE_IN_AN_ARM, Tuner
 from impact_control.model.arm import Arm
+from impact_control.model.cell import CellParameters
 from impact_control.model.records import (
     POSITION_INTERFACE,
     Command,
     ContactEvent,
     ContactSet,
+    Intent,
     Interface,
     JointState,
     Residual,
@@ -31,23 +36,21 @@ from impact_control.qp.solver import SolveError, check_solver
 from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.trajectory import Trajectory
 
-IDLE = "idle"
-"""The mode before the first start, in which nothing is commanded."""
-
-_REACH = 4.0  # m. The tool moves less than this for a joint motion whose norm is 1 rad.
+_BLOW_TIME = 0.6  # s after an impact in which a force that blocks the mode is put down to it.
 
 
-class Controller:
+class Controller(Supervisor):
     """Turns each joint state into one command. It commands nothing until it is started.
 
-    Set `residual` and `contacts` to the latest estimates before each step.
+    Set `residual` and `contacts` to the latest estimates before each step, or leave all that to
+    a `ControlLoop`. The settings of a cell make it command two arms, through `step_all`.
 
     Attributes:
-        mode: The name of the present mode.
-        running: Whether plans are accepted. A stop or a fault clears it until the next start.
-        fault: Why the controller gave up, or '' if it has not.
+        table: The transitions between the modes.
         tuner: Changes the settings while the arm runs.
         failed_solves: The number of QPs that had no solution.
+        intents: The contact that the present mode intends, for each arm.
+        job: What a cell knows of its box. None for a single arm.
     """
 
     def __init__(
@@ -58,226 +61,266 @@ class Controller:
         table: Table | None = None,
     ) -> None:
         """`table` replaces the transitions of the configured behaviour."""
-        check_solver(settings[ControllerParameters].solver)
-        self._arm = arm
-        self._settings = settings
-        self._estimate_timeout = settings[ControllerParameters].estimate_timeout
-        self._deviation_limit = settings[ControllerParameters].deviation_limit
-        self._interface = interface
-        self._table = table or configured_table(settings[ControllerParameters])
-        self._table.check(interface)
-        self._modes = {name: kind(arm, settings) for name, kind in self._table.modes.items()}
-        self._awaits_contact = any(row.event == "contact" for row in self._table.rows)
-        self.tuner = Tuner(settings, arm.dof, interface)
-        self._was_touched = self._has_begun = False
-        self._forces = ContactForces(arm, settings)
-        self._period = Period()
-        self._events: list[str] = []
+        parameters = settings[ControllerParameters]
+        check_solver(parameters.solver)
+        self.table = table.reacting(parameters) if table else configured_table(settings)
+        self.table.check(interface)
+        super().__init__(arm, settings, interface)
+        self.job = BoxJob(self.envelopes) if settings[CellParameters].arm_names else None
+        self._modes = {name: self._make(kind) for name, kind in self.table.modes.items()}
+        self._awaits_contact = any(row.event == "contact" for row in self.table.rows)
+        live = LIVE_IN_A_CELL if self.job else LIVE_IN_AN_ARM
+        self.tuner = Tuner(settings, arm.dof, interface, live)
+        self.intents: list[Intent | None] = [None] * len(self.envelopes)
         self._plan: Trajectory | None = None
         self._halting_plan: HaltingPlan | None = None
-        self._next_plan: Trajectory | None = None
-        self._state: JointState | None = None
-        self._handover: SentCommand | None = None
-        self.limiter: CommandLimiter | None = None
-        self.residual: Residual | None = None
-        self.contacts: ContactSet | None = None
-        self.mode = IDLE
-        self.running = False
-        self.fault = ""
+        self._was_touched = self._catch_is_over = False
+        self._last_impact = -math.inf
         self.failed_solves = 0
 
+    def _make(self, kind: type[Mode]) -> list[Mode]:
+        """Return a mode's object for each arm, or the one that leads them all."""
+        envelopes = self.envelopes[:1] if kind.leads_all else self.envelopes
+        modes = [kind(self._arm, self._settings) for _ in envelopes]
+        for mode, envelope in zip(modes, envelopes, strict=True):
+            mode.join(envelope, self.job)
+        return modes
+
     @property
-    def status(self) -> str:
-        """`running`, `stopped`, or `fault: ` and its cause."""
-        return f"fault: {self.fault}" if self.fault else "running" if self.running else "stopped"
+    def residual(self) -> Residual | None:
+        """The first arm's latest residual."""
+        return self.envelopes[0].residual
+
+    @residual.setter
+    def residual(self, residual: Residual | None) -> None:
+        self.envelopes[0].residual = residual
+
+    @property
+    def contacts(self) -> ContactSet | None:
+        """The first arm's latest contacts."""
+        return self.envelopes[0].contacts
+
+    @contacts.setter
+    def contacts(self, contacts: ContactSet | None) -> None:
+        self.envelopes[0].contacts = contacts
+
+    @property
+    def limiter(self) -> CommandLimiter | None:
+        """The first arm's last gate, while it is commanded."""
+        return self.envelopes[0].limiter
 
     @property
     def active_mode(self) -> Mode | None:
         """The object of the present mode."""
-        return self._modes.get(self.mode)
+        return None if self.mode == IDLE else self._modes[self.mode][0]
 
     @property
     def reference(self) -> Array | None:
         """The joint positions that the present mode follows, if any."""
-        return None if self.mode == IDLE else self._modes[self.mode].reference
+        return None if self.mode == IDLE else self._modes[self.mode][0].reference
 
-    def start(self, handover: SentCommand | None = None) -> None:
-        """Begin to hold and to accept plans, or raise a RunError that says why not.
+    def sent(self, index: int = 0) -> SentCommand | None:
+        """Return an arm's last command, in the form that a watchdog can take over from."""
+        limiter = self.envelopes[index].limiter
+        return limiter and limiter.sent(self._states[index].time, self.intents[index])
 
-        The first command is the present state, or continues a `handover` from the watchdog.
-        """
-        if self._state is None:
-            raise RunError("no joint state has arrived")
-        if stale := self._stale_estimate(self._state):
-            raise RunError(stale)
-        self.check(self._state.position)
-        if self.mode == IDLE and handover is None:
-            self._check_unloaded(self._state)
-        if not self.running:
-            self.running, self.fault, self._handover = True, "", handover
-            self._events = ["stop"] if self._has_begun else ["stop", "begin"]
-            self._has_begun = True
+    def check(self, position: Array) -> None:
+        """Raise an InputError if a mode's settings cannot work with the arm in this posture."""
+        for modes in self._modes.values():
+            modes[0].check(position)
 
     def begin(self) -> None:
         """Launch the behaviour again, such as another strike. The first start does so by itself."""
         if not self.running:
             raise RunError("the controller is not started")
+        if self.job is not None:
+            self.job.prepare(self.mode)
         self._events.append("begin")
 
-    def check(self, position: Array) -> None:
-        """Raise an InputError if a mode's settings cannot work with the arm in this posture."""
-        for mode in self._modes.values():
-            mode.check(position)
-
-    def abandon(self, cause: str) -> None:
-        """Command nothing more until the next start, because the watchdog has the arm."""
-        self.stop()
-        self.mode, self.limiter, self.fault = IDLE, None, cause
-
-    def stop(self) -> None:
-        """Drop the plan, hold, and refuse new plans until the next start."""
-        self.running, self._next_plan = False, None
-        self._events = [] if self.mode == IDLE else ["stop"]
-
-    def fail(self, cause: str) -> None:
-        """Stop, and hold without relying on estimates. The first cause is kept."""
-        if self.mode != IDLE and not self.fault:
-            self.running, self._next_plan, self.fault = False, None, cause
-            self._events = ["fault"]
-
     def follow(self, plan: Trajectory | HaltingPlan) -> None:
-        """Follow a plan from its start time. One that starts at rest and is late starts now."""
-        if not self.running or self._state is None:
+        """Follow a plan from its start time, or raise an InputError. `goal` tells how it ends.
+
+        A plan that starts at rest and is late starts now.
+        """
+        if not self.running:
             raise InputError("the controller is not started")
         if isinstance(plan, HaltingPlan):
-            self._halting_plan = plan
-            self._events.append("halting_plan")
+            if not self._catch_is_over:
+                self._halting_plan = plan
+                self._events.append("halting_plan")
             return
         if plan.positions.shape[1] != self._arm.dof:
             raise InputError(f"the plan does not have {self._arm.dof} joints")
-        if not plan.velocities[0].any():
-            plan = replace(plan, start_time=max(plan.start_time, self._state.time))
-        self._next_plan = plan
+        if refusal := self.table.refusal("hold" if "stop" in self._events else self.mode):
+            raise InputError(refusal)
+        start = plan.start_time if plan.velocities[0].any() else max(plan.start_time, self._time)
+        self.goal.end("replaced")
+        self.goal = Goal("accepted", "", plan.start_time, replace(plan, start_time=start))
 
-    def feel(self, residual: Residual | None, events: Iterable[ContactEvent] = ()) -> None:
-        """Take a newer residual, if there is one, and the detector's events."""
-        self.residual = residual or self.residual
+    def feel(
+        self, residual: Residual | None, events: Iterable[ContactEvent] = (), index: int = 0
+    ) -> None:
+        """Take an arm's newer residual, if there is one, and its detector's events."""
+        self.envelopes[index].residual = residual or self.envelopes[index].residual
         for event in events:
-            self.notice(event)
+            self.notice(event, index)
 
-    def notice(self, event: ContactEvent) -> None:
-        """Pass an event of the impact detector to the transition table."""
-        if self.running:
-            self._events.append(event.name)
-            if event.name in ("onset", "impact") and event.kind == "impact" and not event.expected:
-                self._events.append("unexpected_impact")
+    def notice(self, event: ContactEvent, index: int = 0) -> None:
+        """Pass an event of an arm's impact detector to the transition table."""
+        self.envelopes[index].touch = event.name
+        if not self.running:
+            return
+        is_impact = event.name == "impact" or (event.name == "onset" and event.kind == "impact")
+        if is_impact:
+            self._last_impact = self._time
+        self._events += self.job.notice(index, self.mode) if self.job else [event.name]
+        if is_impact and event.kind == "impact" and not event.expected:
+            self._events.append("unexpected_impact")
+            if self.intents[index] is None:  # Otherwise the envelope tells if it was intended.
+                self._events.append("collision")
 
     def step(self, state: JointState) -> Command | None:
-        """Return the command that answers a state, or None before the first start."""
-        previous, self._state = self._state, state
-        if previous is None or (self.mode == IDLE and not self.running):
+        """Return the command that answers a single arm's state, or None before the first start."""
+        commands = self.step_all([state])
+        return commands[0] if commands else None
+
+    def step_all(self, states: Sequence[JointState]) -> list[Command] | None:
+        """Return the commands that answer the latest state of each arm, or None."""
+        is_first, period = not self._states, self._supervise(states)
+        if is_first or (self.mode == IDLE and not self.running):
             return None
-        if self.limiter is None:
-            return self._first_command(state)
-        if state.time < previous.time:
-            self.fail(f"the joint state's stamp jumped back by {previous.time - state.time:.3f} s")
-        if stale := self._stale_estimate(state):
-            self.fail(stale)
-        if self._next_plan is not None and state.time >= self._next_plan.start_time:
-            self._plan, self._next_plan = self._next_plan, None
+        if self.job is not None:
+            self.job.time, self.job.period = self._time, period
+            states = aligned(states, self.job.skew_limit)
+        if self.mode == IDLE:
+            return self._first_commands(states)
+        if (plan := self.goal.waiting) is not None and self._time >= plan.start_time:
+            self._plan, self.goal.waiting = plan, None
             self._events.append("plan")
-        period = self._period.update(state.time - previous.time)
         self.tuner.step(period)
         try:
-            return self._command(self.limiter, state, period)
+            if self.running:
+                for envelope, state in zip(self.envelopes, states, strict=True):
+                    envelope.check_speed(state, period)
+            return self._commands(states, period)
         except (RunError, np.linalg.LinAlgError) as error:
             self.failed_solves += isinstance(error, SolveError)
             self.fail(str(error))
-            return self._command(self.limiter, state, period)
+            self._events = ["fault"]
+            return self._commands(states, period)
 
-    def _first_command(self, state: JointState) -> Command:
+    def _missing_input(self) -> str:
+        missing = self.job and self.job.missing_input(self._states, self.mode)
+        return missing or super()._missing_input()
+
+    def _resume(self, envelope: Envelope, seen: JointState, state: JointState) -> None:
+        super()._resume(envelope, seen, state)
+        self.intents = [None] * len(self.envelopes)  # Whatever was held may be gone.
+
+    def _first_commands(self, states: Sequence[JointState]) -> list[Command]:
         stiffness = per_joint(self._settings[ControllerParameters].stiffness, self._arm.dof)
-        zero = np.zeros(self._arm.dof)
-        start = self._handover or SentCommand(state.time, state.position, zero)
-        self.limiter = CommandLimiter(self._arm, self._interface, start)
+        zero, commands = np.zeros(self._arm.dof), []
+        for index, (envelope, state) in enumerate(zip(self.envelopes, states, strict=True)):
+            start = self._handovers[index] or SentCommand(state.time, state.position, zero)
+            envelope.take_command(start)
+            self.intents[index] = start.intent
+            added = start.torque - stiffness * (start.set_point - state.position)
+            commands.append(Command(start.set_point, stiffness, zero, added))
         self.mode = "hold"
-        added = start.torque - stiffness * (start.set_point - state.position)
-        return Command(start.set_point, stiffness, zero, added)
+        return commands
 
-    def _check_unloaded(self, state: JointState) -> None:
-        """Refuse to start against a force that `hold` would at once give way to."""
-        limit = self._settings[ControllerParameters].force_limit
-        for contact in self._loaded_contacts(state):
-            if (force := float(np.linalg.norm(contact.force))) > limit:
-                raise RunError(
-                    f"link {contact.link} feels {force:.0f} N, above force_limit; free the arm, "
-                    "or check the payload and torque sign with: impact-control check --live"
-                )
-
-    def _loaded_contacts(self, state: JointState) -> tuple[LoadedContact, ...]:
-        if self.fault or self.residual is None or self.contacts is None:
-            return ()
-        return self._forces.step(state.position, self.contacts.contacts, self.residual.torque)
-
-    def _stale_estimate(self, state: JointState) -> str:
-        timeout, missing = self._estimate_timeout, ""
-        if self.residual is None or abs(state.time - self.residual.time) > timeout:
-            missing = "residual"
-        elif self.contacts is None or abs(state.time - self.contacts.time) > timeout:
-            missing = "contacts"
-        return missing and f"contact_estimator is silent: no {missing} within {timeout:g} s"
-
-    def _command(self, limiter: CommandLimiter, state: JointState, period: float) -> Command:
-        mode, events, self._events = self._modes[self.mode], self._events, []
-        situation = self._situation(limiter, state, period, mode if not events else None)
-        if situation.contacts and not self._was_touched and self.running:
+    def _commands(self, states: Sequence[JointState], period: float) -> list[Command]:
+        events, self._events = self._events, []
+        situations = self._survey(states, period, None if events else self._modes[self.mode][0])
+        is_touched = bool(situations[0].contacts)
+        if is_touched and not self._was_touched and self.running:
             events.append("contact")
-        self._was_touched = bool(situation.contacts)
-        if events or mode.outcome(situation):
-            situation = self._situation(limiter, state, period, None)
+        self._was_touched = is_touched
+        if self.mode != "hold":
+            events += self._breaches()
+        if events or self._outcome(situations):
+            situations = self._survey(states, period, None)
             for event in events:
-                self._switch(event, situation)
-            if outcome := self._modes[self.mode].outcome(situation):
-                self._switch(outcome, situation)
-            mode = self._modes[self.mode]
-        wanted = mode.step(situation)
-        if mode.reference is not None:
-            self._check_deviation(mode.reference, state)
-        allowance = situation.set_point_bounds, situation.torque_bounds
-        return limiter.step(wanted, state, period, allowance)
+                self._switch(event, situations)
+            if outcome := self._outcome(situations):
+                self._switch(outcome, situations)
+            situations = self._survey(states, period, None)
+        wanted, self.intents = [], []
+        for mode, situation in zip(self._modes[self.mode], situations, strict=False):
+            wanted += mode.commands(situation)
+            self.intents += mode.intents
+            if self.mode != "hold":
+                mode.check_deviation(situation)
+        is_stopping = self.mode == "hold"
+        return [own.check(c, is_stopping) for own, c in zip(self.envelopes, wanted, strict=True)]
 
-    def _situation(
-        self, limiter: CommandLimiter, state: JointState, period: float, only_for: Mode | None
-    ) -> Situation:
+    def _survey(
+        self, states: Sequence[JointState], period: float, only_for: Mode | None
+    ) -> list[Situation]:
         """Gather a step's inputs. While a mode goes on, leave out what it does not read."""
         springy = only_for is None or not only_for.needs_torque
         touchable = only_for is None or only_for.reads_contacts or self._awaits_contact
-        speeds, torques = limiter.allowance(state, period, springy)
-        return Situation(
-            state,
-            period,
-            limiter.command,
-            limiter.velocity,
-            speeds,
-            torques,
-            0.0 * state.position if self.residual is None else self.residual.torque,
-            self._loaded_contacts(state) if touchable else (),
-            self._plan,
-            bool(self.fault),
-            self._halting_plan,
-        )
+        situations = []
+        for envelope, state, intent in zip(self.envelopes, states, self.intents, strict=True):
+            situations.append(now := envelope.survey(state, period, intent, springy, touchable))
+            now.plan, now.halting_plan = self._plan, self._halting_plan
+        return situations
 
-    def _switch(self, event: str, situation: Situation) -> None:
-        if following := self._table.next_mode(self.mode, event):
-            self.mode = following
-            self._modes[following].enter(situation)
+    def _breaches(self) -> list[str]:
+        """Return the events with which the envelopes end a mode."""
+        was_struck = self._time - self._last_impact < _BLOW_TIME
+        for envelope in self.envelopes:
+            if envelope.force_bound.is_blocked:
+                return ["obstacle"]
+            if was_struck and envelope.unintended and envelope.unintended.is_foreign:
+                self._last_impact, reacts = self._time, self.table.next_mode(self.mode, "collision")
+                return ["collision"] if reacts else []
+        return []
 
-    def _check_deviation(self, reference: Array, state: JointState) -> None:
-        limit = self._deviation_limit
-        if _REACH * math.dist(reference.tolist(), state.position.tolist()) < limit:
+    def _outcome(self, situations: Sequence[Situation]) -> str | None:
+        """Return the mode's own event, once it has one for every arm."""
+        outcome = None
+        for mode, situation in zip(self._modes[self.mode], situations, strict=False):
+            if not (outcome := mode.outcome(situation)):
+                break
+        return outcome
+
+    def _switch(self, event: str, situations: Sequence[Situation]) -> None:
+        is_forced = event in ("obstacle", "collision")
+        if is_forced:
+            if self.mode in REACTIONS and event == "collision":
+                return
+            event = self._answer_to(event)
+        following = self.table.next_mode(self.mode, event)
+        if event == "plan" and (refusal := self.table.refusal(self.mode)):
+            self.goal.end("failed", refusal)
+        if not following:
             return
-        wanted, actual = self._arm.tool_pose(reference), self._arm.tool_pose(state.position)
-        if math.dist(wanted.translation, actual.translation) > limit:
-            raise RunError(
-                f"the tool is more than {limit:g} m from its reference (deviation_limit)"
-            )
+        if self.job and (failure := self.job.failure(self.mode, event)):
+            self.fail(failure)
+        if is_forced or event == "blocked":
+            self._catch_is_over = True
+            self.goal.end("blocked", "something is in the way")
+        elif self.goal.waiting is None and self.table.follows_plans(self.mode):
+            if event == "done":
+                self.goal.end("done")
+            elif not self.table.follows_plans(following):
+                self.goal.end("failed", f"the event '{event}' led from {self.mode} to {following}")
+        self._catch_is_over &= event != "stop"
+        self.mode, self.intents = following, []
+        for envelope in self.envelopes:
+            envelope.force_bound.reset()
+        for mode, situation in zip(self._modes[following], situations, strict=False):
+            situation.event, mode.intent = event, None
+            mode.enter(situation)
+            self.intents += mode.intents
+        for situation, intent in zip(situations, self.intents, strict=True):
+            situation.intent = intent
+
+    def _answer_to(self, event: str) -> str:
+        """Return the table's event for an `obstacle` or a `collision`: a reaction, or `blocked`."""
+        was_struck = event == "collision" or self._time - self._last_impact < _BLOW_TIME
+        reacts = self.mode not in REACTIONS and self.table.next_mode(self.mode, "collision")
+        if was_struck and reacts:  # Backing away or floating would drop a load.
+            return "blocked" if any(own and own.kept for own in self.intents) else "collision"
+        return "blocked" if event == "obstacle" else ""

@@ -1,14 +1,15 @@
-"""The optional limits that any mode adds to its QP: against impacts and against collisions."""
+"""The optional limits of the envelope: against impacts and against collisions."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+import pinocchio as pin
 
 from impact_control.common.errors import blame
 from impact_control.common.parameters import Array, Parameters, Settings, parameter, unit_vector
 from impact_control.model.arm import Arm
-from impact_control.model.boxes import BOX_FORMAT, read_boxes
+from impact_control.model.boxes import BOX_FORMAT, Box, read_boxes
 from impact_control.model.dynamics import Dynamics
 from impact_control.model.parameters import Vector
 from impact_control.qp.acceleration import on_acceleration
@@ -77,16 +78,19 @@ class Guards:
         active: Whether there is any limit to give.
     """
 
-    def __init__(self, arm: Arm, settings: Settings, torque_level: bool) -> None:
+    def __init__(
+        self, arm: Arm, settings: Settings, torque_level: bool, base: pin.SE3 | None = None
+    ) -> None:
+        """With a `base`, the surface and the obstacles are in the frame in which that is given."""
         self._parameters = parameters = settings[GuardParameters]
-        self.normal = unit_vector(parameters.surface_normal)
+        base = pin.SE3.Identity() if base is None else base
+        self.normal = unit_vector(parameters.surface_normal) @ base.rotation
+        self._point = base.actInv(np.array(parameters.surface_point))
         self._torque_level = torque_level
         self.tangents = tangents(self.normal)
         self._impact = parameters.impact_limit(arm, parameters.impact_margin)
-        own_links, obstacles = (
-            parameters.avoid_self and torque_level,
-            read_boxes(parameters.obstacles),
-        )
+        own_links = parameters.avoid_self and torque_level
+        obstacles = [Box(base.actInv(at), size) for at, size in read_boxes(parameters.obstacles)]
         self._distance = None
         if own_links or obstacles:
             self._distance = DistanceLimit(arm, parameters.clearance, obstacles, own_links)
@@ -109,7 +113,7 @@ class Guards:
         if parameters.impact_guard == "surface":
             return self.normal, 0.0
         if parameters.impact_guard == "near":
-            gap = self.normal @ (tool.position - parameters.surface_point)
+            gap = self.normal @ (tool.position - self._point)
             return self.normal, float(gap - parameters.surface_uncertainty)
         if (
             parameters.impact_guard == "always"

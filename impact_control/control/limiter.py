@@ -8,7 +8,14 @@ from impact_control.common.errors import RunError
 from impact_control.common.kernels import Vector, VectorOut, kernel
 from impact_control.common.small_matrices import clamp
 from impact_control.model.arm import Arm
-from impact_control.model.records import Command, Interface, JointState, SentCommand, add_impedance
+from impact_control.model.records import (
+    Command,
+    Intent,
+    Interface,
+    JointState,
+    SentCommand,
+    add_impedance,
+)
 from impact_control.qp.limits.set_point import set_point_bounds
 from impact_control.qp.problem import Bounds, narrowed
 
@@ -106,9 +113,9 @@ class CommandLimiter:
         self.velocity = zero
         self.torque = start.torque
 
-    def sent(self, time: float) -> SentCommand:
+    def sent(self, time: float, intent: Intent | None = None) -> SentCommand:
         """Return the last command in the form that another node can take over from."""
-        return SentCommand(time, self.command.set_point, self.torque)
+        return SentCommand(time, self.command.set_point, self.torque, None, intent)
 
     def allowance(self, state: JointState, period: float, springy: bool = True) -> Allowance:
         """Return what the next command may be. Without `springy` it may have no spring.
@@ -141,6 +148,9 @@ class CommandLimiter:
             set_point = self.command.set_point + period * velocity
         else:  # No spring: the set-point rides on the arm, ready for a mode that has one.
             velocity, set_point = state.velocity, state.position
+            if self._interface.has_spring:  # The robot is sent it, so it must not jump there.
+                last, reach = self.command.set_point, period * self._arm.limits.velocity
+                set_point = Bounds(last - reach, last + reach).clip(set_point)
         added, allowed = np.empty(len(set_point)), np.empty(len(set_point))
         lower, upper = torques if self._interface.takes_torque else self._unbounded
         if not _limit_torque(

@@ -1,9 +1,15 @@
-"""The parameters that all modes share."""
+"""The parameters that all modes share, and the watchdog's."""
 
 from dataclasses import dataclass
 from typing import ClassVar
 
-from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
+from impact_control.common.parameters import (
+    Parameters,
+    PerJoint,
+    Settings,
+    parameter,
+    per_joint_parameter,
+)
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,8 @@ class ControllerParameters(Parameters):
     )
     impact_reaction: str = parameter(
         "continue",
-        "What an unexpected impact does to `track`. `continue` carries on with bounded force.",
+        "What an unexpected impact does to a mode that moves the arm. `continue` carries on with "
+        "bounded force.",
         choices=("continue", "hold", "float", "retract"),
     )
     transitions: tuple[str, ...] = parameter(
@@ -42,7 +49,9 @@ class ControllerParameters(Parameters):
         (1, 5000),
     )
     damping_ratio: float = parameter(0.7, "Damping ratio of each joint.", "", (0.1, 2))
-    force_limit: float = parameter(15.0, "Upper bound on each contact force.", "N", (1, 1000))
+    force_limit: float = parameter(
+        15.0, "Upper bound on each contact force that the mode does not intend.", "N", (1, 1000)
+    )
     force_threshold: float = parameter(
         5.0, "Weaker contacts are ignored. At most half of `force_limit` applies.", "N", (0.1, 100)
     )
@@ -71,3 +80,74 @@ class ProcessParameters(Parameters):
     cpus: tuple[int, ...] = parameter(
         (), "The CPUs that it may use. Empty: all.", "", (0, 1023), kind=int
     )
+
+
+@dataclass(frozen=True)
+class TrackingParameters(Parameters):
+    """The quasistatic QP's objective and weights."""
+
+    section: ClassVar[str] = "qp_controller"
+
+    contact_law: str = parameter(
+        "bounded",
+        "`bounded` is the QP. For comparison, `ignore` only tracks, and `null-space` presses at "
+        "the bound until the reference separates.",
+        choices=("bounded", "ignore", "null-space"),
+    )
+    objective: str = parameter(
+        "frictional",
+        "`frictional` is (24): the set-point tracks. `frictionless` is (22): the equilibrium does.",
+        choices=("frictional", "frictionless"),
+    )
+    tracking: str = parameter(
+        "auto",
+        "What follows the plan when contact forces a choice. `auto`: the tool for pose waypoints, "
+        "the joints otherwise.",
+        choices=("auto", "joints", "tool"),
+    )
+    orientation_weight: float = parameter(
+        0.1, "The tool's position error that costs as much as 1 rad.", "m/rad", (0.001, 10)
+    )
+    posture_weight: float = parameter(
+        0.05, "The same for each joint's error, while the tool is tracked.", "m/rad", (0.001, 10)
+    )
+    set_point_weight: float = parameter(
+        0.01, "Epsilon in (22a): the weight of the set-point's own error.", "", (1e-6, 10)
+    )
+    damping_weight: float = parameter(
+        5.0, "w_max in (29): slows the arm where the force model is wrong.", "", (0, 1000)
+    )
+    force_margin: float = parameter(
+        0.1, "The share of `force_limit` that is kept in reserve for errors.", "", (0, 0.9)
+    )
+    recovery_time: float = parameter(
+        0.25, "Time constant of the return to the reference.", "s", (0, 10)
+    )
+    recovery_speed: float = parameter(
+        0.2, "Highest joint speed of that return, on top of the plan's.", "rad/s", (0.001, 100)
+    )
+
+
+@dataclass(frozen=True)
+class WatchdogParameters(Parameters):
+    """When the watchdog takes over."""
+
+    section: ClassVar[str] = "watchdog"
+
+    timeout: float = parameter(
+        0.015, "Robot time for which a state may stay unanswered.", "s", (0.001, 2)
+    )
+    silence_timeout: float = parameter(
+        0.1, "The controller faults when the watchdog is silent for this long.", "s", (0.005, 5)
+    )
+    stop_controllers: tuple[str, ...] = parameter(
+        (),
+        "ros2_control controllers to deactivate when the arm has been braked without states.",
+        kind=str,
+    )
+
+
+def force_aim(settings: Settings) -> float:
+    """Return the force in N that the bound aims for: `force_limit` less its reserve."""
+    margin = settings[TrackingParameters].force_margin
+    return (1.0 - margin) * settings[ControllerParameters].force_limit

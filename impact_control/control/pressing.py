@@ -40,6 +40,14 @@ class ForceParameters(Parameters):
     surface_friction: float = parameter(
         0.3, "A friction that the surface surely has.", "", (0.01, 2)
     )
+    friction_bound: float = parameter(
+        0.5, "The highest friction to expect. More force across it is unintended.", "", (0, 2)
+    )
+
+    @property
+    def intended_force(self) -> float:
+        """The desired force in N, with the tenth by which it may be missed."""
+        return 1.1 * self.desired_force
 
 
 @kernel

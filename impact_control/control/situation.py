@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from impact_control.common.parameters import Array
-from impact_control.model.records import Command, JointState
+from impact_control.model.records import Command, Intent, JointState
 from impact_control.qp.problem import Bounds
 from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.trajectory import Trajectory
@@ -35,7 +35,9 @@ class Situation:
         set_point_bounds: On the set-point's next velocity.
         torque_bounds: On the next torque without gravity, by the torque and torque-rate limits.
         residual: The latest estimate of the external torque.
-        faulted: Whether the contact estimate and the QP may not be relied on.
+        faulted: Whether the arm is blind to contact, so that `residual` may not be relied on.
+        intent: The contact that was intended in the last step.
+        event: What has led to the mode, while that is entered.
     """
 
     state: JointState
@@ -49,3 +51,5 @@ class Situation:
     plan: Trajectory | None
     faulted: bool
     halting_plan: HaltingPlan | None = None
+    intent: Intent | None = None
+    event: str = ""

@@ -9,6 +9,7 @@ from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Parameters, parameter
 from impact_control.control.situation import Situation
 from impact_control.model.parameters import Vector
+from impact_control.model.records import Intent
 
 _POINT_TIME = 0.1  # s
 _FELT = 1e-3  # m^2. Force components with a lever much below its root are left out.
@@ -74,6 +75,10 @@ class TouchedPoint:
         blend = min(situation.period / _POINT_TIME, 1.0) if contact.link == self.link else 1.0
         self.link, self.point = contact.link, self.point + blend * (contact.point - self.point)
         self.last_touch = situation.state.time
+
+    def intent(self, force: float) -> Intent:
+        """Return the intent to be pushed with a force in N, wherever the hand may be."""
+        return Intent(self.link, self.point, np.array([force, 0.0, 0.0]), anywhere=True)
 
 
 def force_at(jacobian: Array, residual: Array) -> Array:

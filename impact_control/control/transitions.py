@@ -7,7 +7,11 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from impact_control.common.errors import InputError, blame, unknown
+from impact_control.common.parameters import Settings
+from impact_control.control.modes.approach import Approach
 from impact_control.control.modes.base import Mode
+from impact_control.control.modes.box_parameters import GrabParameters
+from impact_control.control.modes.carry import Carry, SetDown
 from impact_control.control.modes.catch import Catch, Comply
 from impact_control.control.modes.contact_admittance import ContactAdmittance
 from impact_control.control.modes.contact_force import ContactForce
@@ -15,11 +19,14 @@ from impact_control.control.modes.contact_impedance import ContactImpedance
 from impact_control.control.modes.floating import Floating
 from impact_control.control.modes.hold import Hold
 from impact_control.control.modes.hybrid import Hybrid
+from impact_control.control.modes.intermediate import Intermediate
+from impact_control.control.modes.let_go import LetGo
 from impact_control.control.modes.press import Press
 from impact_control.control.modes.retract import Retract
 from impact_control.control.modes.strike import Strike
 from impact_control.control.modes.track import Track
 from impact_control.control.parameters import ControllerParameters
+from impact_control.model.cell import CellParameters
 from impact_control.model.records import Interface
 
 ANY = "*"
@@ -36,7 +43,14 @@ MODES: dict[str, type[Mode]] = {
     "comply": Comply,
     "float": Floating,
     "retract": Retract,
+    "approach": Approach,
+    "intermediate": Intermediate,
+    "carry": Carry,
+    "set_down": SetDown,
+    "let_go": LetGo,
 }
+REACTIONS = ("hold", "float", "retract")
+"""The modes that `impact_reaction` can name. It applies to all others."""
 
 
 class Transition(NamedTuple):
@@ -60,6 +74,9 @@ _EVENTS = (
     "onset",
     "impact",
     "unexpected_impact",
+    "collision",
+    "full_contact",
+    "arrived",
     "settled",
     "release",
     "done",
@@ -92,6 +109,25 @@ class Table(NamedTuple):
             if row.event == event and row.mode in (mode, ANY):
                 return row.next_mode
         return None
+
+    def follows_plans(self, mode: str) -> bool:
+        """Say whether a plan leads to a mode."""
+        return any(row.event == "plan" and row.next_mode == mode for row in self.rows)
+
+    def refusal(self, mode: str) -> str:
+        """Say why a plan cannot be taken in a mode, or return ''."""
+        if self.next_mode(mode, "plan") or self.follows_plans(mode):
+            return ""
+        if not self.next_mode("hold", "plan"):
+            return "this behaviour follows no goal"
+        return f"the mode {mode} takes no goal; wait for hold, or stop and start the controller"
+
+    def reacting(self, parameters: ControllerParameters) -> "Table":
+        """Return this table with the configured reaction to a collision."""
+        if (reaction := parameters.impact_reaction) == "continue":
+            return self
+        rows = (*self.rows, Transition(ANY, "collision", reaction))
+        return Table(rows, {reaction: MODES[reaction], **self.modes})
 
     def check(self, interface: Interface) -> None:
         """Refuse modes that the driver cannot serve."""
@@ -128,10 +164,26 @@ def _parse_row(text: str) -> tuple[str, str, str]:
     return mode, event, following
 
 
-def configured_table(parameters: ControllerParameters) -> Table:
-    """Return the table of the configured behaviour and reaction."""
+def _box_rows(settings: Settings) -> _Rows:
+    """`full_contact` means that every arm's detector said `settled`."""
+    lifts = len(settings[CellParameters].arm_names) > 1
+    rows = (
+        ("hold", "begin", "approach"),
+        ("approach", "full_contact", "carry"),
+        ("intermediate", "full_contact", "carry"),
+        ("carry", "arrived", "set_down" if lifts else "let_go"),
+        ("set_down", "arrived", "let_go"),
+    )
+    return (
+        rows + (("approach", "onset", "intermediate"),) * settings[GrabParameters].use_intermediate
+    )
+
+
+def configured_table(settings: Settings) -> Table:
+    """Return the table of the configured behaviour, or of a cell, with the reaction."""
+    parameters = settings[ControllerParameters]
     with blame("qp_controller.transitions"):
-        rows = (*map(_parse_row, parameters.transitions), *BEHAVIOURS[parameters.behaviour])
-    if parameters.impact_reaction != "continue":
-        rows += (("track", "unexpected_impact", parameters.impact_reaction),)
-    return make_table(rows)
+        own = tuple(map(_parse_row, parameters.transitions))
+    if settings[CellParameters].arm_names:
+        return make_table((*own, *_box_rows(settings))).reacting(parameters)
+    return make_table((*own, *BEHAVIOURS[parameters.behaviour])).reacting(parameters)

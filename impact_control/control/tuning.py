@@ -8,14 +8,13 @@ import numpy as np
 
 from impact_control.common.errors import InputError, blame
 from impact_control.common.parameters import Array, Parameters, Settings, per_joint
-from impact_control.control.bounded_tracking import TrackingParameters
-from impact_control.control.grab.parameters import GrabParameters
-from impact_control.control.parameters import ControllerParameters
+from impact_control.control.modes.box_parameters import GrabParameters
+from impact_control.control.parameters import ControllerParameters, TrackingParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.touched_point import TouchParameters
 from impact_control.model.records import Interface
 
-Live = Mapping[str, type[Parameters]]
+Live = dict[str, type[Parameters]]
 """The names that a controller lets change, each with its group."""
 
 
@@ -23,19 +22,22 @@ def _live(names: dict[type[Parameters], str]) -> Live:
     return {name: group for group, text in names.items() for name in text.split()}
 
 
-LIVE_IN_AN_ARM = _live(
+LIVE_IN_HOLD = _live(
     {
         ControllerParameters: "stiffness damping_ratio force_limit force_threshold",
         TrackingParameters: "orientation_weight posture_weight set_point_weight damping_weight "
         "force_margin recovery_time recovery_speed",
+    }
+)
+LIVE_IN_AN_ARM = LIVE_IN_HOLD | _live(
+    {
         ForceParameters: "desired_force press_damping press_gain press_integral_gain",
         TouchParameters: "contact_stiffness contact_damping null_space_damping admittance_damping "
         "force_gain force_damping_ratio",
     }
 )
-LIVE_IN_A_CELL = _live(
+LIVE_IN_A_CELL = LIVE_IN_HOLD | _live(
     {
-        ControllerParameters: "stiffness damping_ratio",
         GrabParameters: "approach_gain approach_weights sync_weight sync_stiffness "
         "intermediate_stiffness intermediate_damping intermediate_weights carry_gain "
         "carry_weights grip_force grip_friction",
@@ -65,6 +67,7 @@ class Tuner:
         self._dof = dof
         self._interface = interface
         self._ramps: dict[str, _Ramp] = {}
+        self._first = {name: getattr(settings[group], name) for name, group in live.items()}
         self.changed: dict[str, Any] = {}
 
     def request(self, values: Mapping[str, Any], commanding: bool) -> None:
@@ -75,6 +78,15 @@ class Tuner:
             self._ramps[name] = _Ramp(present, goal, 0.0 if commanding else np.inf)
             self.changed[f"qp_controller.{name}"] = goal
         self.step(0.0)
+
+    def mirror(self, changed: Mapping[str, Any], commanding: bool) -> None:
+        """Follow another tuner's `changed`. What that lacks goes back to its first value."""
+        values = {}
+        for name, first in self._first.items():
+            key = f"qp_controller.{name}"
+            if not np.array_equal(goal := changed.get(key, first), self.changed.get(key, first)):
+                values[name] = goal
+        self.request(values, commanding)
 
     def step(self, period: float) -> None:
         """Advance the ramps by one control period."""

@@ -1,145 +1,184 @@
 """Hold the arm when the controller falls silent, because drivers keep its last command."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
+import pinocchio as pin
 from scipy import linalg
 
 from impact_control.common.errors import RunError
-from impact_control.common.parameters import Array, Parameters, Settings, parameter, per_joint
-from impact_control.control.limiter import CommandLimiter
-from impact_control.control.parameters import ControllerParameters
+from impact_control.common.parameters import Array, Settings
+from impact_control.control.brake import AT_REST, Brake
+from impact_control.control.envelope import Envelope
+from impact_control.control.modes.hold import Hold
+from impact_control.control.parameters import WatchdogParameters
 from impact_control.control.period import Period
+from impact_control.control.supervisor import Word
+from impact_control.control.tuning import LIVE_IN_HOLD, Tuner
 from impact_control.model.arm import Arm
-from impact_control.model.records import Command, Interface, JointState, SentCommand
+from impact_control.model.records import (
+    TORQUE_INTERFACE,
+    Command,
+    Interface,
+    JointState,
+    SentCommand,
+)
 
 _ACCELERATION_FILTER_TIME = 0.02  # s
-
-
-@dataclass(frozen=True)
-class WatchdogParameters(Parameters):
-    """When the watchdog takes over."""
-
-    section: ClassVar[str] = "watchdog"
-
-    timeout: float = parameter(
-        0.015, "Robot time for which a state may stay unanswered.", "s", (0.001, 2)
-    )
-    silence_timeout: float = parameter(
-        0.1, "The controller faults when the watchdog is silent for this long.", "s", (0.005, 5)
-    )
-    stop_controllers: tuple[str, ...] = parameter(
-        (),
-        "ros2_control controllers to deactivate when the arm has been braked without states.",
-        kind=str,
-    )
+_BLIND_TIME = 0.5  # s of braking without states, after which nothing more is sent.
 
 
 class Watchdog:
-    """Silent while the controller answers. Then it holds, and latches until a reset.
+    """Silent while the controller answers. Then it runs `hold`, and latches until a reset.
 
     After a reset it goes on holding until the controller commands again.
 
     Attributes:
         cause: Why it is latched, or '' if it is not.
-        limiter: Holds its last command while it has the arm, and is None otherwise.
+        envelope: Give it the latest estimates, and the hold yields to `force_limit`.
     """
 
-    def __init__(self, arm: Arm, settings: Settings, interface: Interface) -> None:
-        self._arm = arm
-        self._settings = settings
-        self._interface = interface
+    def __init__(
+        self, arm: Arm, settings: Settings, interface: Interface, base: pin.SE3 | None = None
+    ) -> None:
+        self._arm, self._settings = arm, settings
+        self.envelope, self._hold = Envelope(arm, settings, interface, base), Hold(arm, settings)
+        self._hold.join(self.envelope)
+        self._tuner = Tuner(settings, arm.dof, TORQUE_INTERFACE, LIVE_IN_HOLD)
         self._period = Period()
         self._last: SentCommand | None = None
         self._unanswered: list[float] = []
-        self._state: JointState | None = None
+        self._seen: JointState | None = None
+        self._assumed: JointState | None = None
         self._acceleration: Array = np.zeros(arm.dof)
-        self._blind = False
+        self._is_entered = False
         self.cause = ""
-        self.limiter: CommandLimiter | None = None
 
     @property
     def status(self) -> str:
         """`watching`, `latched`, or `released`: reset, but still holding."""
-        return "latched" if self.cause else "watching" if self.limiter is None else "released"
+        holding = self.envelope.limiter is not None
+        return "latched" if self.cause else "released" if holding else "watching"
 
-    def hear(self, sent: SentCommand) -> None:
-        """Take note of a command of the controller."""
-        if not self.cause:
-            self._last, self.limiter = sent, None
-            self._unanswered = [time for time in self._unanswered if time > sent.time]
-
-    def reset(self) -> None:
-        """Let the controller be started again."""
-        if self._blind:
-            raise RunError("joint states are still missing")
-        self.cause, self._unanswered = "", []
-
-    def step(self, state: JointState) -> Command | None:
-        """Return the holding command for a state, or None while the controller is in charge."""
-        previous, self._state = self._state, state
-        interval = 0.0 if previous is None or self._blind else state.time - previous.time
-        period = self._period.update(interval)
-        if previous is not None and interval > 0:
-            slope = (state.velocity - previous.velocity) / interval
-            blend = interval / (interval + _ACCELERATION_FILTER_TIME)
-            self._acceleration += blend * (slope - self._acceleration)
-        self._blind = False
-        if self._last is not None and self.limiter is None:
-            if state.time > self._last.time:
-                self._unanswered.append(state.time)
-            timeout = self._settings[WatchdogParameters].timeout
-            if interval < 0:
-                self._take_over(f"the joint state's stamp jumped back by {-interval:.3f} s")
-            elif len(self._unanswered) > 2 and state.time - self._unanswered[0] > timeout - 1e-6:
-                self._take_over(f"qp_controller gave no command for {1e3 * timeout:g} ms")
-        return self._hold(state, period, springy=True)
-
-    def step_blind(self, elapsed: float, cause: str) -> tuple[Command, JointState] | None:
-        """Brake without states, `elapsed` s after the last one or the last call.
-
-        Return the command with the state that it assumes. A robot with a spring of its own is
-        assumed at rest. For a bare torque interface the model predicts the motion, and the
-        torque damps that prediction to zero.
-        """
-        state = self._state
-        if state is None or self._last is None:
-            return None
-        self._take_over(cause)
-        assert self.limiter is not None
-        if self._interface.has_spring:
-            position, velocity = self.limiter.command.set_point, np.zeros(self._arm.dof)
-        else:
-            if self._blind:  # At first the held torque goes on doing what it was seen to do.
-                inertia = self._arm.inertia(state.position)
-                coriolis = (
-                    self._arm.coriolis_matrix(state.position, state.velocity) @ state.velocity
-                )
-                self._acceleration = linalg.solve(inertia, self.limiter.torque - coriolis)
-            velocity = state.velocity + elapsed * self._acceleration
-            position = state.position + 0.5 * elapsed * (state.velocity + velocity)
-        self._blind = True
-        self._state = state = JointState(state.time + elapsed, position, velocity)
-        command = self._hold(state, self._period.value, springy=self._interface.has_spring)
-        return None if command is None else (command, state)
+    @property
+    def word(self) -> Word:
+        """What it tells the controller after a step."""
+        state, limiter = self._assumed or self._seen, self.envelope.limiter
+        time = 0.0 if state is None else state.time
+        return Word(time, self.status, limiter and limiter.sent(time, self._hold.intent))
 
     @property
     def period(self) -> float:
         """The usual time between states, in s."""
         return self._period.value
 
+    @property
+    def has_let_go(self) -> bool:
+        """Whether it has braked without states, and now sends nothing.
+
+        A driver that comes back must find no command that was meant for where the arm was.
+        """
+        seen, assumed = self._seen, self._assumed
+        return seen is not None and assumed is not None and assumed.time - seen.time > _BLIND_TIME
+
+    def hear(self, sent: SentCommand) -> None:
+        """Take note of a command of the controller."""
+        if not self.cause:
+            self._last, self.envelope.limiter = sent, None
+            self._unanswered = [time for time in self._unanswered if time > sent.time]
+
+    def retune(self, changed: Mapping[str, Any]) -> None:
+        """Take all values that the controller has changed live, so as to hold as it would."""
+        self._tuner.mirror(changed, commanding=self._last is not None)
+
+    def reset(self) -> None:
+        """Let the controller be started again."""
+        if self._assumed is not None:
+            raise RunError("joint states are still missing")
+        self.cause, self._unanswered = "", []
+
+    def step(self, state: JointState) -> Command | None:
+        """Return the holding command for a state, or None while the controller is in charge."""
+        previous, self._seen = self._seen, state
+        was_blind, self._assumed = self._assumed is not None, None
+        interval = 0.0 if previous is None or was_blind else state.time - previous.time
+        period = self._period.update(interval)
+        if previous is not None and interval > 0:
+            slope = (state.velocity - previous.velocity) / interval
+            blend = interval / (interval + _ACCELERATION_FILTER_TIME)
+            self._acceleration += blend * (slope - self._acceleration)
+        if self.envelope.limiter is None:
+            self._tuner.step(period)
+            self._watch(state, interval)
+        if self.envelope.limiter is None:
+            return None
+        is_gap = was_blind or not 0 <= interval <= _BLIND_TIME
+        if previous is not None and is_gap:
+            self._is_entered = False
+            if self.envelope.resume(previous, state):
+                self._hold.intent = None
+        situation = self.envelope.survey(state, period, self._hold.intent)
+        if not self._is_entered:
+            self._is_entered = True
+            self._hold.enter(situation)
+        return self.envelope.check(self._hold.step(situation), is_stopping=True)
+
+    def step_blind(self, elapsed: float, cause: str) -> tuple[Command, JointState] | None:
+        """Brake without states, `elapsed` s after the last one or the last call.
+
+        Return the command to send, if any, with the state that it assumes. A robot with a spring
+        of its own is assumed at its set-point, which is led back to where a moving arm was last
+        seen. For a bare torque interface the model predicts the motion, and the torque damps
+        that prediction to zero.
+        """
+        seen, envelope = self._seen, self.envelope
+        if seen is None or self._last is None:
+            return None
+        self._take_over(cause)
+        self._assumed = state = self._assume(self._assumed or seen, elapsed)
+        if self.has_let_go:
+            return None
+        situation = envelope.survey(state, self.period, None)
+        is_moving = np.abs(seen.velocity).max() > AT_REST
+        target = seen.position if is_moving else situation.previous.set_point
+        wanted = self._hold.spring_to(
+            Brake(self._arm, seen).set_point(situation, target), situation
+        )
+        if not envelope.interface.has_spring:  # Pressing on would be a push that nothing ends.
+            wanted.stiffness, self._hold.intent = 0.0 * wanted.stiffness, None
+        wanted.added_torque += self._hold.kept_torque(state.position)
+        return envelope.check(wanted, is_stopping=True), state
+
+    def _assume(self, state: JointState, elapsed: float) -> JointState:
+        arm, limiter, time = self._arm, self.envelope.limiter, state.time + elapsed
+        assert limiter is not None
+        if self.envelope.interface.has_spring or self.has_let_go:
+            return JointState(time, limiter.command.set_point, np.zeros(arm.dof))
+        if self._assumed is not None:  # At first the held torque does what it was seen to do.
+            coriolis = arm.coriolis_matrix(state.position, state.velocity) @ state.velocity
+            self._acceleration = linalg.solve(
+                arm.inertia(state.position), limiter.torque - coriolis
+            )
+        velocity = state.velocity + elapsed * self._acceleration
+        position = state.position + 0.5 * elapsed * (state.velocity + velocity)
+        return JointState(time, position, velocity)
+
+    def _watch(self, state: JointState, interval: float) -> None:
+        if self._last is None:
+            return
+        if state.time > self._last.time:
+            self._unanswered.append(state.time)
+        timeout = self._settings[WatchdogParameters].timeout
+        if interval < 0:
+            self._take_over(f"the joint state's stamp jumped back by {-interval:.3f} s")
+        elif len(self._unanswered) > 2 and state.time - self._unanswered[0] > timeout - 1e-6:
+            self._take_over(f"qp_controller gave no command for {1e3 * timeout:g} ms")
+
     def _take_over(self, cause: str) -> None:
         assert self._last is not None
         self.cause = self.cause or cause
-        self.limiter = self.limiter or CommandLimiter(self._arm, self._interface, self._last)
-
-    def _hold(self, state: JointState, period: float, springy: bool) -> Command | None:
-        if self.limiter is None:
-            return None
-        parameters = self._settings[ControllerParameters]
-        stiffness = per_joint(parameters.stiffness, self._arm.dof)
-        damping = self._arm.damping(state.position, stiffness, parameters.damping_ratio)
-        zero = np.zeros(self._arm.dof)
-        wanted = Command(self.limiter.command.set_point, stiffness * springy, damping, zero)
-        return self.limiter.step(wanted, state, period, self.limiter.allowance(state, period))
+        if self.envelope.limiter is None:
+            self.envelope.take_command(self._last)
+            intent = self._last.intent
+            self._hold.intent, self._is_entered = intent if intent and intent.kept else None, False

@@ -18,6 +18,9 @@ from impact_control.model.records import Command, JointState
 CYCLE = 1e-3  # s
 _RATE_SHARE = 0.99  # Of the torque-rate limit. Reaching it exactly trips the robot's reflex.
 _FARTHEST_SET_POINT = 0.5  # rad from the arm.
+_FARTHEST_AT_FIRST = 0.02  # rad. A first command from farther away is meant for another time.
+_AT_REST = 0.03  # rad/s
+_LONGEST_BRAKING = 0.8  # s
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,11 @@ class FrankaParameters(Parameters):
     )
 
 
+def may_begin(command: Command, state: JointState) -> bool:
+    """Say whether torque control may begin with a command. The arm may have been guided away."""
+    return bool(np.abs(command.set_point - state.position).max() <= _FARTHEST_AT_FIRST)
+
+
 class FrankaLoop:
     """Turns the slower commands into one torque a cycle, and holds when they stop.
 
@@ -59,6 +67,7 @@ class FrankaLoop:
         self._glide = np.zeros(arm.dof)
         self._torque = np.zeros(arm.dof)
         self._last_command: float | None = None
+        self._braking_until: float | None = None
         self.fault = ""
 
     def receive(self, command: Command, state: JointState) -> None:
@@ -69,16 +78,26 @@ class FrankaLoop:
             return
         if not self._command.stiffness.any():
             self._set_point = command.set_point
-        self._command, self._last_command = command, state.time
+        self._command, self._last_command, self._braking_until = command, state.time, None
         speed = np.abs(command.set_point - self._set_point) * self._parameters.state_rate
         self._glide = CYCLE * np.minimum(speed, self._arm.limits.velocity)
 
     def hold(self, cause: str, state: JointState) -> None:
-        """Latch a fault, and keep the set-point, or the present place if there was no spring."""
+        """Latch a fault, and never pull harder than before.
+
+        A spring that was at rest stays as it is. Otherwise the arm is damped, and held where
+        it stops: the set-point of a moving arm is ahead of it, perhaps inside an obstacle.
+        """
         if not self.fault:
-            if not self._command.stiffness.any():
-                self._set_point = state.position
-            self.fault, self._command = cause, replace(self._holding, set_point=self._set_point)
+            self.fault, is_resting = cause, np.abs(state.velocity).max() < _AT_REST
+            if (
+                is_resting
+                and self._command.stiffness.any()
+                and self._glide.max() < _AT_REST * CYCLE
+            ):
+                self._command = replace(self._command, set_point=self._set_point)
+            else:
+                self._command, self._braking_until = self._holding, state.time + _LONGEST_BRAKING
 
     def recover(self) -> None:
         """Accept commands again."""
@@ -89,6 +108,11 @@ class FrankaLoop:
         timeout, limits = self._parameters.command_timeout, self._arm.limits
         if self._last_command is not None and state.time - self._last_command > timeout:
             self.hold(f"no command for {1e3 * timeout:g} ms", state)
+        if self._braking_until is not None:
+            self._set_point = state.position
+            self._command = replace(self._holding, set_point=state.position)
+            if np.abs(state.velocity).max() < _AT_REST or state.time > self._braking_until:
+                self._braking_until = None
         remaining = self._command.set_point - self._set_point
         self._set_point = self._set_point + np.clip(remaining, -self._glide, self._glide)
         wanted = replace(self._command, set_point=self._set_point).torque(

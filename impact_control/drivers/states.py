@@ -18,6 +18,7 @@ from impact_control.model.surface import Indices
 
 _SPEED_ALLOWANCE = 3.0  # Times the speed limit. A faster change of position is no motion.
 _STEP_ALLOWANCE = 0.02  # rad on top of that, for uneven stamps.
+_LONGEST_GAP = 0.25  # s. The way across a longer one says nothing of the present speed.
 
 
 class BadStateError(RunError):
@@ -160,7 +161,7 @@ class StateReader:
 
     def _estimate_velocity(self, time: float, position: Array) -> Array:
         previous = self._previous
-        if previous is None:
+        if previous is None or time - previous.time > _LONGEST_GAP:
             return np.zeros_like(position)
         period = time - previous.time
         blend = period / (period + self._driver.velocity_filter_time)

@@ -7,7 +7,14 @@ import numpy as np
 from impact_control.common.errors import InputError, unknown
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
-from impact_control.model.records import Contact, ContactEvent, ContactSet, Residual, SentCommand
+from impact_control.model.records import (
+    Contact,
+    ContactEvent,
+    ContactSet,
+    Intent,
+    Residual,
+    SentCommand,
+)
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, chain_order
 
@@ -56,6 +63,21 @@ def contacts(message: Any, arm: Arm) -> ContactSet:
             Contact(link_number(name, arm), point, force, doubts[0], doubts[1], bool(doubts[2]))
         )
     return ContactSet(seconds(message.header.stamp), tuple(found))
+
+
+def intent(message: Any, arm: Arm) -> Intent | None:
+    """Read the contact that is intended, if there is one."""
+    if not message.joint_names:
+        return None
+    contact, (friction, radius, kind) = (
+        contacts(message, arm).contacts[0],
+        vector(message.twist[0].linear),
+    )
+    if not np.isfinite([*contact.point, *contact.force, friction, radius]).all():
+        raise InputError("an intent must not hold NaN or infinity")
+    return Intent(
+        contact.link, contact.point, contact.force, friction, radius, kind == 1, kind == 2
+    )
 
 
 def values(status: Any) -> dict[str, str]:

@@ -9,7 +9,14 @@ from impact_control.common.parameters import Array
 from impact_control.messages import topics
 from impact_control.messages.factory import Factory
 from impact_control.model.arm import Arm
-from impact_control.model.records import ContactEvent, ContactSet, Residual, SentCommand, Truth
+from impact_control.model.records import (
+    ContactEvent,
+    ContactSet,
+    Intent,
+    Residual,
+    SentCommand,
+    Truth,
+)
 from impact_control.reference.trajectory import Trajectory
 
 OK, WARN, ERROR = 0, 1, 2
@@ -49,6 +56,15 @@ class Encoder:
         rows = [[*c.point, c.spread, c.force_ceiling, c.ambiguous, *c.force] for c in contacts]
         names = [links[contact.link] for contact in contacts]
         return self._factory.contact_list(found.time, links[0], names, np.reshape(rows, (-1, 9)))
+
+    def intent(self, time: float, intent: Intent | None) -> Any:
+        """Return it as a contact, with friction, radius and kind in `twist.linear`; or none."""
+        links, rows, names = self._arm.link_names, [], []
+        if intent is not None:
+            kind = 2.0 if intent.kept else float(intent.anywhere)
+            rows = [*intent.point, intent.friction, intent.radius, kind, *intent.force]
+            names = [links[intent.link]]
+        return self._factory.contact_list(time, links[0], names, np.reshape(rows, (-1, 9)))
 
     def truth(self, truth: Truth, applied: SentCommand) -> list[tuple[topics.Topic, Any]]:
         """Return the simulator's messages for one sample; contacts only if there are any."""

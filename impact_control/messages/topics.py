@@ -36,6 +36,12 @@ MODE_MARKER = Topic("qp_controller/markers", MARKERS.type, latched=True)
 COMMAND = Topic("qp_controller/command", JOINT_STATE)
 REFERENCE = Topic("qp_controller/reference", JOINT_STATE)
 WATCHDOG = Topic("watchdog/command", JOINT_STATE)
+INTENT = Topic("qp_controller/intent", CONTACT_LIST, latched=True)
+WATCHDOG_INTENT = Topic("watchdog/intent", CONTACT_LIST, latched=True)
+OF_CONTROLLER, OF_WATCHDOG = (COMMAND, INTENT), (WATCHDOG, WATCHDOG_INTENT)
+GOAL = Topic("reference_generator/goal", STRING, latched=True)
+OUTCOME = Topic("qp_controller/outcome", DIAGNOSTIC_ARRAY, latched=True)
+MEMORY = Topic("impact_control/memory", STRING, latched=True)
 TRUE_STATE = Topic("simulator/true_state", JOINT_STATE)
 TRUE_CONTACTS = Topic("simulator/true_contacts", CONTACT_LIST)
 TRUE_COMMAND = Topic("simulator/true_command", JOINT_STATE)
@@ -57,6 +63,9 @@ RECORDED = (
     COMMAND,
     REFERENCE,
     WATCHDOG,
+    INTENT,
+    WATCHDOG_INTENT,
+    GOAL,
     TRUE_STATE,
     TRUE_CONTACTS,
     TRUE_COMMAND,

@@ -5,6 +5,7 @@ the arm's base frame unless a field says otherwise. Forces and external torques 
 No record changes once it is passed on. The most frequent are not frozen, because that is slow.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,6 +70,49 @@ class Command:
         return torque
 
 
+@dataclass(slots=True)
+class Intent:
+    """The contact that a mode intends. `force_limit` bounds whatever else the arm feels.
+
+    Attributes:
+        point: Where, in the frame of `link`.
+        force: On the arm, in N. Any part of it is intended too.
+        friction: A force across it is intended up to this share of the force along it.
+        radius: Of a flat pad, in m, which also bears the moments of that force.
+        anywhere: Whether the strongest contact is meant, in any place and direction.
+        kept: Whether `hold` goes on pressing with it, because it bears a load.
+    """
+
+    link: int
+    point: Array
+    force: Array
+    friction: float = 0.0
+    radius: float = 0.0
+    anywhere: bool = False
+    kept: bool = False
+
+    def part_of(self, force: Array) -> Array:
+        """Return the part of a force that is intended."""
+        size = math.hypot(*self.force)
+        if self.anywhere:
+            return force * min(size / max(math.hypot(*force), 1e-9), 1.0)
+        direction = self.force / max(size, 1e-9)
+        along = float(direction @ force)
+        across, along = force - along * direction, min(max(along, 0.0), size)
+        share = min(self.friction * along / max(math.hypot(*across), 1e-9), 1.0)
+        return along * direction + share * across
+
+
+def intents_differ(old: Intent | None, new: Intent | None) -> bool:
+    """Say whether a change of intent is worth telling: over 0.5 N, or 2 mm."""
+    if old is new or old is None or new is None:
+        return old is not new
+    if (old.kept, old.anywhere, old.friction) != (new.kept, new.anywhere, new.friction):
+        return True
+    has_moved = old.link != new.link or math.dist(old.point, new.point) > 0.002
+    return math.dist(old.force, new.force) > 0.5 or (has_moved and not new.anywhere)
+
+
 @dataclass(frozen=True)
 class SentCommand:
     """What a command came to at one sample: its set-point, and its torque without gravity.
@@ -76,12 +120,14 @@ class SentCommand:
     Attributes:
         torque_rate: From the simulator only: how fast the commands, rather than the arm's own
             motion against the robot's impedance, changed that torque.
+        intent: Of the mode that gave the command.
     """
 
     time: float
     set_point: Array
     torque: Array
     torque_rate: Array | None = None
+    intent: Intent | None = None
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from impact_control.messages import decode, topics
 from impact_control.messages.markers import contact_markers
 from impact_control.model.records import Residual
 from impact_control.ros.driver_link import StateInput
+from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.transport import STREAM
 from impact_control.sensing.gate import ContactGate
@@ -35,6 +36,7 @@ class ContactEstimatorNode(SuiteNode):
         self._markers = self.publisher(topics.MARKERS)
         self._hints = self.inboxes.open(topics.CONTACT_HINT)
         self._last_markers = 0.0
+        memory = MemoryLink(self).memory
         self._is_composed = self.settings[ProcessParameters].composed
         if self._is_composed:
             # Waking for each residual would cost more than the filter. Only an event cannot wait.
@@ -49,7 +51,7 @@ class ContactEstimatorNode(SuiteNode):
                 "contact_estimator.source is 'robot': set driver.external_torque_topic"
             )
         self._states = StateInput(self, external=external)
-        self._estimator = ResidualEstimator(self.arm, self.settings)
+        self._estimator = ResidualEstimator(self.arm, self.settings, memory)
         self._residual = self.publisher(topics.RESIDUAL)
         self.trigger("zero", self._zero)
 
@@ -71,7 +73,7 @@ class ContactEstimatorNode(SuiteNode):
         for state in self._states.all():
             residual = self._estimator.step(state)
             self._residual.publish(self.encode.residual(residual))
-            if residual.zeroing and (problem := self._estimator.offsets.problem):
+            if problem := self._estimator.take_problem():
                 self.health.warn(problem)
         return residual
 

@@ -9,7 +9,7 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.common.extras import require
 from impact_control.common.parameters import per_joint
 from impact_control.control.parameters import ControllerParameters
-from impact_control.drivers.franka_loop import CYCLE, FrankaLoop, FrankaParameters
+from impact_control.drivers.franka_loop import CYCLE, FrankaLoop, FrankaParameters, may_begin
 from impact_control.drivers.impedance import decode_impedance
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE, Topic
@@ -77,17 +77,25 @@ class FrankaNode(SuiteNode):
         message = self._commands.latest()
         if message is None:
             return
+        try:
+            command = decode_impedance(message.data, self.arm.dof)
+        except InputError as error:
+            if self._loop is None:
+                self.health.warn(f"ignored a command: {error}")
+            else:
+                self._loop.hold(str(error), state)
+            return
         if self._loop is None:
+            if not may_begin(command, state):
+                self.health.warn("ignored a command: its set-point is not where the arm is")
+                return
             gains = self.settings[ControllerParameters]
             stiffness = per_joint(gains.stiffness, self.arm.dof)
             damping = self.arm.damping(state.position, stiffness, gains.damping_ratio)
             holding = Command(state.position, stiffness, damping, np.zeros(self.arm.dof))
             self._loop = FrankaLoop(self.arm, self._parameters, holding)
             self._client.begin()
-        try:
-            self._loop.receive(decode_impedance(message.data, self.arm.dof), state)
-        except InputError as error:
-            self._loop.hold(str(error), state)
+        self._loop.receive(command, state)
 
     def _publish(self, state: JointState) -> None:
         """Stamp with the robot's own even clock, shifted so that it starts at the present time."""

@@ -3,6 +3,7 @@
 import time
 
 from impact_control.messages import decode, topics
+from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.transport import STREAM
 from impact_control.sensing.detector import ImpactDetector
@@ -19,6 +20,7 @@ class ImpactDetectorNode(SuiteNode):
         self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM, wakes=True)
         self._modes = self.inboxes.open(topics.MODE)
         self._mode = ""
+        MemoryLink(self)
         self._impacts = self.publisher(topics.IMPACTS)
 
     def poll(self) -> None:

@@ -1,110 +1,157 @@
-"""The node `qp_controller`: each joint state in, one command out."""
+"""The node `qp_controller`: a joint state of each arm in, a command for each out."""
 
 import time
 
 from impact_control.common.errors import InputError, RunError
-from impact_control.control.controller import Controller
-from impact_control.messages import decode, objects, topics
+from impact_control.control.loop import ControlLoop
+from impact_control.control.pairing import StatePairing
+from impact_control.control.parameters import ProcessParameters
+from impact_control.control.supervisor import IDLE
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.registry import ADAPTERS
+from impact_control.messages import cell, decode, objects, topics
 from impact_control.messages.markers import text_marker
-from impact_control.model.records import JointState
-from impact_control.ros.commanding import QUIET_START, CommandingNode, WatchdogWord
-from impact_control.ros.driver_link import CommandOutput
-from impact_control.ros.sensing_link import sensing_link
+from impact_control.model.cell import CellParameters
+from impact_control.ros.arm_link import ArmLink
+from impact_control.ros.arm_port import arm_port
+from impact_control.ros.live_tuning import LiveTuning
+from impact_control.ros.node import SuiteNode
 from impact_control.ros.transport import STREAM
+from impact_control.sim.parameters import RunParameters
 
-_UNWATCHED = "the watchdog is silent"
-_TAKEN_OVER = "the watchdog has taken over; see its diagnostics, then call watchdog/reset"
+_QUIET_START = 10.0  # s without states, after which that is worth a warning.
 
 
-class ControllerNode(CommandingNode):
-    """Commands the arm between `~/start` and a takeover by the watchdog."""
+class ControllerNode(SuiteNode):
+    """Commands the arms between `~/start` and a takeover by any of their watchdogs."""
+
+    section = "qp_controller"
 
     def build(self) -> None:
-        """Create the controller, its topics and its services."""
-        self._sensing = sensing_link(self)
-        self._states = self._sensing.states
-        self._output = CommandOutput(self)
-        self.controller = Controller(self.arm, self.settings, self._output.adapter.interface)
-        self._contacts = self.inboxes.open(topics.CONTACTS, STREAM)
+        """Create the loop, its topics and its services."""
+        settings, driver = self.settings, self.settings[DriverParameters]
+        parts = ["residual"] * settings[ProcessParameters].composed
+        self.loop = ControlLoop(self.arm, settings, ADAPTERS[driver.adapter].interface, parts=parts)
+        self.controller = self.loop.controller
+        self._names = settings[CellParameters].arm_names
+        ports = [arm_port(self, name) for name in self._names]
+        self._links = [ArmLink(port, self.loop, i) for i, port in enumerate(ports or [self])]
+        self._pairing = StatePairing(len(self._links))
+        if self._names:
+            self._sightings = self.inboxes.open(topics.OBJECT_POSE, STREAM)
         self._plans = self.inboxes.open(topics.PLAN)
         self._halting_plans = self.inboxes.open(topics.HALTING_PLAN, STREAM)
-        self._watchdog = WatchdogWord(self)
-        self._command = self.publisher(topics.COMMAND)
+        self._modes = [port.publisher(topics.MODE) for port in (self, *ports)]
+        self._status, self._goal = self.publisher(topics.STATUS), self.publisher(topics.OUTCOME)
         self._reference = self.publisher(topics.REFERENCE)
         self._marker = self.publisher(topics.MODE_MARKER)
-        self._last_step = -float("inf")
-        self._last_answered = 0.0
-        self._is_watched = False
-        self._born = time.monotonic()
-        self.offer(self.controller)
+        self._announced: tuple[object, ...] = ()
+        self.trigger("start", self.start)
+        self.trigger("stop", self._stop)
+        self.trigger("begin", self._begin)
+        LiveTuning(self, self.controller, ports)
+        self._born = self._awake = time.monotonic()
+        self._longest_stall = driver.state_timeout
+        if self.in_lockstep:  # Then the robot waits for us, up to a point.
+            self._longest_stall = settings[RunParameters].lockstep_timeout
+        self.patience = min(self.patience, self._longest_stall / 2)
+        self.claim_cpu(pinned=True)
 
     def poll(self) -> None:
-        """Answer the newest state. A late cycle skips the others, and never queues commands."""
-        started, states = time.monotonic(), self._states.all()
-        if states:
-            self.controller.feel(*self._sensing.take(states, self.controller.mode))
-            commanded = self._answer(states[-1])
-            self._last_step, self._last_answered = time.monotonic(), states[-1].time
-            self._sensing.publish()
-            self._take_slow_inputs()
-            self.end_step(started, commanded)
-        else:
-            self._give_way(self.lapse())
-            if started - max(self._last_step, self._born) > QUIET_START:
-                self.health.warn(self._states.why_none())
-        self.announce()
+        """Answer the newest states. A late cycle skips the others, and never queues commands."""
+        started, arrived = time.monotonic(), [link.take() for link in self._links]
+        due, commands = self._pairing.take(arrived), None
+        try:
+            commands = self.loop.step_all(arrived, due)
+        except InputError as error:  # The estimate then goes stale, and that is a fault.
+            self.health.warn(str(error))
+            commands = due and self.loop.step_all([[] for _ in arrived], due)
+        if self._has_stood_still():
+            commands = None
+        if due:
+            self.time = max([state.time for state in due])
+            for index, link in enumerate(self._links):
+                link.answer(commands[index] if commands else None, due[index])
+            if (reference := self.controller.reference) is not None and not self._names:
+                self._reference.publish(self.encode.joints(self.time, position=reference))
+        if any(arrived):
+            self._catch_up()
+        elif problem := self._why_no_states(_QUIET_START, since=self._born):
+            self.health.warn(problem)
+        if due:
+            self.end_step(started, bool(commands))
+        self._announce()
 
     def start(self) -> str:
-        """Start the controller, if states and the watchdog are there."""
-        if time.monotonic() - self._last_step > 1.0:
-            raise RunError(self._states.why_none())
-        if self._watchdog.has_taken_over():
-            raise RunError(_TAKEN_OVER)
-        if self._watchdog.is_silent(self.time):
-            raise RunError(_UNWATCHED)
-        self.controller.start(self._watchdog.handover)
-        return "holding, and ready for a goal"
+        """Start the controller and say what will move, or raise why not."""
+        if problem := self._why_no_states(1.0):
+            raise RunError(problem)
+        for link in self._links:
+            link.memory.exchange()
+        answer = self.loop.start()
+        for link in self._links:
+            link.memory.exchange()
+        return answer
 
-    def announce(self) -> bool:
-        """Show the mode in RViz too."""
-        if changed := super().announce():
-            frame, text = self.arm.link_names[0], self.health.summary
-            self._marker.publish(text_marker(self.factory, frame, text))
-        return changed
+    def pause(self) -> None:
+        """Fall silent, so that a watchdog takes each arm."""
+        self.controller.abandon("")
+        self._announce()
 
-    def _take_slow_inputs(self) -> None:
-        """Take contacts and plans. They can wait until the command is out."""
+    def _begin(self) -> str:
+        self.controller.begin()
+        return "beginning, if in hold"
+
+    def _stop(self) -> str:
+        self.controller.stop()
+        return "holding until the next start"
+
+    def _has_stood_still(self) -> bool:
+        """Say whether the watchdogs have the arms, because this process was frozen.
+
+        Only the wall clock tells that: the states that wait after a freeze look sound, and the
+        watchdog's word may take any time to follow them.
+        """
+        before, self._awake = self._awake, time.monotonic()
+        if (stall := self._awake - before) <= self._longest_stall:
+            return False
+        return self.controller.lapse(f"qp_controller stood still for {1e3 * stall:.0f} ms")
+
+    def _why_no_states(self, patience: float, since: float = -float("inf")) -> str:
+        for name, link in zip(self._names or [""], self._links, strict=True):
+            if time.monotonic() - max(link.heard, since) > patience:
+                return f"{name}: {link.states.why_none()}".removeprefix(": ")
+        return ""
+
+    def _catch_up(self) -> None:
+        """Take contacts, plans and sightings. They can wait until the command is out."""
         controller = self.controller
+        for link in self._links:
+            link.catch_up()
         try:
-            if message := self._contacts.latest():
-                controller.contacts = decode.contacts(message, self.arm)
+            if controller.job is not None:
+                for message in self._sightings.all():
+                    controller.job.see(*cell.decode_sighting(message))
+                return
             if message := self._plans.latest():
-                controller.follow(decode.plan(message, self.arm))
+                self.loop.receive(decode.plan(message, self.arm))
             if message := self._halting_plans.latest():
                 controller.follow(objects.decode_plan(message))
         except InputError as error:
             self.health.warn(f"ignored a message: {error}")
 
-    def _answer(self, state: JointState) -> bool:
-        """Step the controller, publish the outcome, and say whether that was a command."""
-        controller = self.controller
-        command = controller.step(state)
-        if self._watchdog.has_taken_over() and command is not None:
-            controller.abandon(_TAKEN_OVER)
-        self._give_way(self.lapse(state.time - self._last_answered))
-        self._is_watched = not self._watchdog.is_silent(state.time)
-        if not self._is_watched:
-            controller.fail(_UNWATCHED)
-        sent = None
-        if command is not None and controller.limiter is not None:
-            self._output.send(command, state)
-            sent = controller.limiter.sent(state.time)
-        self._command.publish(self.encode.command(state.time, controller.mode, sent))
-        if controller.reference is not None:
-            self._reference.publish(self.encode.joints(state.time, position=controller.reference))
-        return sent is not None
-
-    def _give_way(self, lapse: str) -> None:
-        """After a lapse the watchdog has the arm, and must not be fought, unless it was dead."""
-        if lapse and self._is_watched and self.controller.limiter is not None:
-            self.controller.abandon(lapse)
+    def _announce(self) -> None:
+        """Publish the mode, the status and the goal's outcome, if any has changed."""
+        controller, goal = self.controller, self.controller.goal
+        mode, status, *_ = present = controller.mode, controller.status, goal.stamp, goal.state
+        if present == self._announced:
+            return
+        self._announced = present
+        self._goal.publish(self.encode.status(goal.stamp, goal.state, 0, goal.cause, {}))
+        for publisher in self._modes:
+            publisher.publish(self.encode.text(mode))
+        self._status.publish(self.encode.text(status))
+        self.health.summary = mode if (mode, status) == (IDLE, "stopped") else f"{mode} ({status})"
+        self.health.error = controller.fault
+        self.health.values["failed_solves"] = controller.failed_solves
+        self._marker.publish(text_marker(self.factory, self.arm.link_names[0], self.health.summary))

@@ -3,132 +3,142 @@
 import time
 from collections.abc import Callable
 from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from impact_control.common.errors import InputError, blame
-from impact_control.common.extras import require
-from impact_control.common.parameters import Array
-from impact_control.control.parameters import ControllerParameters
+from impact_control.control.goals import Goal
+from impact_control.control.planner import Planner
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.messages import decode, topics
-from impact_control.model.records import JointState
-from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
-from impact_control.reference.trajectory import Trajectory
-from impact_control.reference.waypoint_files import read_waypoints
-from impact_control.reference.waypoints import Waypoints
-from impact_control.ros.catch_link import CatchLink
+from impact_control.messages import decode, objects, topics
+from impact_control.reference.halting.parameters import HaltingParameters
+from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.ros.driver_link import StateInput
+from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
-
-_PLANNING_TIME = 0.1  # s. A plan that replaces a moving one takes over this much later.
+from impact_control.ros.transport import STREAM
 
 
 class ReferenceGeneratorNode(SuiteNode):
-    """Checks each goal against the limits, and publishes its plan or the reason why not.
-
-    Attributes:
-        mode: The controller's mode, and `status` its status.
-        plan: The last plan that was published.
-    """
+    """Checks each goal against the limits, and publishes its plan or the reason why not."""
 
     section = "reference_generator"
 
     def build(self) -> None:
-        """Read the waypoint file, and create the generator and its topics."""
-        self._generator = ReferenceGenerator(self.arm, self.settings)
-        self._file = self.settings[GeneratorParameters].trajectory
-        self._unplayed = (
-            read_waypoints(Path(self._file), self.arm.joint_names) if self._file else None
-        )
-        self.joint_names = list(self.settings[DriverParameters].joint_names) or self.arm.joint_names
+        """Read the waypoint file, and create the planner and its topics."""
+        self._memory = MemoryLink(self, wakes=True)
+        # In lockstep the simulator waits for a slow solve, so none is late.
+        clock = (lambda: 0.0) if self.in_lockstep else time.perf_counter
+        self.planner = Planner(self.arm, self.settings, self._memory.memory, clock=clock)
+        self._names = list(self.settings[DriverParameters].joint_names) or self.arm.joint_names
         self._states = StateInput(self, wakes=False)
-        self._joint_goals = self.inboxes.open(topics.JOINT_GOAL, wakes=True)
-        self._pose_goals = self.inboxes.open(topics.POSE_GOAL, wakes=True)
-        self._modes = self.inboxes.open(topics.MODE, wakes=True)
-        self._statuses = self.inboxes.open(topics.STATUS, wakes=True)
-        self._plans = self.publisher(topics.PLAN)
-        self.state: JointState | None = None
-        self.plan: Trajectory | None = None
-        self.mode, self.status = "idle", "stopped"
-        self._catch = None
-        if self.settings[ControllerParameters].behaviour == "catch":
-            require("casadi")
-            self._catch = CatchLink(self)
+        self._joint_goals, self._pose_goals, self._modes, self._statuses, self._outcomes = (
+            self.inboxes.open(topic, wakes=True)
+            for topic in (
+                topics.JOINT_GOAL,
+                topics.POSE_GOAL,
+                topics.MODE,
+                topics.STATUS,
+                topics.OUTCOME,
+            )
+        )
+        self._answers, self._answered = self.inboxes.open(topics.COMMAND, STREAM), time.monotonic()
+        self._plans, self._goal = self.publisher(topics.PLAN), self.publisher(topics.GOAL)
+        self._told = (self.planner.goal, "")
+        if self.planner.catcher is not None:
+            self._poses = self.inboxes.open(topics.OBJECT_POSE, STREAM, wakes=True)
+            self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM)
+            self._halting_plans = self.publisher(topics.HALTING_PLAN)
         self._action = None
         if find_spec("control_msgs") is not None:
             from impact_control.ros.trajectory_action import TrajectoryAction
 
-            self._action = TrajectoryAction(self)
+            self._action = TrajectoryAction(self, self.planner, self._names, self.follow_message)
 
     def poll(self) -> None:
         """Follow the controller's state, and plan for new goals."""
-        started = time.monotonic()
-        self.state = self._states.newest() or self.state
-        self._modes.pass_latest(lambda message: setattr(self, "mode", message.data))
-        self._statuses.pass_latest(lambda message: setattr(self, "status", message.data))
-        is_ready = self.status == "running" and self.state is not None
-        self.health.summary = "ready" if is_ready else "waiting"
-        if self.status != "running":
-            self.plan = None
-        elif is_ready and self._unplayed is not None and self.mode == "hold":
-            waypoints, self._unplayed = self._unplayed, None
-            self._attempt(self._file, self.follow, waypoints)
+        started, planner = time.monotonic(), self.planner
+        self._listen()
+        self._attempt("", lambda _: self._step(), None)
+        self.health.summary = "ready" if planner.is_ready else "waiting"
         if (message := self._joint_goals.latest()) is not None:
             self._attempt(topics.JOINT_GOAL.name, self.follow_message, message)
         if (message := self._pose_goals.latest()) is not None:
             self._attempt(
-                topics.POSE_GOAL.name, lambda m: self.follow(decode.target_pose(m)), message
+                topics.POSE_GOAL.name, lambda m: planner.follow(decode.target_pose(m)), message
             )
         if self._action is not None:
             self._action.poll()
-        if self._catch is None:
+        self._publish()
+        if (catcher := planner.catcher) is None:
             self.health.count_step(started)
-        else:
-            self._catch.poll()
-            self.end_step(started, lead=self._catch.lead)
-
-    def follow(self, waypoints: Waypoints) -> None:
-        """Publish the plan through waypoints, or raise an InputError."""
-        self.publish_plan(self._generator.plan(waypoints, *self._departure()))
-
-    def follow_message(self, message: Any) -> None:
-        """Follow a `JointTrajectory`. One without points stops the arm."""
-        if not message.points:
-            self.brake()
             return
-        waypoints = decode.joint_waypoints(message, self.joint_names)
-        self.follow(self._generator.check_start(waypoints, self._departure()[1]))
+        self.health.values["refusal"] = catcher.refusal
+        if catcher.trouble:
+            self.health.warn("catch refused: " * bool(catcher.refusal) + catcher.trouble)
+        self.end_step(started, lead=0.8 * self.settings[HaltingParameters].replan_deadline)
 
-    def brake(self) -> None:
-        """Replace the present plan by one that comes to rest."""
-        departure, position, velocity = self._departure()
-        moving = np.zeros(self.arm.dof) if velocity is None else velocity
-        self.publish_plan(self._generator.brake(departure, position, moving))
+    def pause(self) -> None:
+        """End the goal, whose outcome will not be heard."""
+        self.planner.goal.end("failed", "reference_generator was deactivated")
+        if self._action is not None:
+            self._action.poll()
+        self._publish()
 
-    def _departure(self) -> tuple[float, Array, Array | None]:
-        """Return the time, position and velocity from which a new plan starts."""
-        if self.status != "running":
-            raise InputError("the controller is not started; call qp_controller/start first")
-        if self.state is None:
-            raise InputError(self._states.why_none())
-        later = self.state.time + _PLANNING_TIME
-        if self.plan is not None and self.mode == "track" and later < self.plan.end_time:
-            return later, self.plan.position(later), self.plan.velocity(later)
-        return self.state.time, self.state.position, None
+    def follow_message(self, message: Any) -> Goal:
+        """Follow a `JointTrajectory`, or raise an InputError. One without points stops the arm."""
+        if not message.points:
+            return self.planner.brake()
+        return self.planner.follow(decode.joint_waypoints(message, self._names), from_here=True)
 
-    def publish_plan(self, plan: Trajectory) -> None:
-        """Hand a plan to the controller."""
-        self.plan = plan
-        self._plans.publish(self.encode.plan(plan))
+    def _listen(self) -> None:
+        planner = self.planner
+        self._memory.exchange()
+        planner.state = self._states.newest() or planner.state
+        self._modes.pass_latest(lambda message: setattr(planner, "mode", message.data))
+        self._statuses.pass_latest(lambda message: setattr(planner, "status", message.data))
+        for message in self._outcomes.all():
+            for status in message.status:
+                planner.hear(
+                    Goal(status.name, status.message, decode.seconds(message.header.stamp))
+                )
+        if answer := self._answers.latest():
+            self._answered, planner.answered = time.monotonic(), decode.seconds(answer.header.stamp)
+        planner.waited = 0.0 if self.in_lockstep else time.monotonic() - self._answered
 
-    def _attempt(self, source: str, action: Callable[[Any], None], goal: Any) -> None:
-        """Refuse a bad goal with its reason. The plan in force goes on."""
+    def _step(self) -> None:
+        if (catcher := self.planner.catcher) is not None:
+            for message in self._residuals.all():
+                catcher.feel(decode.residual(message))
+            for message in self._poses.all():
+                self._attempt(
+                    topics.OBJECT_POSE.name,
+                    lambda m: catcher.see(*objects.decode_pose(m, self.arm)),
+                    message,
+                )
+        self.planner.step()
+
+    def _publish(self) -> None:
+        planner, (told, state) = self.planner, self._told
+        for plan in planner.outbox:
+            if isinstance(plan, HaltingPlan):
+                self._halting_plans.publish(objects.encode_plan(self.factory, plan))
+            else:
+                self._plans.publish(self.encode.plan(plan))
+        planner.outbox.clear()
+        if told.state != state:
+            self._goal.publish(self.encode.text(str(told)))
+        if planner.goal is not told:
+            self._goal.publish(self.encode.text(str(planner.goal)))
+        self._told = planner.goal, planner.goal.state
+
+    def _attempt(self, source: str, action: Callable[[Any], object], given: Any) -> None:
+        """Refuse bad input with its reason. The plan in force goes on."""
         try:
             with blame(source):
-                action(goal)
+                action(given)
         except InputError as error:
-            self.health.warn(f"refused {error}")
-            self.report(force=True)
+            cause = str(error).removeprefix(": ")
+            if source != topics.OBJECT_POSE.name:
+                self._goal.publish(self.encode.text(str(Goal("refused", cause))))
+            self.health.warn(f"refused {cause}")
+            self.report(force=source != topics.OBJECT_POSE.name)

@@ -1,21 +1,25 @@
 """The node `watchdog`: a process of its own that holds the arm when the controller cannot."""
 
+import json
 import time
 from typing import Any
 
 from impact_control.common.errors import InputError
-from impact_control.control.watchdog import Watchdog, WatchdogParameters
+from impact_control.control.parameters import WatchdogParameters
+from impact_control.control.watchdog import Watchdog
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
+from impact_control.model.cell import CellParameters
 from impact_control.model.records import Command, JointState
+from impact_control.ros.arm_link import Estimates, Handover
 from impact_control.ros.driver_link import CommandOutput, StateInput
 from impact_control.ros.graph import SUITE
+from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.parameters import given
 from impact_control.ros.transport import STREAM, interface
 
 _PEER_SILENCE = 2.0  # s of wall time without diagnostics.
-_BRAKING_TIME = 0.5  # s of blind braking, after which the robot's own stop is asked for.
 
 
 class WatchdogNode(SuiteNode):
@@ -28,15 +32,20 @@ class WatchdogNode(SuiteNode):
         """Create the watchdog, its topics and its service."""
         self._states = StateInput(self)
         self._output = CommandOutput(self)
-        self.watchdog = Watchdog(self.arm, self.settings, self._output.adapter.interface)
-        self._commands = self.inboxes.open(topics.COMMAND, STREAM)
+        cell, name = self.settings[CellParameters], self.get_namespace().rpartition("/")[2]
+        base = dict(zip(cell.arm_names, cell.bases, strict=True)).get(name)
+        self.watchdog = Watchdog(self.arm, self.settings, self._output.adapter.interface, base)
+        self._handover = Handover(self, topics.OF_WATCHDOG, topics.OF_CONTROLLER)
+        self._estimates = Estimates(self, self.watchdog.envelope)
+        self._tuning = self.inboxes.open(topics.TUNING)
+        self.chores.append(lambda: self._tuning.pass_latest(self._retune))
+        MemoryLink(self)
         self._reports = self.inboxes.open(topics.DIAGNOSTICS)
         simulated = self.in_lockstep or given(self, "use_sim_time", False)
         clock = topics.CLOCK if self.in_lockstep else topics.CLOCK._replace(name="/clock")
         self._ticks = self.inboxes.open(clock, STREAM, self.in_lockstep) if simulated else None
         if self.in_lockstep:  # Then no time passes without a tick.
             self.patience = SuiteNode.patience
-        self._word = self.publisher(topics.WATCHDOG)
         self._state_timeout = self.settings[DriverParameters].state_timeout
         self._now = self._last_state = self._last_command = 0.0
         self._heard: dict[str, float] = {}
@@ -54,11 +63,14 @@ class WatchdogNode(SuiteNode):
         elif tick := self._ticks.latest():
             self._now = decode.seconds(tick.clock)
         state = self._states.newest()
-        for sent in filter(None, map(decode.command, self._commands.all())):
+        for sent in filter(None, (word.handover for word in self._handover.hear())):
             self.watchdog.hear(sent)
         if state is not None:
             self._last_state = self._last_command = self._now
             self._asked_to_stop = False
+            if self.watchdog.status != "watching":
+                self._estimates.take_residual()
+                self._estimates.take_contacts()
             command = self.watchdog.step(state)
             self._publish(command, state)
             self.end_step(started, commanded=command is not None)
@@ -73,12 +85,16 @@ class WatchdogNode(SuiteNode):
         self.watchdog.reset()
         return "reset; the arm stays held until qp_controller/start"
 
+    def _retune(self, message: Any) -> None:
+        try:
+            self.watchdog.retune(dict(json.loads(message.data)))
+        except (InputError, ValueError, TypeError) as error:
+            self.health.warn(f"ignored a message on {topics.TUNING.name}: {error}")
+
     def _publish(self, command: Command | None, state: JointState) -> None:
-        sent = None
-        if command is not None and self.watchdog.limiter is not None:
+        if command is not None:
             self._output.send(command, state)
-            sent = self.watchdog.limiter.sent(state.time)
-        self._word.publish(self.encode.command(state.time, self.watchdog.status, sent))
+        self._handover.tell(*self.watchdog.word)
 
     def _brake_blind(self) -> None:
         elapsed = self._now - self._last_command
@@ -87,9 +103,9 @@ class WatchdogNode(SuiteNode):
         if blind := self.watchdog.step_blind(elapsed, self._states.why_none()):
             self._last_command = self._now
             self._publish(*blind)
-            if self._now - self._last_state > _BRAKING_TIME and not self._asked_to_stop:
-                self._asked_to_stop = True
-                self._stop_controllers()
+        elif self.watchdog.has_let_go and not self._asked_to_stop:
+            self._asked_to_stop = True
+            self._stop_controllers()
 
     def _switch_client(self) -> Any:
         if not self.settings[WatchdogParameters].stop_controllers:

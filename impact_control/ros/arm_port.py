@@ -1,18 +1,16 @@
-"""One arm's side of a node that serves several."""
+"""One arm's side of a node that may serve several."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any, cast
 
 from impact_control.messages.cell import within
 from impact_control.messages.topics import Topic
 from impact_control.ros.inboxes import Inbox
-
-if TYPE_CHECKING:
-    from impact_control.ros.node import SuiteNode
+from impact_control.ros.node import SuiteNode
 
 
 class _ArmPort:
-    def __init__(self, node: "SuiteNode", namespace: str) -> None:
+    def __init__(self, node: SuiteNode, namespace: str) -> None:
         self._node, self._namespace = node, namespace
         self.inboxes = self
         self.time = 0.0
@@ -30,6 +28,6 @@ class _ArmPort:
         self._node.trigger(name, action, f"{self._namespace}/{owner}")
 
 
-def arm_port(node: "SuiteNode", namespace: str) -> "SuiteNode":
+def arm_port(node: SuiteNode, namespace: str) -> SuiteNode:
     """Return a view of a node whose names lie in an arm's namespace, with that arm's own time."""
-    return cast("SuiteNode", _ArmPort(node, namespace))
+    return cast(SuiteNode, _ArmPort(node, namespace)) if namespace else node

@@ -3,6 +3,7 @@
 import json
 import threading
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,8 @@ from rcl_interfaces.msg import SetParametersResult
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.configuration.loading import dump_parameters
-from impact_control.control.controller import IDLE, Controller
-from impact_control.control.grab.controller import GrabController
+from impact_control.control.controller import Controller
+from impact_control.control.supervisor import IDLE
 from impact_control.messages import topics
 from impact_control.ros.node import SuiteNode
 
@@ -19,11 +20,13 @@ from impact_control.ros.node import SuiteNode
 class LiveTuning:
     """Passes each change to the tuner, and publishes all changes so that recordings hold them."""
 
-    def __init__(self, node: SuiteNode, controller: Controller | GrabController) -> None:
+    def __init__(self, node: SuiteNode, controller: Controller, ports: Sequence[SuiteNode]) -> None:
+        """`ports` are the arms of a cell, whose watchdogs must know of the changes too."""
         self._node = node
         self._controller = controller
         self._at_start = node.configuration.values()
-        self._changes = node.publisher(topics.TUNING)
+        self._changes = [port.publisher(topics.TUNING) for port in (node, *ports)]
+        self._publish()
         node.add_on_set_parameters_callback(self._set)
         node.at_cleanup(lambda: node.remove_on_set_parameters_callback(self._set))
         node.trigger("save", self._save)
@@ -34,8 +37,12 @@ class LiveTuning:
             tuner.request(values, commanding=self._controller.mode != IDLE)
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
-        self._changes.publish(self._node.encode.text(json.dumps(tuner.changed)))
+        self._publish()
         return SetParametersResult(successful=True)
+
+    def _publish(self) -> None:
+        for publisher in self._changes:
+            publisher.publish(self._node.encode.text(json.dumps(self._controller.tuner.changed)))
 
     def _save(self) -> str:
         """Write a new file in the working directory. YAML is slow, so a thread does the work."""

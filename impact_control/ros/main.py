@@ -55,6 +55,8 @@ def spin(node: "SuiteNode") -> None:
             node.poll()
             node.report()
         if time.monotonic() > next_service:
+            for chore in node.chores:
+                chore()
             node.inboxes.serve()
             gc.collect(0 if next(turns) % _TURNS_PER_FULL_COLLECTION else 2)
             next_service = time.monotonic() + interval

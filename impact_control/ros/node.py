@@ -32,6 +32,7 @@ class SuiteNode(LifecycleNode):
         section: The node's default name, and the section of its parameters.
         patience: The longest wall time in s between two polls.
         time: The robot time of the latest sample.
+        chores: What is to be done between the steps, now and then.
         finished: Set by a node that has done its work, to end the process.
     """
 
@@ -50,6 +51,7 @@ class SuiteNode(LifecycleNode):
         self.finished = False
         self.in_lockstep = bool(ros_parameters.given(self, "in_lockstep", False))
         self._layers = ros_parameters.read_layers(self, self.section)
+        self.chores: list[Callable[[], None]] = []
         self._undo: list[Callable[[], Any]] = []
         self._reported: tuple[float, tuple[int, str]] = (0.0, (0, ""))
 
@@ -96,6 +98,7 @@ class SuiteNode(LifecycleNode):
     def on_cleanup(self, state: Any) -> TransitionCallbackReturn:
         """Remove all that `build` created."""
         self.inboxes.close()
+        self.chores.clear()
         while self._undo:
             self._undo.pop()()
         return TransitionCallbackReturn.SUCCESS

@@ -1,7 +1,9 @@
 """The `FollowJointTrajectory` action, through which MoveIt drives the controller."""
 
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from control_msgs.action import FollowJointTrajectory
@@ -10,31 +12,40 @@ from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.task import Future
 
 from impact_control.common.errors import InputError
+from impact_control.control.goals import Goal
+from impact_control.control.planner import Planner
 from impact_control.reference.trajectory import Trajectory
-
-if TYPE_CHECKING:
-    from impact_control.nodes.reference_generator import ReferenceGeneratorNode
+from impact_control.ros.node import SuiteNode
 
 ACTION = "reference_generator/follow_joint_trajectory"
 _GOAL_TOLERANCE = 0.02  # rad, for joints that the goal gives none.
 _SETTLING_TIME = 1.0  # s that the arm may lag behind its set-point.
 _Result = FollowJointTrajectory.Result
+_CODES = {
+    "blocked": _Result.GOAL_TOLERANCE_VIOLATED,
+    "replaced": _Result.INVALID_GOAL,
+    "failed": _Result.PATH_TOLERANCE_VIOLATED,
+}
 
 
 @dataclass
-class _Goal:
+class _Request:
     handle: Any
+    goal: Goal
     plan: Trajectory
-    outcome: Future = field(default_factory=Future)
+    result: Future
     last_moving: float = 0.0
 
 
 class TrajectoryAction:
     """Serves one goal at a time. Path tolerances are ignored: yielding to contact is the point."""
 
-    def __init__(self, node: "ReferenceGeneratorNode") -> None:
-        self._node = node
-        self._goal: _Goal | None = None
+    def __init__(
+        self, node: SuiteNode, planner: Planner, names: list[str], follow: Callable[[Any], Goal]
+    ) -> None:
+        """`follow` gives the planner a `JointTrajectory` with these joint names."""
+        self._node, self._planner, self._names, self._follow = node, planner, names, follow
+        self._request: _Request | None = None
         server = ActionServer(
             node,
             FollowJointTrajectory,
@@ -48,15 +59,15 @@ class TrajectoryAction:
 
     async def _execute(self, handle: Any) -> Any:
         try:
-            self._node.follow_message(handle.request.trajectory)
+            goal = self._follow(handle.request.trajectory)
         except InputError as error:
             handle.abort()
             return _Result(error_code=_Result.INVALID_GOAL, error_string=str(error))
         self._finish(_Result.INVALID_GOAL, "replaced by a newer goal")
-        plan = self._node.plan
+        plan, future = self._planner.plan, Future(executor=self._node.executor)
         assert plan is not None
-        self._goal = goal = _Goal(handle, plan, Future(executor=self._node.executor), plan.end_time)
-        result = await goal.outcome
+        self._request = _Request(handle, goal, plan, future, plan.end_time)
+        result = await future
         if handle.is_cancel_requested:
             handle.canceled()
         elif result.error_code == _Result.SUCCESSFUL:
@@ -66,44 +77,45 @@ class TrajectoryAction:
         return result
 
     def poll(self) -> None:
-        """Send feedback, and end the goal when its outcome is known."""
-        goal, node, state = self._goal, self._node, self._node.state
-        if goal is None or state is None:
+        """Send feedback, and end the request when its goal has ended."""
+        request, planner, state = self._request, self._planner, self._planner.state
+        if request is None or state is None:
             return
-        if node.status != "running":
-            self._finish(_Result.PATH_TOLERANCE_VIOLATED, f"qp_controller: {node.status}")
-        elif node.plan is not goal.plan:
-            self._finish(_Result.INVALID_GOAL, "replaced by a newer goal")
-        elif goal.handle.is_cancel_requested:
-            node.brake()
+        goal, error = request.goal, np.abs(state.position - request.plan.positions[-1])
+        has_arrived = (
+            state.time >= request.plan.end_time and (error <= self._tolerances(request)).all()
+        )
+        if goal.is_open and request.handle.is_cancel_requested:
+            with suppress(InputError):  # Then the controller has left the plan already.
+                planner.brake()
             self._finish(_Result.SUCCESSFUL, "cancelled")
-        elif node.mode != "hold" or state.time < goal.plan.end_time:
-            goal.last_moving = max(goal.last_moving, state.time)
-            self._send_feedback(goal, state.time, state.position)
-        elif (np.abs(state.position - goal.plan.positions[-1]) <= self._tolerances(goal)).all():
+        elif goal.is_open:
+            request.last_moving = max(request.last_moving, state.time)
+            self._send_feedback(request, state.time, state.position)
+        elif goal.state in ("done", "blocked") and has_arrived:
             self._finish(_Result.SUCCESSFUL, "")
-        elif state.time > goal.last_moving + _SETTLING_TIME:
+        elif goal.state != "done":
+            self._finish(_CODES[goal.state], str(goal))
+        elif state.time > request.last_moving + _SETTLING_TIME or not planner.is_ready:
             self._finish(_Result.GOAL_TOLERANCE_VIOLATED, "the arm stopped short of the goal")
 
-    def _tolerances(self, goal: _Goal) -> np.ndarray:
+    def _tolerances(self, request: _Request) -> np.ndarray:
         """Zero asks for the default, and a negative value for none."""
-        given = {entry.name: entry.position for entry in goal.handle.request.goal_tolerance}
-        tolerances = np.array(
-            [given.get(name) or _GOAL_TOLERANCE for name in self._node.joint_names]
-        )
+        given = {entry.name: entry.position for entry in request.handle.request.goal_tolerance}
+        tolerances = np.array([given.get(name) or _GOAL_TOLERANCE for name in self._names])
         return np.where(tolerances < 0, np.inf, tolerances)
 
-    def _send_feedback(self, goal: _Goal, time: float, position: np.ndarray) -> None:
-        factory, desired = self._node.factory, goal.plan.position(time)
+    def _send_feedback(self, request: _Request, time: float, position: np.ndarray) -> None:
+        factory, desired = self._node.factory, request.plan.position(time)
         feedback = FollowJointTrajectory.Feedback(
-            header=factory.header(time), joint_names=self._node.joint_names
+            header=factory.header(time), joint_names=self._names
         )
         feedback.desired.positions = factory.floats(desired)
         feedback.actual.positions = factory.floats(position)
         feedback.error.positions = factory.floats(desired - position)
-        goal.handle.publish_feedback(feedback)
+        request.handle.publish_feedback(feedback)
 
     def _finish(self, code: int, text: str) -> None:
-        if self._goal is not None:
-            self._goal.outcome.set_result(_Result(error_code=code, error_string=text))
-            self._goal = None
+        if self._request is not None:
+            self._request.result.set_result(_Result(error_code=code, error_string=text))
+            self._request = None

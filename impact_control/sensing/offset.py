@@ -3,6 +3,7 @@
 import numpy as np
 
 from impact_control.common.kernels import Vector, VectorOut, kernel
+from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import clamp
 from impact_control.model.arm import Arm
@@ -36,22 +37,49 @@ class OffsetTracker:
 
     Attributes:
         zeroing: Whether the offset is being measured.
-        problem: Why the last zeroing changed nothing, or ''.
+        problem: Why the last zeroing changed nothing, or ''. It is `untold` until it is reported.
     """
 
-    def __init__(self, arm: Arm, parameters: ResidualParameters, stiction: Array) -> None:
+    def __init__(
+        self, arm: Arm, parameters: ResidualParameters, stiction: Array, memory: Memory
+    ) -> None:
         """`stiction` is the friction in Nm that a joint at rest may hold, and so is no offset."""
         self._arm = arm
         self._parameters = parameters
         self._stiction = stiction
         self._zero = np.zeros(arm.dof)
         self._drift = np.zeros(arm.dof)
+        self._memory, self._remembered = memory, None
         self.restart()
+
+    @property
+    def total(self) -> Array:
+        """The offset in Nm, with its drift."""
+        return self._zero + self._drift
+
+    @property
+    def is_known(self) -> bool:
+        """Whether the first zeroing is past, here or before a restart."""
+        return self._remembered is not None
+
+    def recall(self) -> None:
+        """Take the offset from before a restart. An arm that is commanded may be in contact."""
+        remembered = self._memory.get("offset")
+        if remembered is self._remembered or not self._memory.get("begun"):
+            return
+        self._remembered = remembered
+        if np.shape(remembered) == self._zero.shape:
+            self._zero, self._drift = np.array(remembered, float), np.zeros_like(self._zero)
+            self.zeroing = False
+
+    def give_up(self, cause: str) -> None:
+        """End the zeroing, and keep the old offset."""
+        self.zeroing, self.problem = False, f"the residual was not zeroed, because {cause}"
 
     def restart(self) -> None:
         """Measure the offset again, from the next sample on."""
         self.zeroing = self._parameters.zeroing_time > 0
-        self.problem = ""
+        self.problem, self.untold = "", True
         self._start: float | None = None
         self._resting: list[Array] = []
         self._count = 0
@@ -66,6 +94,8 @@ class OffsetTracker:
         if state.time - self._start >= self._parameters.zeroing_time:
             self.zeroing = False
             self.problem = self._adopt(state.position)
+            self._memory.put("offset", self._zero.tolist())
+            self._remembered = self._memory.get("offset")
 
     def remove(self, torque: Array) -> Array:
         """Return an external torque less the offset."""

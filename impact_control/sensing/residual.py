@@ -3,6 +3,7 @@
 import numpy as np
 
 from impact_control.common.errors import InputError
+from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState, Residual
@@ -16,18 +17,25 @@ from impact_control.sensing.parameters import ResidualParameters
 class ResidualEstimator:
     """Estimates the external torque of each sample, with the calibrated model, less its offset."""
 
-    def __init__(self, arm: Arm, settings: Settings) -> None:
+    def __init__(self, arm: Arm, settings: Settings, memory: Memory | None = None) -> None:
+        """The launch's `memory` says whether the arm is commanded, and keeps the offset."""
+        self._memory = memory or Memory()
         self._parameters = settings[ResidualParameters]
         corrections = settings[CorrectionParameters]
         self._observer = MomentumObserver(arm, self._parameters.gain, corrections)
         stiction = per_joint(corrections.coulomb_friction, arm.dof)
-        self.offsets = OffsetTracker(arm, self._parameters, stiction)
+        self.offsets = OffsetTracker(arm, self._parameters, stiction, self._memory)
         self.gate = ContactGate(arm, settings)
+        self._last: Residual | None = None
+        self._expected: Array | float = 0.0
 
     def step(self, state: JointState) -> Residual:
         """Return the residual at a sample, with the evidence of contact."""
-        torque, zeroing = self._external_torque(state), self.offsets.zeroing
-        if zeroing:
+        torque = self._external_torque(state)
+        self.offsets.recall()
+        if self.offsets.zeroing and torque is not None and self._memory.get("begun"):
+            self._watch_zeroing(state, torque)
+        if zeroing := self.offsets.zeroing:
             self.offsets.measure(state, torque)
         if zeroing or torque is None:
             torque = np.zeros_like(state.position)
@@ -37,15 +45,42 @@ class ResidualEstimator:
         residual.evidence = evidence = self.gate.judge(residual)
         if not evidence.touching:
             self.offsets.follow(torque, self.gate.period)
+        self._last = residual
         return residual
 
     def zero(self) -> None:
-        """Take what the arm feels next as its offset. This is refused while it moves."""
+        """Take what the arm feels next as its offset. This is refused while it moves.
+
+        Once the arm is commanded it is refused in contact too, since the controller would press
+        that much harder. A contact that is only the old offset's doing is no reason.
+        """
         if self._parameters.zeroing_time == 0:
             raise InputError("zeroing is off, because contact_estimator.zeroing_time is 0")
         if self.gate.speed > REST_SPEED:
             raise InputError("the arm is moving; the residual can be zeroed only at rest")
+        last, evidence, self._expected = self._last, self._last and self._last.evidence, 0.0
+        if last and evidence and evidence.touching and self._memory.get("begun"):
+            if (np.abs(last.torque + self.offsets.total) > evidence.threshold).any():
+                raise InputError("the arm is in contact; free it, and then zero")
+            self._expected = last.torque
         self.offsets.restart()
+
+    def take_problem(self) -> str:
+        """Return, once, why the last zeroing changed nothing, or else ''."""
+        offsets = self.offsets
+        if not (offsets.problem and offsets.untold):
+            return ""
+        offsets.untold = False
+        return offsets.problem
+
+    def _watch_zeroing(self, state: JointState, torque: Array) -> None:
+        """Stop being blind as soon as a commanded arm moves or is touched."""
+        evidence = self._last and self._last.evidence
+        if not (evidence and self.offsets.is_known):
+            return
+        change = np.abs(self.offsets.remove(torque) - self._expected)
+        if np.abs(state.velocity).max() > REST_SPEED or (change > evidence.threshold).any():
+            self.offsets.give_up("the arm moved or was touched meanwhile")
 
     def _external_torque(self, state: JointState) -> Array | None:
         source = self._parameters.source

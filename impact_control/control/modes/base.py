@@ -1,35 +1,59 @@
 """What every mode provides."""
 
+import math
 from abc import ABC, abstractmethod
-from typing import ClassVar
+from functools import cached_property
+from typing import Any, ClassVar
 
 import numpy as np
 
+from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.control.envelope import Envelope
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
-from impact_control.model.records import Command
+from impact_control.model.records import Command, Intent
+
+_REACH = 4.0  # m. The tool moves less than this for a joint motion whose norm is 1 rad.
 
 
 class Mode(ABC):
-    """A control law. The controller limits whatever it commands.
+    """A control law. It says what it wants and which contact it intends; the envelope limits it.
 
     Attributes:
         needs_torque: Whether it cannot work on a position interface.
         reads_contacts: Whether it needs `Situation.contacts`. Leaving them out saves time.
         entered_by: The one event that can lead to it, if it needs what that event brings.
         reference: The joint positions that it follows at present, if it follows any.
+        intent: The contact that it intends at present, if any. Set it in `enter` or in each step.
+        leads_all: Whether one object commands all arms of a cell. Otherwise each has its own.
     """
 
     needs_torque: ClassVar[bool] = False
     reads_contacts: ClassVar[bool] = True
     entered_by: ClassVar[str] = ""
+    leads_all: ClassVar[bool] = False
+    intent: Intent | None = None
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self.arm = arm
         self.settings = settings
         self.reference: Array | None = None
+
+    @cached_property
+    def envelope(self) -> Envelope:
+        """Its arm's. A mode that is used without a controller has one of its own."""
+        return Envelope(self.arm, self.settings)
+
+    @property
+    def intents(self) -> list[Intent | None]:
+        """The intent of each arm that it commands."""
+        return [self.intent]
+
+    def join(self, envelope: Envelope, job: Any = None) -> None:
+        """Take the envelope of the arm, and the job of a cell, from the controller."""
+        self.envelope = envelope
 
     def check(self, position: Array) -> None:
         """Raise an InputError if the settings cannot work with the arm in this posture."""
@@ -43,6 +67,10 @@ class Mode(ABC):
     def step(self, situation: Situation) -> Command:
         """Return the command for one step."""
 
+    def commands(self, situation: Situation) -> list[Command]:
+        """Return the command of each arm that it commands."""
+        return [self.step(situation)]
+
     def outcome(self, situation: Situation) -> str | None:
         """Return an event for the transition table, such as `done`, or None to carry on."""
         return None
@@ -53,3 +81,29 @@ class Mode(ABC):
         stiffness = per_joint(parameters.stiffness, arm.dof)
         damping = arm.damping(situation.state.position, stiffness, parameters.damping_ratio)
         return Command(set_point, stiffness, damping, np.zeros(arm.dof))
+
+    def at_tool(self, force: Array, friction: float = 0.0) -> Intent:
+        """Return the intent of a force on the tool point, in N along the base's axes."""
+        return Intent(self.arm.dof, self.arm.tool.translation, force, friction)
+
+    def check_deviation(self, situation: Situation) -> None:
+        """Raise a RunError if the tool is too far from its reference."""
+        if (reference := self.reference) is None:
+            return
+        position, limit = (
+            situation.state.position,
+            self.settings[ControllerParameters].deviation_limit,
+        )
+        if _REACH * math.dist(reference.tolist(), position.tolist()) >= limit:
+            self.limit_deviation(
+                *(self.arm.tool_pose(q).translation for q in (position, reference))
+            )
+
+    def limit_deviation(self, place: Array, wanted: Array) -> None:
+        """Raise a RunError if two places are farther apart than `deviation_limit`."""
+        if math.dist(place, wanted) > (
+            limit := self.settings[ControllerParameters].deviation_limit
+        ):
+            raise RunError(
+                f"the tool is more than {limit:g} m from its reference (deviation_limit)"
+            )

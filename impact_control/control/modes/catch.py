@@ -10,16 +10,18 @@ from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, 
 from impact_control.common.parameters import Parameters, Settings, parameter
 from impact_control.common.small_matrices import inner
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
+from impact_control.control.pressing import ForceParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.keeping import ORIENTATION_WEIGHT, Keeping
-from impact_control.reference.halting.plan import HandSample
+from impact_control.reference.halting.plan import FORCE, HaltingPlan, HandSample
 from impact_control.reference.halting.stages import Stage
 
 _UP = np.eye(3)[2:]
 _ORIENTATION_SHARE = 0.05  # The tool may tilt where that keeps a joint within its speed limit.
+_HEAVIER = 1.5  # How many times the planned force a catch may take.
 _AFTERMATH = 0.3  # s after the plan's end, for the last replan to arrive.
 
 
@@ -82,6 +84,16 @@ class Catch(TorqueMode):
         super().enter(situation)
         weight = _ORIENTATION_SHARE * ORIENTATION_WEIGHT
         self._keeping = Keeping(self.dynamics, _UP, orientation_weight=weight)
+        self._intended_for: HaltingPlan | None = None
+
+    def intend(self, situation: Situation, wanted: HandSample) -> None:
+        """Intend the plan's largest force, in its direction. The object may be heavier."""
+        if (plan := situation.halting_plan) is not None and plan is not self._intended_for:
+            self._intended_for, forces = plan, plan.table[:, FORCE]
+            force = _HEAVIER * forces[np.linalg.norm(forces, axis=1).argmax()]
+            self.intent = self.at_tool(
+                np.r_[force, 0.0], self.settings[ForceParameters].friction_bound
+            )
 
     def sample(self, situation: Situation) -> HandSample:
         """Return the present reference."""
@@ -106,6 +118,7 @@ class Catch(TorqueMode):
             self._rows,
             self._external,
         )
+        self.intend(situation, wanted)
         keeping = self._keeping.tasks(dynamics, dynamics.position)
         return Demand([self._impedance, keeping], self._external)
 
@@ -133,6 +146,12 @@ class Comply(Catch):
     def sample(self, situation: Situation) -> HandSample:
         """Return the place at entry, with constant gains."""
         return self._rest
+
+    def intend(self, situation: Situation, wanted: HandSample) -> None:
+        """Intend the force that the spring and the damper answer with."""
+        tool, friction = self.dynamics.tool, self.settings[ForceParameters].friction_bound
+        force = wanted.stiffness * (tool.position[:2] - wanted.position)
+        self.intent = self.at_tool(np.r_[force + wanted.damping * tool.twist[:2], 0.0], friction)
 
     def outcome(self, situation: Situation) -> str | None:
         """Wait until stopped."""

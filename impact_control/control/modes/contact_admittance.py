@@ -1,14 +1,14 @@
 """A spring and a damper at the touched point, for an arm that takes only positions."""
 
+import math
+
 import numpy as np
 
 from impact_control.control.modes.base import Mode
 from impact_control.control.modes.contact_impedance import has_returned
-from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
 from impact_control.control.touched_point import TouchedPoint, TouchParameters, force_at
 from impact_control.model.records import Command
-from impact_control.qp.limits.set_point import set_point_limit
 from impact_control.qp.problem import Objective, Problem
 from impact_control.qp.solver import solve
 from impact_control.qp.tasks.impedance import movable_axes
@@ -39,9 +39,10 @@ class ContactAdmittance(Mode):
         anchor, place = (
             arm.link_pose(q, touched.link).act(touched.point) for q in (self._posture, position)
         )
-        force = force_at(jacobian, situation.residual) + parameters.contact_stiffness * (
-            anchor - place
-        )
+        spring = parameters.contact_stiffness * (anchor - place)
+        damper = parameters.admittance_damping * jacobian @ situation.set_point_velocity
+        self.intent = touched.intent(math.hypot(*spring) + math.hypot(*damper))
+        force = force_at(jacobian, situation.residual) + spring
         rows, _ = movable_axes(jacobian)
         tasks = [
             Objective(rows @ jacobian, rows @ force / parameters.admittance_damping),
@@ -49,8 +50,8 @@ class ContactAdmittance(Mode):
                 _POSTURE_WEIGHT
             ),
         ]
-        problem = Problem(arm.dof, tasks, [set_point_limit(situation.set_point_bounds)])
-        velocity = solve(problem, self.settings[ControllerParameters].solver)
+        limits, _ = self.envelope.on_set_point(situation)
+        velocity = solve(Problem(arm.dof, tasks, limits), self.envelope.solver)
         return self.spring_to(set_point + situation.period * velocity, situation)
 
     def outcome(self, situation: Situation) -> str | None:

@@ -44,6 +44,7 @@ class ContactForce(TorqueMode):
         parameters, goal = self.settings[TouchParameters], self.settings[ForceParameters]
         touched = self._touched
         touched.update(situation)
+        self.intent = touched.intent(goal.intended_force)
         point = dynamics.point(touched.link, touched.point)
         jacobian, velocity = point.jacobian[:3], point.twist[:3]
         force = force_at(jacobian, situation.residual)

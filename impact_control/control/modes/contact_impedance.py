@@ -97,8 +97,10 @@ class ContactImpedance(TorqueMode):
         point = dynamics.point(touched.link, touched.point)
         anchor = self.arm.link_pose(self.posture, touched.link).act(touched.point)
         force = force_at(point.jacobian[:3], situation.residual)
-        total = force + parameters.contact_stiffness * (anchor - point.position)
-        total -= parameters.contact_damping * point.twist[:3]
+        spring = parameters.contact_stiffness * (anchor - point.position)
+        damper = parameters.contact_damping * point.twist[:3]
+        self.intent = touched.intent(math.hypot(*spring) + math.hypot(*damper))
+        total = force + spring - damper
         task = impedance_task(dynamics, point, total, self._inertia, self.largest_ratio)
         null_space = null_space_task(dynamics, self.posture, parameters)
         return Demand([task, null_space], external=force @ point.jacobian[:3])

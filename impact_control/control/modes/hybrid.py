@@ -50,7 +50,10 @@ class Hybrid(Press):
             self.keep_orientation(pose.rotation, twist[3:]),
             self.keep_posture(self.reference),
         ]
-        friction = _CANCELLED_FRICTION * (measured - self.normal * (self.normal @ measured))
+        self.intend_pressing(self.normal)
+        assert self.intent is not None
+        rubbing = self.intent.part_of(measured)  # Any more is an obstacle, and no friction.
+        friction = _CANCELLED_FRICTION * (rubbing - self.normal * (self.normal @ rubbing))
         cone = self.pressing.cone(self.normal)
         return Demand(tasks, friction @ tool.jacobian[:3], tool.jacobian[:3], [cone])
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from impact_control.common.parameters import Array
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
-from impact_control.control.pressing import Pressing, force_along
+from impact_control.control.pressing import ForceParameters, Pressing, force_along
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.tasks.keeping import Keeping
@@ -24,10 +25,22 @@ class Press(TorqueMode):
         # Friction holds the tool where the bouncing left it. A stretched spring would fight that.
         self._keeping = Keeping(self.dynamics, self.guards.tangents, _STRETCH)
         self.solution = np.zeros(self.arm.dof + 3)
+        self._intended = (0.0, self.guards.normal)
+        self.intend_pressing(self.guards.normal)
+
+    def intend_pressing(self, normal: Array) -> None:
+        """Intend `desired_force` along a normal, and the friction that this can cause."""
+        parameters, (force, direction) = self.settings[ForceParameters], self._intended
+        if force != parameters.desired_force or direction is not normal:
+            self._intended = parameters.desired_force, normal
+            self.intent = self.at_tool(
+                parameters.intended_force * normal, parameters.friction_bound
+            )
 
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the force tasks, and those that keep the tool's place and orientation."""
         tool, normal = dynamics.tool, self.guards.normal
+        self.intend_pressing(normal)
         measured = force_along(normal, tool.jacobian, situation.residual)
         push = self.pressing.step(situation, dynamics, normal, measured, self.solution)
         tasks = [push, self._keeping.tasks(dynamics, self.posture)]

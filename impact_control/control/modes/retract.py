@@ -31,6 +31,8 @@ class Retract(Track):
         shifts = (arm.link_poses(state.position + way) - arm.link_poses(state.position))[:, :3, 3]
         lever = max(np.linalg.norm(shifts, axis=1).max(), 1e-4)  # At least 0.1 m.
         goal = state.position + way * parameters.retract_distance / lever
+        if not self.envelope.is_touched:  # In a cell it was the other arm that was struck.
+            goal = state.position
         knots = np.array(
             [
                 situation.previous.set_point,

@@ -5,6 +5,7 @@ from typing import ClassVar
 
 from impact_control.common.parameters import Parameters, parameter
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
+from impact_control.control.pressing import ForceParameters
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.tasks.keeping import Keeping
@@ -30,12 +31,12 @@ class StrikeParameters(Parameters):
 class Strike(TorqueMode):
     """Moves the tool along a line, against `surface_normal`, in a fixed orientation."""
 
-    reads_contacts = False
-
     def enter(self, situation: Situation) -> None:
         """Lay the line through where the tool is."""
         super().enter(situation)
         self._keeping = Keeping(self.dynamics, self.guards.tangents)
+        force = self.settings[ForceParameters]
+        self.intent = self.at_tool(force.intended_force * self.guards.normal, force.friction_bound)
 
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the tasks of section VI-A of Wang and Kheddar."""
@@ -54,6 +55,8 @@ class Strike(TorqueMode):
         return Demand([drive, self._keeping.tasks(dynamics, self.posture)])
 
     def outcome(self, situation: Situation) -> str | None:
-        """Return `missed` beyond the strike's distance."""
+        """Return `missed` beyond the strike's distance, and `onset` for a touch that had none."""
+        if situation.contacts:
+            return "onset"
         travel = self.guards.normal.dot(self.pose.translation - self.dynamics.tool.position)
         return "missed" if travel > self.settings[StrikeParameters].strike_distance else None

@@ -2,19 +2,20 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from impact_control.common.parameters import Array, Settings
+from impact_control.control.envelope import Envelope
 from impact_control.control.guards import Guards
 from impact_control.control.modes.base import Mode
-from impact_control.control.parameters import ControllerParameters
+from impact_control.control.pressing import ForceParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics
-from impact_control.model.records import Command
-from impact_control.qp.acceleration import ArmLimits
+from impact_control.model.records import Command, Intent
 from impact_control.qp.problem import Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 from impact_control.qp.tasks.keeping import ORIENTATION_WEIGHT, POSTURE_GAINS, TOOL_STIFFNESS
@@ -38,7 +39,7 @@ class Demand(NamedTuple):
 
 
 class TorqueMode(Mode):
-    """Adds the arm's limits to a mode's `demand`, solves, and commands the torque.
+    """Adds the envelope's limits to a mode's `demand`, solves, and commands the torque.
 
     Attributes:
         posture: The joint positions at which the mode was entered, and `pose` the tool's there.
@@ -46,15 +47,23 @@ class TorqueMode(Mode):
     """
 
     needs_torque = True
+    _implied: Intent | None = None
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         super().__init__(arm, settings)
         self.dynamics = Dynamics(arm)
-        self.guards = Guards(arm, settings, torque_level=True)
-        self._limits = ArmLimits(arm.dof)
-        self._solver = settings[ControllerParameters].solver
         self.posture = self.solution = self._zero = np.zeros(arm.dof)
         self.pose = arm.tool_pose(self.posture)
+
+    @cached_property
+    def guards(self) -> Guards:
+        """The envelope's, which know the expected surface."""
+        return self.envelope.guards
+
+    def join(self, envelope: Envelope, job: Any = None) -> None:
+        """Have the guards built now, since that would stall a moving arm."""
+        super().join(envelope)
+        self.guards = envelope.guards
 
     @abstractmethod
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
@@ -62,7 +71,7 @@ class TorqueMode(Mode):
 
     def enter(self, situation: Situation) -> None:
         """Remember where the arm is."""
-        self.posture = situation.state.position
+        self.posture, self._implied = situation.state.position, None
         self.pose = self.dynamics.update(self.posture, situation.state.velocity).tool.pose
 
     def step(self, situation: Situation) -> Command:
@@ -70,11 +79,23 @@ class TorqueMode(Mode):
         state = situation.state
         dynamics = self.dynamics.update(state.position, state.velocity)
         objectives, external, contact, limits = self.demand(situation, dynamics)
-        own = self._limits.update(dynamics, situation.torque_bounds, external, contact)
-        constraints = [*own.constraints, *self.guards.constraints(dynamics, own.speeds), *limits]
-        self.problem = Problem(own.torque.matrix.shape[1], objectives, constraints)
-        self.solution = solve(self.problem, self._solver)
-        return Command(state.position, self._zero, self._zero, own.torque.at(self.solution))
+        envelope = self.envelope
+        torque, own = envelope.on_torque(situation, dynamics, external, contact)
+        self.problem = Problem(torque.matrix.shape[1], objectives, [*own, *limits])
+        self.solution = solve(self.problem, envelope.solver)
+        envelope.force_bound.note(self.solution, situation.period)
+        if contact is not None and (self.intent is None or self.intent is self._implied):
+            self._imply_intent(contact)
+        return Command(state.position, self._zero, self._zero, torque.at(self.solution))
+
+    def _imply_intent(self, contact: Array) -> None:
+        """A mode that plans a force on the tool, and declares no intent, intends that force."""
+        rows = self.dynamics.tool.jacobian[:3]
+        weights = np.linalg.lstsq(rows.T, np.asarray(contact).T, rcond=None)[0]
+        force = weights @ self.solution[self.arm.dof :]
+        self.intent = self._implied = self.at_tool(
+            force, self.settings[ForceParameters].friction_bound
+        )
 
     def keep_orientation(
         self, rotation: Array | None = None, velocity: Array | float = 0.0

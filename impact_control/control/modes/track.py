@@ -1,16 +1,17 @@
 """Follow a trajectory through contact."""
 
+from functools import cached_property
+
 import numpy as np
 
-from impact_control.common.parameters import Settings
 from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.modes.base import Mode
 from impact_control.control.situation import Situation
-from impact_control.model.arm import Arm
 from impact_control.model.records import Command
 from impact_control.qp.tasks.tracking import Reference
 
 _ARRIVED = 2e-4  # rad
+_SHORT = 0.02  # rad
 _PROGRESS = 2e-3  # rad
 _PATIENCE = 1.0  # s without that much progress, after which the goal counts as blocked.
 
@@ -20,11 +21,11 @@ class Track(Mode):
 
     entered_by = "plan"
 
-    def __init__(self, arm: Arm, settings: Settings) -> None:
-        super().__init__(arm, settings)
-        self._tracking = BoundedTracking(arm, settings)
-        self._nearest = np.inf
-        self._last_progress = 0.0
+    _nearest, _last_progress = np.inf, 0.0
+
+    @cached_property
+    def _tracking(self) -> BoundedTracking:
+        return BoundedTracking(self.arm, self.settings, self.envelope)
 
     def enter(self, situation: Situation) -> None:
         """Forget the progress towards an earlier goal."""
@@ -41,7 +42,7 @@ class Track(Mode):
         return self.spring_to(self._tracking.step(situation, reference, plan.for_tool), situation)
 
     def outcome(self, situation: Situation) -> str | None:
-        """Return `done` at the goal, and `blocked` where a contact keeps the arm from it."""
+        """Return `done` at the goal, and `blocked` where a contact or a limit keeps the arm from it."""
         plan, time = situation.plan, situation.state.time
         if plan is None or time < plan.end_time:
             return None
@@ -52,4 +53,4 @@ class Track(Mode):
             self._nearest, self._last_progress = distance, time
         if time - self._last_progress < _PATIENCE:
             return None
-        return "blocked" if situation.contacts else "done"
+        return "blocked" if situation.contacts or distance > _SHORT else "done"

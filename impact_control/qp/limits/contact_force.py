@@ -2,9 +2,13 @@
 
 import numpy as np
 
+from impact_control.common.parameters import Array
+from impact_control.model.dynamics import Dynamics
 from impact_control.qp.problem import Affine, Constraint
 
 _PENALTY = 1e3  # Against tracking costs of order 1.
+_PUSH_PENALTY = 300.0  # As for distances: it gives way only to the joints' own limits.
+_PUSH_DAMPING = 20.0  # 1/s
 
 
 def contact_force_limit(force: Affine, limit: float) -> Constraint:
@@ -16,3 +20,20 @@ def contact_force_limit(force: Affine, limit: float) -> Constraint:
     scale = 1.0 / np.maximum(np.linalg.norm(force.matrix, axis=1), 1e-9)
     matrix = force.matrix * scale[:, None]
     return Constraint("contact force bound", matrix, (limit - force.offset) * scale, _PENALTY)
+
+
+def push_limit(
+    dynamics: Dynamics, torque: Affine, row: Array, intended: Array, limit: float
+) -> Constraint:
+    """Bound the force in N with which a torque pushes against a contact that does not give.
+
+        push = -m j M^-1 (torque + intended - C v) <= limit - m d max(-j v, 0)
+
+    The Jacobian row j gives the contact's speed along its force, and m is the mass felt there.
+    `intended` is the torque of the other contacts. The rate d damps a contact that does give.
+    """
+    yielding, approach = row @ dynamics.mobility, max(-float(row @ dynamics.velocity), 0.0)
+    bound = limit / dynamics.effective_mass(row) - _PUSH_DAMPING * approach
+    bound += yielding @ (torque.offset + intended - dynamics.coriolis)
+    matrix = -(yielding @ torque.matrix)[None]
+    return Constraint("contact force bound", matrix, np.array([bound]), _PUSH_PENALTY)

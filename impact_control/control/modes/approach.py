@@ -4,7 +4,8 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.parameters import Array
-from impact_control.control.grab.mode import TeamMode
+from impact_control.control.modes.box_mode import BoxMode
+from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Motion
 from impact_control.model.records import Command
 from impact_control.qp.problem import Affine
@@ -13,30 +14,34 @@ from impact_control.qp.tasks.twist import twist_rate_task
 from impact_control.reference.spreading.fields import Field, smoothstep
 
 
-class Approach(TeamMode):
+class Approach(BoxMode):
     """Each hand follows its field and lays its pad flat, and the two keep in step."""
 
-    def enter(self) -> None:
+    def enter(self, situation: Situation) -> None:
         """Keep the present posture, and choose how the pads will lie."""
-        for member in self.team.members:
-            member.posture = member.state.position
-        self._began = self.job.time
-        self.box.aim(self.team.hands)
-        self._fields = self.approach_fields()
+        super().enter(situation)
+        for member in self.job.members:
+            member.posture, member.envelope.touch = member.state.position, ""
+        self.job.heights.clear()
+        self.box.aim(self.job.hands)
+        self.job.aim()
 
-    def step(self) -> list[Command]:
+    def commands(self, situation: Situation) -> list[Command]:
         """Solve (3.39)."""
-        team, gains = self.team, self.gains
-        team.measure()
-        self._fields = fields = self.approach_fields()  # A tracked box's pose keeps improving.
-        share = smoothstep(self.job.time - self._began, 0.0, gains.approach_ramp_time)
-        hands, tasks = team.hands, []
+        job, gains = self.job, self.gains
+        job.measure()
+        job.aim()  # A tracked box's pose keeps improving.
+        fields, self.goals = job.fields, [field.point for field in job.fields]
+        share = smoothstep(self.job.time - self.began, 0.0, gains.approach_ramp_time)
+        hands, tasks = job.hands, []
         for index, hand in enumerate(hands):
             rotation = self.box.rest.rotation @ self.box.pad_rotations[index]
             wanted = share * self._wanted(hand, fields[index], rotation)
+            if job.is_near(index):
+                self.intend_landing(index)
             rate = Affine(hand.jacobian, hand.drift)
             task = twist_rate_task(rate, wanted, *gains.approach_weights)
-            tasks.append(task.on(index * team.arm.dof))
+            tasks.append(task.on(index * self.arm.dof))
         if len(hands) == 2 and gains.sync_weight:
             together = synchronisation_task(
                 (hands[0], hands[1]),
@@ -45,7 +50,7 @@ class Approach(TeamMode):
                 share**2 * gains.sync_stiffness,
             )
             tasks.append(together.weighted(gains.sync_weight))
-        return team.command(tasks)
+        return self.solve(tasks)
 
     def _wanted(self, hand: Motion, field: Field, rotation: Array) -> Array:
         """Return `feed-forward + k_d (reference - twist)`: (3.28), and (3.30) on SO(3)."""
@@ -55,12 +60,8 @@ class Approach(TeamMode):
         error = np.concatenate([velocity, spin]) - hand.twist
         return np.concatenate([forward, -rate * spin]) + gain * error
 
-    def outcome(self) -> str | None:
-        """Return `missed` once a hand is well beyond its face, or `blocked` if touched early."""
-        for member, field in zip(self.team.members, self._fields, strict=True):
-            gap = field.gap(member.hand.position)
-            if gap < -self.gains.overreach:
-                return "missed"
-            if member.touch and gap > self.gains.overreach:
-                return "blocked"
-        return None
+    def outcome(self, situation: Situation) -> str | None:
+        """Return `missed` once a hand is well beyond its face."""
+        pairs = zip(self.job.fields, self.job.hands, strict=True)
+        depth = max(-field.gap(hand.position) for field, hand in pairs)
+        return "missed" if depth > self.gains.overreach else None

@@ -6,8 +6,9 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.parameters import Array
-from impact_control.control.grab.grasp import Grasp
-from impact_control.control.grab.mode import TeamMode
+from impact_control.control.modes.box_mode import BoxMode
+from impact_control.control.modes.grasp import Grasp
+from impact_control.control.situation import Situation
 from impact_control.model.cell import GRAVITY, BoxParameters
 from impact_control.model.records import Command
 from impact_control.qp.problem import Affine, Objective
@@ -21,17 +22,18 @@ _DROPPED, _ON_THE_TABLE = (0.6, 0.25), (0.4, 0.08)
 _SET_DOWN_MARGIN = 0.01  # m above the pick-up height at which the descent has become slow.
 
 
-class Carry(TeamMode):
+class Carry(BoxMode):
     """The box follows a field that begins with its predicted post-impact twist.
 
     The box's acceleration follows from the pads' wrenches by its dynamics (3.60), so it needs no
     variables of its own. Each pad must accelerate with the face under it (3.61).
     """
 
-    def enter(self) -> None:
+    def enter(self, situation: Situation) -> None:
         """Take the box between the hands, and look up how it moves."""
+        super().enter(situation)
         job, box = self.job, self.box
-        box.grip(self.team.hands)
+        box.grip(self.job.hands)
         predicted = np.zeros(6)
         if job.impact_map is not None:
             heights = np.array([job.heights[index] for index in sorted(job.heights)])
@@ -44,13 +46,19 @@ class Carry(TeamMode):
                 box.pose.rotation, np.r_[self.shape.box_goal[:2], box.pose.translation[2]]
             )
         self._field = CarryField(box.pose.translation, self._goal, predicted, self.shape)
-        self._last_loaded = job.time
+        self._set_out()
 
-    def step(self) -> list[Command]:
+    def _set_out(self) -> None:
+        self._last_loaded, way = self.job.time, self._goal.translation - self.box.pose.translation
+        self.goals = [hand.position + way for hand in self.job.hands]
+        for index in range(len(self.goals)):
+            self.intend_landing(index)
+
+    def commands(self, situation: Situation) -> list[Command]:
         """Solve the grasp-force QP (3.54), and then (3.63)."""
-        team, box, gains = self.team, self.box, self.gains
-        team.measure()
-        hands = team.hands
+        job, box, gains = self.job, self.box, self.gains
+        job.measure()
+        hands = job.hands
         box.follow(self.job.time, hands)
         velocity, forward = self._field.sample(box.pose.translation)
         spin, turning = self._field.sample_turn(box.pose, velocity)
@@ -59,8 +67,8 @@ class Carry(TeamMode):
 
         twist = np.concatenate([velocity, box.twist[3:]])
         grasp = Grasp(self.settings, box.pose, twist, [hand.pose for hand in hands])
-        wrenches = grasp.wrenches(wanted, team.solver)
-        dof = team.arm.dof
+        wrenches = grasp.wrenches(wanted, self.envelope.solver)
+        dof = self.arm.dof
         firsts = [index * (dof + 6) + dof for index in range(len(hands))]
         acceleration = grasp.acceleration(firsts)
         linear, angular, force = gains.carry_weights
@@ -70,11 +78,14 @@ class Carry(TeamMode):
             press = Objective(np.diag(grasp.scale), grasp.scale * wrench)
             tasks.append(press.weighted(force).on(first))
         limits = [limit.on(first) for limit, first in zip(grasp.limits, firsts, strict=True)]
-        return team.command(tasks, limits, gripping=True)
+        commands = self.solve(tasks, limits, gripping=True)
+        for index, row in enumerate(self.solution):
+            self.intend_grip(index, row[dof:], gains.grip_friction)
+        return commands
 
     def _stay_on_face(self, index: int, grasp_map: Array, box: Affine) -> Objective:
         """Ask a pad to accelerate with the box, to stop any sliding, and to lie flat."""
-        hand, dof, gain = self.team.members[index].hand, self.team.arm.dof, self.gains.carry_gain
+        hand, dof, gain = self.job.members[index].hand, self.arm.dof, self.gains.carry_gain
         first = index * (dof + 6)
         matrix = -grasp_map.T @ box.matrix
         matrix[:, first : first + dof] += hand.jacobian
@@ -86,9 +97,9 @@ class Carry(TeamMode):
         relative = Affine(matrix, hand.drift - grasp_map.T @ box.offset)
         return twist_rate_task(relative, wanted, *_CONTACT_WEIGHTS)
 
-    def outcome(self) -> str | None:
+    def outcome(self, situation: Situation) -> str | None:
         """Return `lost` if the box is free, has slid or feels light, and `arrived` at the goal."""
-        touches = [member.touch for member in self.team.members]
+        touches = [member.envelope.touch for member in self.job.members]
         if "release" in touches or self.box.slip > self.gains.slip_limit or self._is_dropped():
             return "lost"
         return "arrived" if self._has_arrived() else None
@@ -96,7 +107,7 @@ class Carry(TeamMode):
     def _light_for(self, share: float, duration: float) -> bool:
         """Say whether the hands have felt less than a share of the box's weight for this long."""
         weight = self.settings[BoxParameters].box_mass * GRAVITY[2]
-        if sum(member.felt_force()[2] for member in self.team.members) / weight > share:
+        if sum(member.felt_force()[2] for member in self.job.members) / weight > share:
             self._last_loaded = self.job.time
         return self.job.time - self._last_loaded > duration
 
@@ -106,22 +117,23 @@ class Carry(TeamMode):
     def _has_arrived(self) -> bool:
         way = self._goal.translation - self.box.pose.translation
         if len(self.box.grips) == 1:  # A pad cannot pull back a box that has gone too far.
-            return bool(way @ self.team.hands[0].pose.rotation[:, 2] < self.gains.goal_tolerance)
+            return bool(way @ self.job.hands[0].pose.rotation[:, 2] < self.gains.goal_tolerance)
         return math.hypot(*way) < self.gains.goal_tolerance
 
 
 class SetDown(Carry):
     """Lowers the box from where it is until the table takes its weight."""
 
-    def enter(self) -> None:
+    def enter(self, situation: Situation) -> None:
         """Aim just above the height at which the box was picked up."""
+        BoxMode.enter(self, situation)
         place, heights = self.box.pose.translation.copy(), self.job.heights.values()
         landed = self.box.rest.translation[2] + sum(heights) / len(heights)
-        lifted = np.mean([hand.position[2] for hand in self.team.hands]) - landed
+        lifted = np.mean([hand.position[2] for hand in self.job.hands]) - landed
         place[2] += _SET_DOWN_MARGIN - lifted
         self._goal = pin.SE3(self.box.rest.rotation, place)
         self._field = SetDownField(self.box.pose.translation, self._goal, self.shape)
-        self._last_loaded = self.job.time
+        self._set_out()
 
     def _is_dropped(self) -> bool:
         return False

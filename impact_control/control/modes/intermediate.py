@@ -4,7 +4,8 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.parameters import Array
-from impact_control.control.grab.mode import TeamMode
+from impact_control.control.modes.box_mode import BoxMode
+from impact_control.control.situation import Situation
 from impact_control.model.inverse_kinematics import pose_error
 from impact_control.model.records import Command
 from impact_control.qp.problem import Affine
@@ -26,7 +27,7 @@ def pressing_straight(wanted: Array, normal: Array, mobility: Array) -> Array:
     return wanted + (direction @ wanted) * (response / (direction @ response) - direction)
 
 
-class Intermediate(TeamMode):
+class Intermediate(BoxMode):
     """Feeds back positions only, since velocities jump at moments that nobody knows.
 
     Each hand is drawn to a pose that goes on along the approach field, (3.41). The dynamics and
@@ -34,25 +35,30 @@ class Intermediate(TeamMode):
     hands have landed they also press, which ends the rattling that nothing else would damp.
     """
 
-    def enter(self) -> None:
+    def enter(self, situation: Situation) -> None:
         """Start each reference at its hand."""
-        self._fields = self.approach_fields()
-        self._targets = [hand.pose for hand in self.team.hands]
+        super().enter(situation)
+        self.job.aim()
+        self._fields, self.goals = self.job.fields, [field.point for field in self.job.fields]
+        for index in range(len(self._fields)):
+            self.intend_landing(index)
+        self._targets = [hand.pose for hand in self.job.hands]
 
-    def step(self) -> list[Command]:
+    def commands(self, situation: Situation) -> list[Command]:
         """Solve (3.50)."""
         gains, period, rate = self.gains, self.job.period, self.shape.approach_turn_rate
         stiffness = np.repeat(gains.intermediate_stiffness, 3)
         damping = np.repeat(gains.intermediate_damping, 3)
         preload = gains.grip_force * (len(self.job.heights) == len(self._targets))
         tasks = []
-        for index, member in enumerate(self.team.members):
+        for index, member in enumerate(self.job.members):
             target, (pose, jacobian) = self._targets[index], member.locate()
             velocity, forward = self._fields[index].sample(target.translation)
             flat = self.box.rest.rotation @ self.box.pad_rotations[index]
             spin = rate * pin.log3(flat @ target.rotation.T)
             twist = np.concatenate([velocity, spin])
-            member.update(jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + _DAMPED, twist))
+            wanted_velocity = jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + _DAMPED, twist)
+            member.update(member.state.position, wanted_velocity)
             feedback = stiffness * pose_error(target, pose)
             mobility = jacobian @ member.dynamics.mobility @ jacobian.T
             wanted = pressing_straight(feedback, self._fields[index].normal, mobility)
@@ -62,15 +68,15 @@ class Intermediate(TeamMode):
             task = twist_rate_task(
                 Affine(jacobian, member.hand.drift), wanted, *gains.intermediate_weights
             )
-            tasks.append(task.on(index * self.team.arm.dof))
+            tasks.append(task.on(index * self.arm.dof))
             self._targets[index] = pin.SE3(
                 pin.exp3(period * spin) @ target.rotation, target.translation + period * velocity
             )
-        return self.team.command(tasks)
+        return self.solve(tasks)
 
-    def outcome(self) -> str | None:
+    def outcome(self, situation: Situation) -> str | None:
         """Return `missed` once a hand is well beyond its face, or its reference far beyond."""
-        for field, hand, target in zip(self._fields, self.team.hands, self._targets, strict=True):
+        for field, hand, target in zip(self._fields, self.job.hands, self._targets, strict=True):
             depth = -min(field.gap(hand.position), field.gap(target.translation) / _PATIENCE)
             if depth > self.gains.overreach:
                 return "missed"

@@ -17,13 +17,12 @@ class StatePairing:
         self._latest: dict[int, JointState] = {}
         self._fresh = [0] * count
 
-    def add(self, index: int, state: JointState) -> None:
-        """Take an arm's state."""
-        self._latest[index] = state
-        self._fresh[index] += 1
-
-    def take(self) -> list[JointState] | None:
-        """Return the latest state of each arm if a step is due."""
+    def take(self, arrived: Sequence[Sequence[JointState]]) -> list[JointState] | None:
+        """Take the states that have arrived from each arm. Return each one's latest, if due."""
+        for index, states in enumerate(arrived):
+            if states:
+                self._latest[index] = states[-1]
+                self._fresh[index] += len(states)
         fresh = self._fresh
         if len(self._latest) < len(fresh) or not (all(fresh) or max(fresh) > 1):
             return None

@@ -1,0 +1,245 @@
+"""The limits that hold for one arm in every mode, and the estimates that they rest on."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.errors import RunError
+from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.small_matrices import identity, largest_ratio
+from impact_control.control.contact_forces import ContactForces, Unintended
+from impact_control.control.force_bound import ForceBound
+from impact_control.control.force_model import ForceModel, Prediction
+from impact_control.control.guards import Guards
+from impact_control.control.limiter import CommandLimiter
+from impact_control.control.parameters import ControllerParameters, TrackingParameters, force_aim
+from impact_control.control.situation import LoadedContact, Situation
+from impact_control.model.arm import Arm
+from impact_control.model.dynamics import Dynamics
+from impact_control.model.records import (
+    POSITION_INTERFACE,
+    Command,
+    ContactSet,
+    Intent,
+    Interface,
+    JointState,
+    Residual,
+    SentCommand,
+)
+from impact_control.qp.acceleration import ArmLimits, allowed_speeds
+from impact_control.qp.limits.contact_force import contact_force_limit
+from impact_control.qp.limits.set_point import set_point_limit
+from impact_control.qp.problem import Affine, Constraint, Objective, Problem
+from impact_control.qp.solver import solve
+
+_OVERSPEED_TIME = 0.01  # s. A shorter excess is a glitch of the velocity, or a blow.
+_UNMOVED = 0.003  # rad
+
+
+class Envelope:
+    """Joint, torque, distance and impact limits, the force bound, and a check of the speed.
+
+    A mode with a QP carries them as constraints, from `on_set_point` or `on_torque`. Any other
+    mode's command is moved into the same constraints by `check`, which every command passes.
+
+    Attributes:
+        residual: The latest estimate, like `contacts`.
+        touch: The impact detector's last event, or ''.
+        limiter: The last gate while the arm is commanded, and None otherwise.
+        now: The situation of the present step.
+        unintended: What the arm felt in that step beyond the mode's intent, if anything.
+    """
+
+    now: Situation
+
+    def __init__(
+        self,
+        arm: Arm,
+        settings: Settings,
+        interface: Interface = POSITION_INTERFACE,
+        base: pin.SE3 | None = None,
+    ) -> None:
+        """`base` is where the arm stands in a cell, in whose frame obstacles are then given."""
+        self.arm, self.settings, self.interface, self.base = arm, settings, interface, base
+        self._forces, self._dynamics = ContactForces(arm, settings), Dynamics(arm)
+        self._set_point_guards = Guards(arm, settings, False, base)
+        self._torque_limits = ArmLimits(arm.dof)
+        self.force_model, self.force_bound = ForceModel(settings), ForceBound(settings)
+        self._bounds_force = settings[TrackingParameters].contact_law != "ignore"
+        self._estimate_timeout = settings[ControllerParameters].estimate_timeout
+        self.solver = settings[ControllerParameters].solver
+        self._is_carried, self._overspeed = False, 0.0
+        self.residual: Residual | None = None
+        self.contacts: ContactSet | None = None
+        self.limiter: CommandLimiter | None = None
+        self.unintended: Unintended | None = None
+        self.touch = ""
+
+    @cached_property
+    def guards(self) -> Guards:
+        """The distance and impact limits of torque modes."""
+        return Guards(self.arm, self.settings, True, self.base)
+
+    @property
+    def is_touched(self) -> bool:
+        """Whether the detector or the filter says that something touches the arm."""
+        return self.touch not in ("", "release") or bool(self.contacts and self.contacts.contacts)
+
+    def missing_estimate(self, time: float) -> str:
+        """Name the estimate that is too old, `residual` or `contacts`, or return ''."""
+        if self.residual is None or abs(time - self.residual.time) > self._estimate_timeout:
+            return "residual"
+        if self.contacts is None or abs(time - self.contacts.time) > self._estimate_timeout:
+            return "contacts"
+        return ""
+
+    def take_command(self, start: SentCommand) -> None:
+        """Begin to command the arm, continuing from what it was last sent."""
+        self.limiter = CommandLimiter(self.arm, self.interface, start)
+
+    def resume(self, seen: JointState, state: JointState) -> bool:
+        """After a gap in the states, start afresh where the arm is, and say whether it had moved.
+
+        A robot's own spring can only have drawn it from where it was `seen` to its set-point.
+        An arm that is anywhere else was guided there, and must not be pulled back.
+        """
+        assert self.limiter is not None
+        ends = np.array([seen.position, self.limiter.command.set_point])
+        margin = _UNMOVED + 0.15 * np.abs(seen.velocity).max() * self.interface.has_spring
+        way = np.clip(state.position, ends.min(axis=0), ends.max(axis=0))
+        if has_moved := bool(np.abs(state.position - way).max() > margin):
+            self.take_command(SentCommand(state.time, state.position, np.zeros(self.arm.dof)))
+        return has_moved
+
+    def loaded_contacts(self, state: JointState) -> tuple[LoadedContact, ...]:
+        """Return the contacts with their present forces. Without the filter, places are rough."""
+        missing = self.missing_estimate(state.time)
+        if self.residual is None or missing == "residual":
+            return ()
+        if self.contacts is None or missing:
+            return self._forces.roughly(state.position, self.residual.torque)
+        return self._forces.step(state.position, self.contacts.contacts, self.residual.torque)
+
+    def survey(
+        self,
+        state: JointState,
+        period: float,
+        intent: Intent | None,
+        springy: bool = True,
+        touchable: bool = True,
+    ) -> Situation:
+        """Gather a step's inputs. A mode with no spring, or no use for contacts, saves time."""
+        limiter, residual = self.limiter, self.residual
+        assert limiter is not None
+        missing = self.missing_estimate(state.time)
+        torque = 0.0 * state.position if residual is None else residual.torque
+        is_blind = residual is None or residual.zeroing or missing == "residual"
+        is_free = not missing and self.contacts is not None and not self.contacts.contacts
+        reads = touchable or intent is None or intent.anywhere
+        contacts = self.loaded_contacts(state) if reads else ()
+        self.unintended = None
+        if not (is_blind or is_free):
+            self.unintended = self._forces.beyond(intent, state, contacts, torque)
+        self._is_carried = False
+        speeds, torques = limiter.allowance(state, period, springy)
+        previous = limiter.command, limiter.velocity
+        self.now = Situation(
+            state,
+            period,
+            *previous,
+            speeds,
+            torques,
+            torque,
+            contacts,
+            None,
+            is_blind,
+            None,
+            intent,
+        )
+        return self.now
+
+    def on_set_point(self, situation: Situation) -> tuple[list[Constraint], Prediction | None]:
+        """Return the limits on the set-point's velocity, the force bound last, and its forecast."""
+        self._is_carried, previous = True, situation.previous
+        limits = [set_point_limit(situation.set_point_bounds)]
+        if self._set_point_guards.active:
+            dynamics = self._dynamics.update(previous.set_point, situation.set_point_velocity)
+            limits += self._set_point_guards.constraints(dynamics, allowed_speeds(dynamics))
+        if not self._bounds_force:
+            return limits, None
+        stiffness = per_joint(self.settings[ControllerParameters].stiffness, self.arm.dof)
+        if situation.intent is not None:  # The springs' share of the intended force is no excess.
+            felt, state = self.unintended, situation.state
+            spent = previous.added_torque + felt.intended_torque if felt else 0.0
+            situation = replace(
+                situation,
+                state=replace(state, position=state.position - spent / stiffness),
+                contacts=felt.contacts if felt else (),
+            )
+        if (prediction := self.force_model.step(situation, stiffness)) is not None:
+            limits.append(contact_force_limit(prediction.force, force_aim(self.settings)))
+        return limits, prediction
+
+    def on_torque(
+        self,
+        situation: Situation,
+        dynamics: Dynamics,
+        external: Array | None = None,
+        contact: Array | None = None,
+    ) -> tuple[Affine, list[Constraint]]:
+        """Return the torque as a function of the variables of `ArmLimits`, and their limits.
+
+        Tell `force_bound.note` of the solution.
+        """
+        self._is_carried = True
+        own = self._torque_limits.update(dynamics, situation.torque_bounds, external, contact)
+        limits = [*own.constraints, *self.guards.constraints(dynamics, own.speeds)]
+        if self._bounds_force:
+            time = situation.state.time
+            limits += self.force_bound.limits(time, self.unintended, dynamics, own.torque)
+        return own.torque, limits
+
+    def check(self, wanted: Command, is_stopping: bool = False) -> Command:
+        """Return the nearest command that may be sent. Stopping needs only the joints' limits."""
+        now = self.now
+        assert self.limiter is not None
+        if not (self._is_carried or is_stopping):
+            wanted = self._confine(wanted)
+        allowance = now.set_point_bounds, now.torque_bounds
+        return self.limiter.step(wanted, now.state, now.period, allowance)
+
+    def check_speed(self, state: JointState, period: float) -> None:
+        """Raise a RunError once a joint has been measured above its speed limit for a while."""
+        if largest_ratio(state.velocity, self.arm.limits.velocity) <= 1:
+            self._overspeed = 0.0
+            return
+        self._overspeed += period
+        if self._overspeed > max(_OVERSPEED_TIME, period):
+            joint = int((np.abs(state.velocity) / self.arm.limits.velocity).argmax())
+            raise RunError(
+                f"{self.arm.joint_names[joint]} moves at {abs(state.velocity[joint]):.2f} rad/s, "
+                "above its speed limit"
+            )
+
+    def _confine(self, wanted: Command) -> Command:
+        """Move the command of a mode without a QP into the constraints."""
+        now, dof, state = self.now, self.arm.dof, self.now.state
+        torque = wanted.torque(state.position, state.velocity)
+        if not math.isfinite(torque @ torque):
+            raise RunError("the mode's command is not finite")
+        if wanted.stiffness.any():
+            nearest = Objective(
+                identity(dof), (wanted.set_point - now.previous.set_point) / now.period
+            )
+            velocity = solve(Problem(dof, [nearest], self.on_set_point(now)[0]), self.solver)
+            return replace(wanted, set_point=now.previous.set_point + now.period * velocity)
+        dynamics = self._dynamics.update(state.position, state.velocity)
+        allowed, limits = self.on_torque(now, dynamics)
+        metric = np.linalg.cholesky(dynamics.inertia).T  # Gauss's principle of least constraint.
+        nearest = Objective(metric, metric @ dynamics.mobility @ (torque - allowed.offset))
+        solution = solve(Problem(dof, [nearest], limits), self.solver)
+        self.force_bound.note(solution, now.period)
+        return replace(wanted, added_torque=wanted.added_torque + allowed.at(solution) - torque)

@@ -1,0 +1,179 @@
+"""Sensing, plans and control in one call, for whoever has the joint states."""
+
+from collections import deque
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from impact_control.common.errors import InputError, RunError
+from impact_control.common.memory import Memory
+from impact_control.common.parameters import Settings
+from impact_control.control.controller import Controller
+from impact_control.control.goals import Goal
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.planner import Planner
+from impact_control.control.transitions import Table
+from impact_control.model.arm import Arm
+from impact_control.model.records import POSITION_INTERFACE, Command, Interface, JointState
+from impact_control.reference.generator import GeneratorParameters
+from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.trajectory import Trajectory
+from impact_control.reference.waypoints import Waypoints
+from impact_control.sensing.suite import Percept, Sensing
+
+PARTS = ("residual", "filter", "planner")
+"""What a loop can do besides control. `residual` includes the impact detector."""
+
+_ON_A_TOUCH = {
+    "impedance": "gives way like a spring when it is touched",
+    "admittance": "gives way like a spring when it is touched",
+    "force": "pushes back when it is touched",
+    "catch": "moves to catch an object that is tracked",
+}
+
+
+class ControlLoop:
+    """Call `step` with each joint state, and send the arm the command that it returns.
+
+    Nothing is commanded until `start`. Before that the arm should rest, untouched, for
+    `contact_estimator.zeroing_time`.
+
+    Attributes:
+        controller: Has the mode, the status, and `stop` and `begin`.
+        sensing: Of each arm, or empty where other nodes do that.
+        planner: None where another node plans.
+        memories: The launch's memory, as each arm's nodes share it.
+        percepts: What each arm's states revealed in the last step.
+        planning_time: How late, in s of robot time, halting plans reach the controller.
+    """
+
+    def __init__(
+        self,
+        arm: Arm,
+        settings: Settings,
+        interface: Interface = POSITION_INTERFACE,
+        table: Table | None = None,
+        parts: Collection[str] = PARTS,
+    ) -> None:
+        """`table` replaces the configured transitions. `parts` leaves work to other nodes."""
+        self._settings = settings
+        self.controller = controller = Controller(arm, settings, interface, table)
+        self.memories = [Memory() for _ in controller.envelopes]
+        self.sensing = [
+            Sensing(arm, settings, memory, locates="filter" in parts)
+            for memory in (self.memories if "residual" in parts else ())
+        ]
+        self.planner: Planner | None = None
+        if "planner" in parts and controller.job is None:
+            self.planner = Planner(arm, settings, self.memories[0], controller.table, lambda: 0.0)
+        self.percepts: list[list[Percept]] = [[] for _ in controller.envelopes]
+        self.planning_time = 0.0
+        self._in_planning: deque[tuple[float, HaltingPlan]] = deque()
+        self._time = self._started = 0.0
+
+    def step(self, state: JointState) -> Command | None:
+        """Return the command that answers a single arm's state, or None before the start."""
+        commands = self.step_all([[state]], [state])
+        return commands[0] if commands else None
+
+    def step_all(
+        self,
+        arrived: Sequence[Sequence[JointState]],
+        due: Sequence[JointState] | None,
+        senses_first: bool = True,
+    ) -> list[Command] | None:
+        """Sense the states that have arrived from each arm, and answer those that are due.
+
+        Without `senses_first` the controller has the estimates of the step before, as it does
+        when the nodes are separate.
+        """
+        if senses_first:
+            self._sense(arrived)
+        commands = None
+        if due:
+            commands, self._time = self.controller.step_all(due), due[0].time
+        if not senses_first:
+            self._sense(arrived)
+        if due and self.planner is not None:
+            self._plan(self.planner, due[0])
+        return commands
+
+    def start(self) -> str:
+        """Start the controller and say what will move, or raise a RunError that says why not.
+
+        Only the first start of a launch begins the behaviour or the waypoint file.
+        """
+        controller, memory = self.controller, self.memories[0]
+        controller.has_begun |= any(own.get("begun") for own in self.memories)
+        controller.has_begun |= any(word and word.handover for word in controller.words)
+        if controller.running:
+            return f"already started, and in the mode {controller.mode}"
+        behaviour = self._settings[ControllerParameters].behaviour
+        is_first, file = not controller.has_begun, self._settings[GeneratorParameters].trajectory
+        if is_first and (file or behaviour == "catch") and not memory.get("planner"):
+            raise RunError("reference_generator is not up yet")
+        controller.start()
+        self._started = self._time
+        self._in_planning.clear()
+        for own in self.memories:
+            own.put("begun", True)
+        memory.put("cue", {"planner": memory.get("planner"), "first": is_first, "at": self._time})
+        begins = controller.table.next_mode("hold", "begin")
+        if is_first and begins:
+            return f"started; the arm moves now, in the mode {begins}"
+        if is_first and file:
+            return f"started; the arm moves now, along {Path(file).name}"
+        answer = "holding, and ready for " + ("qp_controller/begin" if begins else "a goal")
+        return answer + (f"; the arm {_ON_A_TOUCH[behaviour]}" if behaviour in _ON_A_TOUCH else "")
+
+    def follow(self, waypoints: Waypoints) -> Goal:
+        """Plan through waypoints, or raise an InputError. The goal shows how that ends."""
+        if self.planner is None:
+            raise InputError("this loop plans nothing: a cell follows no waypoints")
+        self.planner.mode, self.planner.status = self.controller.mode, self.controller.status
+        goal = self.planner.follow(waypoints)
+        self._hand_over(self.planner)
+        return goal
+
+    def receive(self, plan: Trajectory) -> None:
+        """Give the controller a planner's trajectory, unless that is from before the start."""
+        try:
+            if self.controller.running and plan.start_time < self._started - 0.1:
+                raise InputError("the plan was made before the controller was started")
+            self.controller.follow(plan)
+        except InputError as error:
+            if not self.controller.goal.is_open:
+                self.controller.goal = Goal("failed", str(error), plan.start_time)
+
+    def _sense(self, arrived: Sequence[Sequence[JointState]]) -> None:
+        controller = self.controller
+        for index, sensing in enumerate(self.sensing):
+            self.percepts[index] = percepts = []
+            for state in arrived[index]:
+                percepts.append(percept := sensing.step(state, controller.mode))
+                controller.feel(percept.residual, percept.events, index)
+                if percept.contacts is not None:
+                    controller.envelopes[index].contacts = percept.contacts
+
+    def _plan(self, planner: Planner, state: JointState) -> None:
+        controller = self.controller
+        planner.state, planner.mode, planner.status = state, controller.mode, controller.status
+        planner.answered = state.time
+        if planner.catcher is not None:
+            for percept in self.percepts[0]:
+                planner.catcher.feel(percept.residual)
+        planner.hear(controller.goal)
+        try:
+            planner.step()
+        except InputError as error:  # The arm must go on being commanded.
+            controller.fail(str(error))
+        self._hand_over(planner)
+
+    def _hand_over(self, planner: Planner) -> None:
+        for plan in planner.outbox:
+            if isinstance(plan, HaltingPlan):
+                self._in_planning.append((self._time + self.planning_time, plan))
+            else:
+                self.receive(plan)
+        planner.outbox.clear()
+        if self._in_planning and self._time >= self._in_planning[0][0] and self.controller.running:
+            self.controller.follow(self._in_planning.popleft()[1])

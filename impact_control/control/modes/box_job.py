@@ -1,0 +1,151 @@
+"""What the modes that handle a box know together: the hands, the box and the impact map."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.errors import RunError
+from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import identity, solve_positive
+from impact_control.control.envelope import Envelope
+from impact_control.control.modes.box_estimate import BoxEstimate
+from impact_control.control.modes.box_parameters import GrabParameters
+from impact_control.model.cell import INWARD, BoxParameters, CellParameters
+from impact_control.model.dynamics import Dynamics, Motion
+from impact_control.model.records import JointState
+from impact_control.reference.spreading.fields import ApproachField
+from impact_control.reference.spreading.impact_map import configured_map
+from impact_control.reference.spreading.parameters import FieldParameters
+
+_LANDING = ("approach", "intermediate")
+_MODES = (*_LANDING, "carry", "set_down", "let_go")
+_FAILURES = {
+    "missed": "the box was missed: not every hand had settled on it within `overreach`",
+    "blocked": "an arm met more than `force_limit`, or was touched before it came within "
+    "`overreach` of the box",
+    "lost": "the box was lost: a pad came free or slid, or the hands do not feel its weight",
+}
+
+
+class Member:
+    """One arm in the cell's frame.
+
+    Attributes:
+        hand: The pad's motion.
+        posture: To which its spare freedom is drawn.
+    """
+
+    def __init__(self, envelope: Envelope) -> None:
+        assert envelope.base is not None
+        self.envelope, self.base, self.dynamics = envelope, envelope.base, Dynamics(envelope.arm)
+        self._to_cell = np.kron(np.eye(2), self.base.rotation)
+        self.posture = zero = np.zeros(envelope.arm.dof)
+        self.update(zero, zero)
+
+    @property
+    def state(self) -> JointState:
+        """That of the present step."""
+        return self.envelope.now.state
+
+    def update(self, position: Array, velocity: Array) -> None:
+        """Compute the dynamics and the hand's motion at a state."""
+        (pose, *rest), turn = self.dynamics.update(position, velocity).tool, self._to_cell
+        self.hand = Motion(self.base * pose, *map(turn.dot, rest))
+
+    def locate(self) -> tuple[pin.SE3, Array]:
+        """Return the hand's pose and Jacobian, which need no velocity."""
+        pose, jacobian = self.dynamics.arm.tool_pose_and_jacobian(self.state.position)
+        return self.base * pose, self._to_cell @ jacobian
+
+    def felt_force(self) -> Array:
+        """Return the force in N on the pad that best explains the residual."""
+        jacobian = self.hand.jacobian
+        gram = jacobian.dot(jacobian.T) + identity(6, 1e-6)
+        return solve_positive(gram, jacobian.dot(self.envelope.now.residual))[:3]
+
+
+class BoxJob:
+    """One cycle after another, from the approach to letting go.
+
+    Attributes:
+        time: That of the newest state, and `period` the usual time between two steps.
+        heights: By member, where it first landed above the resting box's centre, in m.
+        fields: Each hand's field towards the resting box.
+    """
+
+    def __init__(self, envelopes: Sequence[Envelope]) -> None:
+        self._settings = settings = envelopes[0].settings
+        self.members = [Member(envelope) for envelope in envelopes]
+        self.box = BoxEstimate(settings[BoxParameters])
+        self.impact_map = configured_map(envelopes[0].arm, settings)
+        self.skew_limit = settings[GrabParameters].state_skew_limit
+        self.time = self.period = 0.0
+        self.heights: dict[int, float] = {}
+        self.fields: list[ApproachField] = []
+
+    @property
+    def hands(self) -> list[Motion]:
+        """The motion of each pad."""
+        return [member.hand for member in self.members]
+
+    def measure(self) -> None:
+        """Bring each member to its measured state."""
+        for member in self.members:
+            member.update(member.state.position, member.state.velocity)
+
+    def aim(self) -> None:
+        """Lay the fields towards where the box is now taken to rest."""
+        shape, self.fields = self._settings[FieldParameters], []
+        for index in range(len(self.members)):
+            point = -0.5 * self.box.size * INWARD[index]
+            point[2] = shape.impact_heights[index]
+            self.fields.append(ApproachField(self.box.rest, point, INWARD[index], shape))
+
+    def is_near(self, index: int) -> bool:
+        """Say whether a hand is where it may meet the box."""
+        gap = self.fields[index].gap(self.members[index].hand.position)
+        return gap <= self._settings[GrabParameters].overreach
+
+    def see(self, time: float, pose: pin.SE3) -> None:
+        """Take a sighting of a tracked box, in the cell's frame."""
+        if self._settings[BoxParameters].box_tracked:
+            self.box.see(time, pose)
+
+    def prepare(self, mode: str) -> None:
+        """Expect another box, or raise a RunError if the arms cannot begin a cycle."""
+        if mode != "hold":
+            raise RunError("the controller must be started and in hold")
+        if any(member.envelope.is_touched for member in self.members):
+            raise RunError("an arm is still in contact")
+        sighting, self.box = self.box.sighting, BoxEstimate(self._settings[BoxParameters])
+        if sighting is not None:
+            self.box.see(*sighting)
+
+    def notice(self, index: int, mode: str) -> list[str]:
+        """Return the table's events for what an arm's detector has just said."""
+        member = self.members[index]
+        if mode not in _LANDING:
+            return []
+        if mode == "approach" and not self.is_near(index):
+            return ["obstacle"]
+        self.box.disturb()
+        self.heights.setdefault(index, self.box.rest.actInv(member.hand.position)[2])
+        is_full = all(other.envelope.touch == "settled" for other in self.members)
+        return [member.envelope.touch, *["full_contact"] * is_full]
+
+    def failure(self, mode: str, event: str) -> str:
+        """Say why a cycle has failed, if an event in a mode means that."""
+        return _FAILURES.get(event, "") if mode in _MODES else ""
+
+    def missing_input(self, states: Sequence[JointState], mode: str) -> str:
+        """Name an arm whose state is too old, or a tracker that is silent, or return ''."""
+        now, settings = max(state.time for state in states), self._settings
+        for name, state in zip(settings[CellParameters].arm_names, states, strict=True):
+            if now - state.time > self.skew_limit:
+                return f"the joint state of {name} is more than {self.skew_limit:g} s behind"
+        timeout, sighting = settings[GrabParameters].tracking_timeout, self.box.sighting
+        needs_pose = settings[BoxParameters].box_tracked and mode != "hold"
+        if needs_pose and (sighting is None or abs(now - sighting[0]) > timeout):
+            return f"the box is tracked, but no pose came within {timeout:g} s"
+        return ""

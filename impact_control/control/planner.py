@@ -1,0 +1,156 @@
+"""Which plans go to the controller, and when. Each answers a request, and none is repeated."""
+
+import secrets
+from collections.abc import Callable
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from impact_control.common.errors import InputError, blame
+from impact_control.common.extras import require
+from impact_control.common.memory import Memory
+from impact_control.common.parameters import Array, Settings
+from impact_control.control.goals import Goal
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.supervisor import IDLE
+from impact_control.control.transitions import Table, configured_table
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.model.arm import Arm
+from impact_control.model.records import JointState
+from impact_control.reference.catching import Catcher
+from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
+from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.trajectory import Trajectory
+from impact_control.reference.waypoint_files import read_waypoints
+from impact_control.reference.waypoints import JointWaypoints, Waypoints
+
+_PLANNING_TIME = 0.1  # s. A plan that replaces a moving one takes over this much later.
+_ANSWER_TIME = 2.0  # s of robot time in which the controller must have taken a plan.
+_SILENCE = 0.5  # s
+_SAME_STAMP = 5e-6  # s
+
+
+class Planner:
+    """The work of `reference_generator`: goals and the waypoint file in, plans out.
+
+    The file and a catch need a cue from a start, which names this very object in the launch's
+    memory. So a planner that is made later repeats neither.
+
+    Attributes:
+        state: The arm's latest. Set it, `mode` and `status` of the controller, and then `step`.
+        answered: The stamp of the last state that the controller has answered.
+        waited: The wall time since that answer, in s, for when robot time has stopped too.
+        plan: The last trajectory that was given out, and `goal` what has become of it.
+        outbox: The plans that are waiting for the controller.
+        catcher: Give it the residuals and the tracked poses, if the behaviour is `catch`.
+    """
+
+    def __init__(
+        self,
+        arm: Arm,
+        settings: Settings,
+        memory: Memory,
+        table: Table | None = None,
+        clock: Callable[[], float] = perf_counter,
+    ) -> None:
+        """`clock` tells how late a halting plan is."""
+        self._arm, self._memory, self._name = arm, memory, secrets.token_hex(4)
+        self._table = table or configured_table(settings)
+        self._generator = ReferenceGenerator(arm, settings)
+        self._file = file = settings[GeneratorParameters].trajectory
+        self._waypoints = read_waypoints(Path(file), arm.joint_names) if file else None
+        self._new_catcher = lambda: Catcher(arm, settings, clock)
+        self.catcher: Catcher | None = None
+        if settings[ControllerParameters].behaviour == "catch":
+            require("casadi")
+            self.catcher = self._new_catcher()
+        self._cue, self._may_catch, self._has_caught, self._is_taken = None, False, False, False
+        self.state: JointState | None = None
+        self.plan: Trajectory | None = None
+        self.mode, self.status, self.goal = IDLE, "stopped", Goal()
+        self.answered, self.waited = -np.inf, 0.0
+        self._patience = max(_SILENCE, 2 * settings[DriverParameters].state_timeout)
+        self.outbox: list[Trajectory | HaltingPlan] = []
+        memory.put("planner", self._name)
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether it can plan for a goal."""
+        return not self._obstacle()
+
+    def step(self) -> None:
+        """Follow the controller and its cues. A file or a catch may raise an InputError."""
+        if self._memory.get("planner") != self._name:
+            self._memory.put("planner", self._name)
+        if (obstacle := self._obstacle()) or self.state is None:
+            self.goal.end("failed", obstacle)
+            self.plan, self._may_catch = None, False
+            if self._has_caught:
+                self.catcher, self._has_caught = self._new_catcher(), False
+            return
+        if not self._is_taken and self.state.time > self.goal.stamp + _ANSWER_TIME:
+            self.goal.end("failed", "qp_controller did not take the plan")
+        cue = self._memory.get("cue")
+        if cue and cue != self._cue and cue["planner"] == self._name and self.mode != IDLE:
+            self._cue, self._may_catch = cue, True
+            if cue["first"] and self._waypoints is not None:
+                with blame(self._file):
+                    self.follow(self._waypoints)
+        if self.catcher and self._may_catch and (plan := self.catcher.step(self.state.time)):
+            self._has_caught = True
+            self.outbox.append(plan) if isinstance(plan, HaltingPlan) else self._give(plan)
+
+    def hear(self, goal: Goal) -> None:
+        """Take the controller's word on a goal."""
+        if abs(goal.stamp - self.goal.stamp) < _SAME_STAMP and goal.state:
+            self._is_taken = True
+            if not goal.is_open:
+                self.goal.end(goal.state, goal.cause)
+
+    def follow(self, waypoints: Waypoints, from_here: bool = False) -> Goal:
+        """Give out the plan through waypoints, or raise an InputError. The plan in force goes on.
+
+        With `from_here`, joint waypoints that were planned from another place are refused.
+        """
+        time, position, velocity = self._departure()
+        if from_here and isinstance(waypoints, JointWaypoints):
+            waypoints = self._generator.check_start(waypoints, position)
+        return self._give(self._generator.plan(waypoints, time, position, velocity))
+
+    def brake(self) -> Goal:
+        """Replace the present plan by one that comes to rest."""
+        time, position, velocity = self._departure()
+        moving = np.zeros(self._arm.dof) if velocity is None else velocity
+        return self._give(self._generator.brake(time, position, moving))
+
+    def _obstacle(self) -> str:
+        """Say why no goal can be followed, or return ''."""
+        if self.status != "running":
+            return f"the controller is not started ({self.status}); call qp_controller/start"
+        if self.state is None:
+            return "no joint state has arrived"
+        if max(self.state.time - self.answered, 0.5 * self.waited) > self._patience:
+            return "qp_controller is silent"
+        return ""
+
+    def _departure(self) -> tuple[float, Array, Array | None]:
+        """Return the time, position and velocity from which a new plan starts."""
+        if (obstacle := self._obstacle()) or self.state is None:
+            raise InputError(obstacle)
+        if refusal := self._table.refusal("hold" if self.mode == IDLE else self.mode):
+            raise InputError(refusal)
+        later, plan = self.state.time + _PLANNING_TIME, self.plan
+        if plan is not None and self.mode == "track" and later < plan.end_time:
+            time, position, velocity = later, plan.position(later), plan.velocity(later)
+        else:
+            time, position, velocity = self.state.time, self.state.position, None
+        if abs(time - self.goal.stamp) < 100 * _SAME_STAMP:  # Each goal needs a stamp of its own.
+            time = self.goal.stamp + 2 * _SAME_STAMP
+        return time, position, velocity
+
+    def _give(self, plan: Trajectory) -> Goal:
+        self.goal.end("replaced", "a newer goal came")
+        self.plan, self.goal, self._is_taken = plan, Goal("accepted", "", plan.start_time), False
+        self.outbox.append(plan)
+        return self.goal
