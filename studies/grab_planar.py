@@ -8,7 +8,7 @@ import numpy as np
 from impact_control.cli.output import print_table
 from impact_control.common.parameters import Array
 from impact_control.reference.spreading.impact_map import configured_map
-from impact_control.scenarios.grab.mapping import simulate_impact
+from impact_control.scenarios.impact_mapping import simulate_impact
 from impact_control.scenarios.kinds import load_scenario, run_scenario
 
 TABLE_4_1 = (  # The hands' heights, the box's velocity (x, y, turn), and the map's error.

@@ -11,11 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from impact_control.analysis.signals import Signals
 from impact_control.cli.output import print_table
 from impact_control.configuration.layers import make_layer
-from impact_control.scenarios.grab.direct import DirectCellRun
-from impact_control.scenarios.grab.figures import EFFORT_TIME, CellSignals, cell_figures
+from impact_control.scenarios.direct import DirectRun
+from impact_control.scenarios.figures.box import EFFORT_TIME
 from impact_control.scenarios.kinds import load_scenario
+from impact_control.scenarios.results import RunLabel, summarise
 
 VARIANTS = (
     "default",
@@ -34,8 +36,8 @@ MEANS_AND_WORST = ("box_error_m", "box_true_error_m", "landing_gap_s", "impact_s
 def run_cycle(variant: str, seed: int) -> dict[str, Any]:
     """Return the figures of one run, which ends as soon as they are all known."""
     configuration = load_scenario([make_layer("study", {"scene.seed": seed})], "dual-grab", variant)
-    run = DirectCellRun(configuration)
-    modes = run.trace.arms[0].modes
+    run = DirectRun(configuration)
+    modes = run.trace.modes
 
     def is_over() -> bool:
         since, mode = modes[-1]
@@ -44,7 +46,8 @@ def run_cycle(variant: str, seed: int) -> dict[str, Any]:
         return len(modes) > 2 and mode == "hold"
 
     run.run(until=is_over)
-    figures = cell_figures(CellSignals(run.trace, configuration))
+    label = RunLabel("dual-grab", variant, "direct")
+    figures = summarise(Signals(run.trace, configuration.arm), configuration, label)
     unreached = ("box_held", "box_error_m", "box_true_error_m") if variant in IMPACT_ONLY else ()
     return figures | dict.fromkeys(unreached) | {"fault": run.controller.fault}
 

@@ -9,14 +9,15 @@ import numpy as np
 import pytest
 from support import ROOT
 
+from impact_control.analysis.recording import read_recording
+from impact_control.analysis.signals import Signals
+from impact_control.benchmark.rig import Rig
 from impact_control.common.errors import InputError, RunError
 from impact_control.configuration.layers import make_layer
 from impact_control.model.records import ContactEvent
-from impact_control.scenarios.grab.direct import DirectCellRun
-from impact_control.scenarios.grab.figures import CellSignals, cell_figures
-from impact_control.scenarios.grab.recording import read_recording
-from impact_control.scenarios.grab.timing import control_step
+from impact_control.scenarios.direct import DirectRun
 from impact_control.scenarios.kinds import load_scenario, run_scenario
+from impact_control.scenarios.results import RunLabel, summarise
 
 CYCLE = ["hold", "approach", "intermediate", "carry", "set_down", "let_go", "hold"]
 PLANAR_STUDY = runpy.run_path(str(ROOT / "studies/grab_planar.py"))
@@ -24,23 +25,27 @@ PLANAR_STUDY = runpy.run_path(str(ROOT / "studies/grab_planar.py"))
 
 def prepared(task="dual-grab", variant="default", values=None):
     configuration = load_scenario([make_layer("test", values or {})], task, variant)
-    return DirectCellRun(configuration), configuration
+    return DirectRun(configuration), configuration
 
 
 def advance(run, mode, beyond=0.0):
     """Run until a mode is entered after the start, and for some time more."""
-    modes = run.trace.arms[0].modes
+    modes = run.trace.modes
     run.run(until=lambda: len(modes) > 2 and run.controller.mode in (mode, "hold"))
     assert run.controller.mode == mode, run.controller.fault
-    for _ in range(round(beyond / run.cell.simulator.period)):
+    for _ in range(round(beyond / run.robot.simulator.period)):
         run.step()
+
+
+def summary_of(run, configuration):
+    return summarise(Signals(run.trace, configuration.arm), configuration, RunLabel("", "", ""))
 
 
 @cache
 def figures(variant, mode="hold", beyond=0.0, task="dual-grab"):
     run, configuration = prepared(task, variant)
     advance(run, mode, beyond)
-    return cell_figures(CellSignals(run.trace, configuration))
+    return summary_of(run, configuration)
 
 
 def assert_delivered(summary):
@@ -61,7 +66,7 @@ def test_the_command_grabs_a_box_that_is_off_and_sets_it_down(cli, tmp_path):
     assert summary["box_true_error_m"] > 0.02  # No untracked controller can know the offset.
     assert_delivered(summary)
     assert "around the impacts" in (tmp_path / "report.html").read_text()
-    trace = read_recording(tmp_path / "recording", prepared()[1])
+    trace = read_recording(tmp_path / "recording", prepared()[1].arm, "", ("left", "right"))
     first, last = trace.box[0], trace.box[-1]
     assert first.pose.translation == pytest.approx([0.03, -0.03, 0.42])
     assert last.pose.translation[2] == pytest.approx(0.42, abs=0.002)
@@ -96,7 +101,7 @@ def test_flexible_joints():
 def test_states_that_arrive_out_of_step(composed):
     run, configuration = prepared(values={"scene.state_lag_samples": 2, "scene.composed": composed})
     advance(run, "set_down", 0.01)
-    assert_delivered(cell_figures(CellSignals(run.trace, configuration)))
+    assert_delivered(summary_of(run, configuration))
 
 
 def test_one_arm_hits_and_pushes_with_the_same_modes():
@@ -168,7 +173,7 @@ def test_a_failed_grab_ends_at_rest_in_hold(values, cause):
     run, configuration = prepared(values=values)
     advance(run, "hold", 0.8)
     assert cause in run.controller.fault and run.controller.mode == "hold"
-    summary = cell_figures(CellSignals(run.trace, configuration))
+    summary = summary_of(run, configuration)
     assert summary["limit_violations"] == 0 and summary["cycle_time_s"] is None
     assert_at_rest(run)
 
@@ -224,8 +229,9 @@ def test_a_tracker_that_falls_silent_is_a_fault():
 
 
 def test_the_step_for_benchmarks_can_be_repeated():
-    step = control_step("approach")
-    assert [len(step()) for _ in range(3)] == [2, 2, 2]
+    rig = Rig("dual-grab", "approach", {})
+    states = [own.states[-1] for own in rig.run.trace.arms]
+    assert [len(rig.controller.step(states)) for _ in range(3)] == [2, 2, 2]
 
 
 def test_nothing_is_commanded_before_the_start_and_a_silent_arm_stops_both():

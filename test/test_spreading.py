@@ -18,8 +18,8 @@ from impact_control.qp.limits.pad import pad_limit
 from impact_control.qp.tasks.synchronisation import synchronisation_task
 from impact_control.reference.spreading.fields import ApproachField, CarryField
 from impact_control.reference.spreading.parameters import FieldParameters
-from impact_control.sim.grab import compliant_contact
-from impact_control.sim.grab.compliant_contact import Contacts, implicit_step
+from impact_control.sim import compliant_contact
+from impact_control.sim.compliant_contact import Contacts, implicit_step
 
 SHAPE = FieldParameters()
 X, Z = np.eye(3)[0], np.eye(3)[2]

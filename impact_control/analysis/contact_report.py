@@ -7,8 +7,7 @@ import numpy as np
 from impact_control.analysis.contacts import Findings, contact_table
 from impact_control.analysis.logs.reader import Log
 from impact_control.analysis.page import Page
-from impact_control.analysis.plots import Curve, Plot, Span
-from impact_control.analysis.report import joint_curves
+from impact_control.analysis.plots import Curve, Plot, Span, joint_curves
 
 _MOST_CONTACTS = 500
 _TOP_LEVEL = 4.0

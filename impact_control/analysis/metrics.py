@@ -27,7 +27,7 @@ def limit_violations(signals: Signals) -> int:
     broken |= (signals.velocity < lowest - 1e-3) | (signals.velocity > highest + 1e-3)
     broken |= np.abs(signals.torque) >= limits.torque  # The plant saturates there.
     count = int(broken.any(axis=1).sum())
-    applied = signals.trace.applied
+    applied = signals.records.applied
     if len(applied) > 1:
         periods = np.diff([sent.time for sent in applied])[:, None]
         speeds = np.abs(np.diff([sent.set_point for sent in applied], axis=0)) / periods
@@ -38,14 +38,15 @@ def limit_violations(signals: Signals) -> int:
 
 
 def common_figures(signals: Signals) -> dict[str, Any]:
-    """Return the figures that every run has."""
+    """Return the figures that every run has, over all its arms."""
+    touching = np.any([own.touching for own in signals.arms], axis=0)
     return {
         "modes": [mode for _, mode in signals.trace.modes if mode != "idle"],
-        "limit_violations": limit_violations(signals),
+        "limit_violations": sum(map(limit_violations, signals.arms)),
         "qp_failures": signals.trace.failed_solves,
-        "contact_force_peak_n": float(signals.force.max()),
-        "contact_count": len(signals.contacts),
-        "contact_time_s": float(np.diff(signals.time)[signals.touching[1:]].sum()),
+        "contact_force_peak_n": max(float(own.force.max()) for own in signals.arms),
+        "contact_count": sum(len(own.contacts) for own in signals.arms),
+        "contact_time_s": float(np.diff(signals.time)[touching[1:]].sum()),
     }
 
 

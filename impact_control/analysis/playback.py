@@ -1,12 +1,15 @@
 """What the report's 3D playback shows, as plain data for `playback.js`."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import pinocchio as pin
 
-from impact_control.analysis.signals import Signals
+from impact_control.analysis.trace import Trace
 from impact_control.common.parameters import Array
+from impact_control.model.arm import Arm
 from impact_control.model.boxes import Box
 from impact_control.model.records import Contact
 from impact_control.model.shapes import Shape
@@ -36,39 +39,57 @@ def _capsule(shape: Shape) -> list[Any]:
 
 
 def _arrows(contacts: Sequence[Contact], poses: Array) -> list[Any]:
-    return [_rounded([poses[c.link, :3] @ [*c.point, 1.0], c.force]) for c in contacts]
+    """Return each place and force in the scene's frame. The first pose is that of the base."""
+    return [
+        _rounded([poses[c.link, :3] @ [*c.point, 1.0], poses[0, :3, :3] @ c.force])
+        for c in contacts
+    ]
+
+
+def _frame(trace: Trace, arm: Arm, bases: Sequence[pin.SE3], sample: int) -> dict[str, Any]:
+    time, loose = trace.truth[sample].time, trace.truth[sample].object
+    if trace.box:
+        pose = trace.box[sample].pose
+        loose = np.r_[pose.translation, pin.rpy.matrixToRpy(pose.rotation)[2]]
+    links, true, estimated = [], [], []
+    for own, base in zip(trace.arms, bases, strict=True):
+        poses = base.homogeneous @ arm.link_poses(own.truth[sample].position)
+        links += _rounded(poses[:, :3])
+        true += _arrows(own.truth[sample].contacts, poses)
+        if latest := bisect_right(own.contacts, time, key=lambda found: found.time):
+            estimated += _arrows(own.contacts[latest - 1].contacts, poses)
+    mode = bisect_right(trace.modes, time, key=lambda change: change[0])
+    return {
+        "time": _rounded(time),
+        "mode": trace.modes[mode - 1][1] if mode else "",
+        "links": links,
+        "true": true,
+        "estimated": estimated,
+        "object": None if loose is None else _rounded(loose[:4]),
+    }
 
 
 def playback_scene(
-    signals: Signals, boxes: Sequence[Box], object_size: Array | None = None
+    trace: Trace, arm: Arm, bases: Sequence[pin.SE3], boxes: Sequence[Box], object_size: Array
 ) -> dict[str, Any]:
-    """Return the shapes once, and for each frame the poses and the true and estimated forces."""
-    arm, trace, times = signals.arm, signals.trace, signals.time
-    count = min(int((times[-1] - times[0]) / _FRAME_TIME) + 2, _MOST_FRAMES)
-    estimated_at = [found.time for found in trace.contacts]
-    switches = [time for time, _ in trace.modes]
-    frames = []
-    for index in np.linspace(0, len(times) - 1, count).astype(int):
-        truth, poses = trace.truth[index], arm.link_poses(signals.position[index])
-        latest = int(np.searchsorted(estimated_at, truth.time, "right"))
-        mode = int(np.searchsorted(switches, truth.time, "right"))
-        frames.append(
-            {
-                "time": _rounded(truth.time),
-                "mode": trace.modes[mode - 1][1] if mode else "",
-                "links": _rounded(poses[:, :3]),
-                "true": _arrows(truth.contacts, poses),
-                "estimated": _arrows(trace.contacts[latest - 1].contacts if latest else (), poses),
-                "object": None if truth.object is None else _rounded(truth.object[:4]),
-            }
-        )
+    """Return the shapes once, and for each frame the poses and the true and estimated forces.
+
+    The links of all arms are numbered through, as if they were one long chain.
+    """
+    count = min(int((trace.truth[-1].time - trace.truth[0].time) / _FRAME_TIME) + 2, _MOST_FRAMES)
+    samples = np.linspace(0, len(trace.truth) - 1, count).astype(int)
     # The rod only shows what carries the tool point. It has no body in the simulation.
     rod = [arm.dof, *_rounded([arm.flange.translation, arm.tool.translation]), _ROD_RADIUS]
+    capsules: list[Any] = [[0, [0, 0, 0.05], [0, 0, 0.12], 0.08], rod, *map(_capsule, arm.shapes)]
     return {
-        "capsules": [[0, [0, 0, 0.05], [0, 0, 0.12], 0.08], rod, *map(_capsule, arm.shapes)],
+        "capsules": [
+            [link + index * (arm.dof + 1), *shape]
+            for index in range(len(bases))
+            for link, *shape in capsules
+        ],
         "boxes": [
             _rounded(np.c_[box.pose.rotation * box.size / 2, box.pose.translation]) for box in boxes
         ],
-        "objectSize": None if object_size is None else _rounded(object_size),
-        "frames": frames,
+        "objectSize": _rounded(object_size),
+        "frames": [_frame(trace, arm, bases, sample) for sample in samples],
     }

@@ -53,6 +53,11 @@ class Span(NamedTuple):
     end: float
 
 
+def joint_curves(time: Array, rows: Array) -> list[Curve]:
+    """Return one curve for each joint."""
+    return [Curve(f"joint {number}", time, values) for number, values in enumerate(rows.T, start=1)]
+
+
 def shades(spans: Sequence[Span]) -> dict[str, str]:
     """Give each name a colour."""
     names = dict.fromkeys(span.name for span in spans)

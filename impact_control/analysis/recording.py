@@ -2,114 +2,133 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from impact_control.analysis.trace import Trace
-from impact_control.messages import decode, topics
+from impact_control.analysis.trace import ArmTrace, Trace
+from impact_control.messages import cell, decode, topics
 from impact_control.messages.bags import BagFactory, BagWriter, read_messages
 from impact_control.messages.encode import ERROR, OK, WARN, Encoder
 from impact_control.messages.topics import Topic
 from impact_control.model.arm import Arm
-from impact_control.model.records import ContactSet, Truth
+from impact_control.model.boxes import BoxState
+from impact_control.model.records import Truth
 
 _STATES = Topic("joint_states", topics.JOINT_STATE)
+
+Entry = tuple[float, Topic, Any]
 
 
 def write_recording(path: Path, trace: Trace, arm: Arm, parameters: str) -> None:
     """Write what a run without ROS would have published."""
+    factory = BagFactory()
+    encode = Encoder(arm, factory)
+    entries = [(box.time, cell.TRUE_BOX, cell.encode_box(factory, *box)) for box in trace.box]
+    for own in trace.arms:
+        for time, topic, message in _arm_messages(own, trace.modes, encode):
+            entries.append((time, cell.within(own.name, topic), message))
+    entries += _diagnostics(trace, encode)
     writer = BagWriter(path, parameters)
     try:
-        for time, topic, message in sorted(trace_messages(trace, arm), key=lambda entry: entry[0]):
+        for time, topic, message in sorted(entries, key=lambda entry: entry[0]):
             writer.write(topic, time, message)
     finally:
         writer.close()
 
 
-def trace_messages(trace: Trace, arm: Arm) -> Iterator[tuple[float, Topic, Any]]:
-    """Yield the time, topic and message of all that a trace holds."""
-    encode = Encoder(arm, BagFactory())
-    for state in trace.states:
+def _arm_messages(
+    own: ArmTrace, modes: list[tuple[float, str]], encode: Encoder
+) -> Iterator[Entry]:
+    for state in own.states:
         effort = np.zeros(0) if state.torque is None else state.torque
         fields = {"position": state.position, "velocity": state.velocity, "effort": effort}
         yield state.time, _STATES, encode.joints(state.time, "", **fields)
-    for truth, applied in zip(trace.truth, trace.applied, strict=False):
+    for truth, applied in zip(own.truth, own.applied, strict=False):
         for topic, message in encode.truth(truth, applied):
             yield truth.time, topic, message
-    switches = [time for time, _ in trace.modes]
-    for sent in trace.commands:
-        mode = trace.modes[bisect_right(switches, sent.time) - 1][1]
+    switches = [time for time, _ in modes]
+    for sent in own.commands:
+        mode = modes[bisect_right(switches, sent.time) - 1][1]
         yield sent.time, topics.COMMAND, encode.command(sent.time, mode, sent)
-    yield from ((r.time, topics.RESIDUAL, encode.residual(r)) for r in trace.residuals)
-    yield from ((c.time, topics.CONTACTS, encode.contacts(c)) for c in trace.contacts)
-    yield from ((e.time, topics.IMPACTS, encode.event(e)) for e in trace.events)
-    yield from ((t, topics.REFERENCE, encode.joints(t, position=q)) for t, q in trace.references)
-    yield from ((t, topics.MODE, encode.text(mode)) for t, mode in trace.modes)
+    yield from ((r.time, topics.RESIDUAL, encode.residual(r)) for r in own.residuals)
+    yield from ((c.time, topics.CONTACTS, encode.contacts(c)) for c in own.contacts)
+    yield from ((e.time, topics.IMPACTS, encode.event(e)) for e in own.events)
+    yield from ((t, topics.REFERENCE, encode.joints(t, position=q)) for t, q in own.references)
+    yield from ((t, topics.MODE, encode.text(mode)) for t, mode in modes)
+
+
+def _diagnostics(trace: Trace, encode: Encoder) -> Iterator[Entry]:
     for time, node, cause in trace.faults:
         yield time, topics.DIAGNOSTICS, encode.status(time, node, ERROR, cause, {})
+    end, count = trace.modes[-1][0] if trace.modes else 0.0, {"failed_solves": trace.failed_solves}
     if trace.refusal:
         refusal = {"refusal": trace.refusal}
-        yield (
-            switches[-1],
-            topics.DIAGNOSTICS,
-            encode.status(switches[-1], "reference_generator", WARN, "", refusal),
-        )
-    end, count = switches[-1] if switches else 0.0, {"failed_solves": trace.failed_solves}
+        yield end, topics.DIAGNOSTICS, encode.status(end, "reference_generator", WARN, "", refusal)
     yield end, topics.DIAGNOSTICS, encode.status(end, "qp_controller", OK, "", count)
 
 
-def read_recording(path: Path, arm: Arm, namespace: str = "") -> Trace:
+def read_recording(
+    path: Path, arm: Arm, namespace: str = "", arm_names: Sequence[str] = ("",)
+) -> Trace:
     """Read our own topics of a recording. The driver's states are left out."""
     prefix = f"/{namespace.strip('/')}".rstrip("/")
-    by_name = {t.name if t.name[0] == "/" else f"{prefix}/{t.name}": t for t in topics.RECORDED}
+    wanted = [cell.within(name, topic) for name in arm_names for topic in topics.RECORDED]
+    wanted.append(cell.TRUE_BOX)
+    by_name = {t.name if t.name[0] == "/" else f"{prefix}/{t.name}": t for t in wanted}
     found: dict[Topic, list[Any]] = defaultdict(list)
     for name, message in read_messages(path, by_name):
         found[by_name[name]].append(message)
 
-    def time(message: Any) -> float:
-        return decode.seconds(message.header.stamp)
-
-    trace = Trace(
-        residuals=[decode.residual(message) for message in found[topics.RESIDUAL]],
-        contacts=[decode.contacts(message, arm) for message in found[topics.CONTACTS]],
-        events=[decode.event(message) for message in found[topics.IMPACTS]],
-        references=[(time(message), message.position) for message in found[topics.REFERENCE]],
-        commands=list(filter(None, map(decode.command, found[topics.COMMAND]))),
-        watchdog_commands=list(filter(None, map(decode.command, found[topics.WATCHDOG]))),
-        applied=list(filter(None, map(decode.command, found[topics.TRUE_COMMAND]))),
-    )
-    touches = {
-        time(message): decode.contacts(message, arm) for message in found[topics.TRUE_CONTACTS]
-    }
-    moving = {time(m): np.r_[m.position, m.velocity] for m in found[topics.TRUE_OBJECT]}
-    for message in found[topics.TRUE_STATE]:
-        contacts = touches.get(time(message), ContactSet(0.0)).contacts
-        trace.truth.append(
-            Truth(
-                time(message),
-                message.position,
-                message.velocity,
-                message.effort,
-                contacts,
-                moving.get(time(message)),
-            )
-        )
-    for message in found[topics.COMMAND]:
-        trace.note_mode(time(message), message.header.frame_id)
+    trace = Trace.of(arm_names)
+    trace.box = [BoxState(*cell.decode_box(message)) for message in found[cell.TRUE_BOX]]
+    for own in trace.arms:
+        _read_arm(own, {t: found[cell.within(own.name, t)] for t in topics.RECORDED}, arm)
+    for message in found[cell.within(trace.name, topics.COMMAND)]:
+        trace.note_mode(_time(message), message.header.frame_id)
     for message in found[topics.DIAGNOSTICS]:
         for status in message.status:
             if status.name.startswith(prefix) or "/" not in status.name:
-                note_status(trace, time(message), status)
+                _note_status(trace, _time(message), status)
+    if trace.name:
+        _keep_common_samples(trace)
     return trace
 
 
-def note_status(trace: Trace, time: float, status: Any) -> None:
+def _time(message: Any) -> float:
+    return decode.seconds(message.header.stamp)
+
+
+def _read_arm(own: ArmTrace, found: dict[Topic, list[Any]], arm: Arm) -> None:
+    own.residuals = [decode.residual(message) for message in found[topics.RESIDUAL]]
+    own.contacts = [decode.contacts(message, arm) for message in found[topics.CONTACTS]]
+    own.events = [decode.event(message) for message in found[topics.IMPACTS]]
+    own.references = [(_time(message), message.position) for message in found[topics.REFERENCE]]
+    own.commands, own.watchdog_commands, own.applied = (
+        list(filter(None, map(decode.command, found[topic])))
+        for topic in (topics.COMMAND, topics.WATCHDOG, topics.TRUE_COMMAND)
+    )
+    touches = {_time(m): decode.contacts(m, arm).contacts for m in found[topics.TRUE_CONTACTS]}
+    moving = {_time(m): np.r_[m.position, m.velocity] for m in found[topics.TRUE_OBJECT]}
+    for message in found[topics.TRUE_STATE]:
+        time, joints = _time(message), (message.position, message.velocity, message.effort)
+        own.truth.append(Truth(time, *joints, touches.get(time, ()), moving.get(time)))
+
+
+def _note_status(trace: Trace, time: float, status: Any) -> None:
     """Keep the fault or the refusal that a node's diagnostic status reports."""
     if status.level == ERROR:
         trace.note_fault(time, status.name.rpartition("/")[2], status.message)
     trace.refusal = decode.values(status).get("refusal") or trace.refusal
     failed = int(decode.values(status).get("failed_solves", 0))
     trace.failed_solves = max(trace.failed_solves, failed)
+
+
+def _keep_common_samples(trace: Trace) -> None:
+    """Line a cell's truths up. A recorder joins and leaves each topic at a different time."""
+    series: list[list] = [trace.box, *(s for own in trace.arms for s in (own.truth, own.applied))]
+    common = set.intersection(*({entry.time for entry in entries} for entries in series))
+    for entries in series:
+        entries[:] = [entry for entry in entries if entry.time in common]

@@ -30,20 +30,37 @@ def force_size(contacts: Sequence[Contact]) -> float:
 
 
 class Signals:
-    """One row or value for each sample of the simulator."""
+    """One arm's row or value for each sample of the simulator.
 
-    def __init__(self, trace: Trace, arm: Arm) -> None:
-        self.trace = trace
+    Attributes:
+        records: That arm's part of the trace.
+    """
+
+    def __init__(self, trace: Trace, arm: Arm, index: int = 0) -> None:
+        self.trace, self.records = trace, trace.arms[index]
         self.arm = arm
-        self.time = np.array([truth.time for truth in trace.truth])
-        self.position = np.array([truth.position for truth in trace.truth])
-        self.velocity = np.array([truth.velocity for truth in trace.truth])
-        self.torque = np.array([truth.torque for truth in trace.truth])
+        self.time = np.array([truth.time for truth in self.records.truth])
+        self.position = np.array([truth.position for truth in self.records.truth])
+        self.velocity = np.array([truth.velocity for truth in self.records.truth])
+        self.torque = np.array([truth.torque for truth in self.records.truth])
+
+    @cached_property
+    def arms(self) -> list["Signals"]:
+        """The signals of each arm of the run."""
+        return [
+            self if records is self.records else Signals(self.trace, self.arm, index)
+            for index, records in enumerate(self.trace.arms)
+        ]
+
+    @cached_property
+    def first_touch(self) -> int | None:
+        """The first sample in which the arm touches anything."""
+        return next((at for at, truth in enumerate(self.records.truth) if truth.contacts), None)
 
     @cached_property
     def force(self) -> Array:
         """The contact force in N, as 10 ms means."""
-        sizes = [force_size(truth.contacts) for truth in self.trace.truth]
+        sizes = [force_size(truth.contacts) for truth in self.records.truth]
         return sensor_mean(self.time, np.array(sizes, dtype=float))
 
     @cached_property
@@ -74,7 +91,7 @@ class Signals:
 
         Once a plan has been followed, its end stays the reference, wherever the arm then holds.
         """
-        references = self.trace.references
+        references = self.records.references
         if spans := self.spans("track") or self.spans("hybrid"):
             references = [entry for entry in references if entry[0] < spans[-1][1]]
         if not references:

@@ -1,9 +1,11 @@
 """Everything that happened in one run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from impact_control.common.parameters import Array
+from impact_control.model.boxes import BoxState
 from impact_control.model.records import (
     ContactEvent,
     ContactSet,
@@ -23,16 +25,16 @@ class Fault(NamedTuple):
 
 
 @dataclass
-class Trace:
-    """Records in the order of time.
+class ArmTrace:
+    """One arm's records, in the order of time.
 
     Attributes:
+        name: Its namespace in a cell, or '' for a lone arm.
         commands: As the controller sent them; `watchdog_commands` likewise.
         applied: The commands as the simulated robot had them, one for each truth.
-        refusal: Why a catch was refused, if one was.
-        modes: Each change, with its time.
     """
 
+    name: str = ""
     states: list[JointState] = field(default_factory=list)
     residuals: list[Residual] = field(default_factory=list)
     contacts: list[ContactSet] = field(default_factory=list)
@@ -42,11 +44,35 @@ class Trace:
     watchdog_commands: list[SentCommand] = field(default_factory=list)
     truth: list[Truth] = field(default_factory=list)
     applied: list[SentCommand] = field(default_factory=list)
+
+
+@dataclass
+class Trace(ArmTrace):
+    """The records of the first arm, those of any others, and what all have in common.
+
+    Attributes:
+        box: The true states of a cell's box, one for each truth.
+        modes: Each change, with its time.
+        refusal: Why a catch was refused, if one was.
+    """
+
+    others: list[ArmTrace] = field(default_factory=list)
+    box: list[BoxState] = field(default_factory=list)
     modes: list[tuple[float, str]] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
     refusal: str = ""
     failed_solves: int = 0
     completed: bool = False
+
+    @staticmethod
+    def of(arm_names: Sequence[str]) -> "Trace":
+        """Return an empty trace for these arms."""
+        return Trace(arm_names[0], others=[ArmTrace(name) for name in arm_names[1:]])
+
+    @property
+    def arms(self) -> list[ArmTrace]:
+        """The records of each arm."""
+        return [self, *self.others]
 
     def note_mode(self, time: float, mode: str) -> None:
         """Add a mode if it differs from the last."""

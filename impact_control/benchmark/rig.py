@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from impact_control.common.errors import RunError
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import load_configuration
 from impact_control.model.records import Command, JointState
@@ -19,19 +20,20 @@ class Rig:
         self.arm = self.configuration.arm
         self.run = run = DirectRun(self.configuration)
         self.controller, self.simulator = run.controller, run.robot.simulator
-        while run.controller.mode != mode:
-            run.step()
+        run.run(until=lambda: run.controller.mode == mode)
+        if run.controller.mode != mode:
+            raise RunError(f"{task} did not reach the mode '{mode}'")
         for _ in range(round(extra_time / self.simulator.period)):
             run.step()
 
     def sense(self, state: JointState) -> None:
         """Do the sensing alone, and leave the controller none of Pinocchio's work from it."""
-        self.controller.feel(*self.run.sensing.step(state, self.controller.mode))
+        self.controller.feel(*self.run.sensing[0].step(state, self.controller.mode))
         self.arm.terms(-state.position, state.velocity)
 
     def sense_and_control(self, state: JointState) -> Command | None:
         """Do the whole step of the composed controller."""
-        self.controller.feel(*self.run.sensing.step(state, self.controller.mode))
+        self.controller.feel(*self.run.sensing[0].step(state, self.controller.mode))
         return self.controller.step(state)
 
     def advance(self, command: Command | None) -> None:

@@ -14,7 +14,6 @@ from impact_control.model.arm import TOOL_FRAME, Arm
 from impact_control.model.records import JointState
 from impact_control.qp.problem import StandardForm
 from impact_control.qp.tasks.keeping import TOOL_STIFFNESS
-from impact_control.scenarios.grab.timing import control_step
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 _NO_WALL = {"scene.obstacle_offset": [1, 0, 0], "scene.elastic": False}
@@ -53,10 +52,11 @@ def time_limited_step(timings: Timings, steps: int) -> None:
 
 
 def time_dual_step(timings: Timings, steps: int) -> None:
-    """Time two arms that carry a box."""
-    step = control_step("carry")
+    """Time two arms that carry a box: both QPs, with 12 and 26 variables, and both limiters."""
+    rig = Rig("dual-grab", "carry", {"qp_controller.composed": False})
+    states = [own.states[-1] for own in rig.run.trace.arms]
     for _ in range(steps):
-        timings.time("dual_arm_step", step)
+        timings.time("dual_arm_step", rig.controller.step, states)
 
 
 def time_position_step(timings: Timings, steps: int) -> None:

@@ -39,8 +39,8 @@ def _labels(names: list[str]) -> list[str]:
 def execute(options: argparse.Namespace) -> int:
     """Write `report.html`, and print the figures that differ."""
     require("mujoco", "rosbags", "matplotlib")
+    from impact_control.analysis.overlay import overlay_plots
     from impact_control.analysis.page import Page
-    from impact_control.analysis.report import overlay_plots
     from impact_control.scenarios.run_folder import read_run
 
     report = options.out / "report.html"

@@ -35,8 +35,7 @@ def execute(options: argparse.Namespace) -> int:
     require("mujoco", "rosbags")
     import numpy as np
 
-    from impact_control.model.cell import CellParameters
-    from impact_control.scenarios.grab.mapping import make_impact_map
+    from impact_control.scenarios.impact_mapping import make_impact_map
     from impact_control.scenarios.kinds import load_scenario
 
     if not 3 <= options.points <= _MOST_POINTS:
@@ -46,7 +45,7 @@ def execute(options: argparse.Namespace) -> int:
     if options.jobs < 1:
         raise InputError("--jobs: expected at least 1")
     configuration = load_scenario(user_layers(options), options.scenario, options.variant)
-    if not configuration.settings[CellParameters].arm_names:
+    if not configuration.is_cell:
         raise InputError(f"{options.scenario} has no box to hit; try dual-grab or hit-and-push")
     if options.out.is_dir():
         raise InputError(f"{options.out} is a folder; --out names the map's file")

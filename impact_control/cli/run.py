@@ -3,7 +3,7 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from impact_control.cli import output
 from impact_control.cli.options import add_arm_options, user_layers
@@ -12,6 +12,7 @@ from impact_control.common.extras import require
 from impact_control.common.resources import shipped_names
 
 if TYPE_CHECKING:
+    from impact_control.analysis.trace import Trace
     from impact_control.configuration.loading import Configuration
 
 EXAMPLES = """\
@@ -40,8 +41,8 @@ def execute(options: argparse.Namespace) -> int:
     """Check all input, run, and print the figures."""
     require("mujoco", "rosbags", "matplotlib", *([] if options.direct else ["rclpy"]))
     from impact_control.configuration.layers import make_layer
-    from impact_control.scenarios.kinds import kind_of, load_scenario
-    from impact_control.scenarios.results import RunLabel
+    from impact_control.scenarios.kinds import load_scenario
+    from impact_control.scenarios.results import RunLabel, write_results
 
     folder: Path = options.out
     results = [folder / name for name in _RESULTS]
@@ -52,7 +53,7 @@ def execute(options: argparse.Namespace) -> int:
     trace = (_run_direct if options.direct else _run_nodes)(configuration, folder, results)
 
     label = RunLabel(options.scenario, options.variant, "direct" if options.direct else "ros")
-    summary = kind_of(configuration).write_results(folder, trace, configuration, label)
+    summary = write_results(folder, trace, configuration, label)
     output.print_table(
         item for item in summary.items() if item[0] != "schema" and item[1] is not None
     )
@@ -60,36 +61,37 @@ def execute(options: argparse.Namespace) -> int:
     return 0 if summary["completed"] else 1
 
 
-def _run_direct(configuration: "Configuration", folder: Path, results: list[Path]) -> Any:
-    from impact_control.scenarios.kinds import kind_of, run_to_end
+def _run_direct(configuration: "Configuration", folder: Path, results: list[Path]) -> "Trace":
+    from impact_control.analysis.recording import write_recording
+    from impact_control.scenarios.direct import DirectRun
+    from impact_control.scenarios.kinds import run_to_end
 
-    kind = kind_of(configuration)
-    run = kind.direct_run(configuration)
+    run = DirectRun(configuration)
     output.clear(results)
     (folder / "parameters.yaml").write_text(configuration.to_yaml(), encoding="utf-8")
     try:
         run_to_end(run, progress=True)
     except KeyboardInterrupt:
         print("interrupted; saving what there is", file=sys.stderr)
-    kind.write_recording(folder / "recording", run.trace, configuration)
+    write_recording(folder / "recording", run.trace, configuration.arm, configuration.to_yaml())
     return run.trace
 
 
-def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]) -> Any:
-    from impact_control.ros.cell_graph import describe_scenario_graph
+def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]) -> "Trace":
+    from impact_control.analysis.recording import read_recording
+    from impact_control.ros.graph import describe_graph
     from impact_control.ros.isolation import isolated_environment
     from impact_control.ros.processes import Processes
     from impact_control.ros.transport import check_driver_types
-    from impact_control.scenarios.kinds import kind_of
+    from impact_control.scenarios.setup import SimulatedRobot
 
-    kind = kind_of(configuration)
-    kind.check(configuration)  # Refuses a bad scene or trajectory before any process starts.
+    SimulatedRobot(configuration)  # Refuses a bad scene or trajectory before any process starts.
     check_driver_types(configuration.settings)
     output.clear(results)
     name, status = "", 0
     try:
         with Processes(isolated_environment()) as processes:
-            for node in describe_scenario_graph(configuration, folder):
+            for node in describe_graph(configuration, folder, simulated=True):
                 label = f"{node.namespace}/{node.name}".lstrip("/")
                 processes.start(label, [*node.program, *node.ros_arguments])
             name, status = processes.wait_for_first()
@@ -98,8 +100,8 @@ def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]
     if not (folder / "recording" / "metadata.yaml").is_file():
         culprit = f": {name} ended with status {status}" if name else ""
         raise RunError(f"the run ended before anything was recorded{culprit}")
-    trace = kind.read_recording(folder / "recording", configuration)
-    trace.completed = name.endswith("simulator") and status == 0
-    if name and not name.endswith("simulator") and trace.truth:
+    trace = read_recording(folder / "recording", configuration.arm, "", configuration.arm_names)
+    trace.completed = name == "simulator" and status == 0
+    if name and name != "simulator" and trace.truth:
         trace.note_fault(trace.truth[-1].time, name, f"the node {name} ended with status {status}")
     return trace

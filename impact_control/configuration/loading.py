@@ -18,6 +18,7 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
 from impact_control.model.arm import Arm
+from impact_control.model.cell import CellParameters
 from impact_control.model.parameters import ArmParameters
 from impact_control.model.recognition import recognise
 from impact_control.qp.solver import check_solver
@@ -32,6 +33,16 @@ class Configuration:
 
     settings: Settings
     arm: Arm
+
+    @property
+    def is_cell(self) -> bool:
+        """Whether the arms are named, and handle a box."""
+        return bool(self.settings[CellParameters].arm_names)
+
+    @property
+    def arm_names(self) -> tuple[str, ...]:
+        """Each arm's namespace, relative to the controller's. That of a lone arm is ''."""
+        return self.settings[CellParameters].arm_names or ("",)
 
     def values(self) -> dict[str, Any]:
         """Return the value in force of every key."""

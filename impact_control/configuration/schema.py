@@ -6,9 +6,9 @@ from typing import ClassVar
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Definition, Parameters, parameter
-from impact_control.configuration.grab_groups import GRAB_GROUPS
 from impact_control.control.bounded_tracking import TrackingParameters
 from impact_control.control.force_model import ForceModelParameters
+from impact_control.control.grab.parameters import GrabParameters
 from impact_control.control.guards import GuardParameters
 from impact_control.control.modes.catch import ComplyParameters
 from impact_control.control.modes.strike import StrikeParameters
@@ -18,15 +18,22 @@ from impact_control.control.touched_point import TouchParameters
 from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
+from impact_control.model.cell import BoxParameters, CellParameters
 from impact_control.model.parameters import ArmParameters
 from impact_control.reference.catching import CatchParameters
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
+from impact_control.reference.spreading.parameters import FieldParameters
 from impact_control.sensing.groups import SENSING_GROUPS
 from impact_control.sim.dialect import DialectParameters
 from impact_control.sim.hand import HandParameters
 from impact_control.sim.moving_object import MovingObjectParameters
-from impact_control.sim.parameters import PlantParameters, RunParameters, SceneParameters
+from impact_control.sim.parameters import (
+    BoxSceneParameters,
+    PlantParameters,
+    RunParameters,
+    SceneParameters,
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +71,11 @@ GROUPS: tuple[type[Parameters], ...] = (
     MovingObjectParameters,
     DialectParameters,
     RunParameters,
-    *GRAB_GROUPS,
+    CellParameters,
+    GrabParameters,
+    BoxParameters,
+    FieldParameters,
+    BoxSceneParameters,
 )
 SHARED_SECTIONS = ("arm", "driver", "scene")
 PATH_KEYS = ("arm.urdf", "reference_generator.trajectory", "recorder.output")

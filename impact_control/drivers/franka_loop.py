@@ -27,6 +27,9 @@ class FrankaParameters(Parameters):
     section: ClassVar[str] = "franka"
 
     robot_ip: str = parameter("", "The robot's address. It must be given.")
+    robot_ips: tuple[str, ...] = parameter(
+        (), "In a cell, an address for each of `qp_controller.arm_names` instead.", kind=str
+    )
     enforce_realtime: bool = parameter(True, "Whether to refuse a kernel that is not real-time.")
     state_rate: float = parameter(250.0, "Rate of the published states.", "Hz", (50, 1000))
     command_timeout: float = parameter(

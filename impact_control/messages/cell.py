@@ -18,7 +18,9 @@ TRUE_BOX = Topic("simulator/true_box", "sensor_msgs/msg/MultiDOFJointState")
 
 def within(namespace: str, topic: Topic) -> Topic:
     """Return a topic as the arm in a namespace has it. An absolute one stays as it is."""
-    return topic if topic.name.startswith("/") else topic._replace(name=f"{namespace}/{topic.name}")
+    if not namespace or topic.name.startswith("/"):
+        return topic
+    return topic._replace(name=f"{namespace}/{topic.name}")
 
 
 def _quaternion(factory: Factory, pose: pin.SE3) -> Any:

@@ -31,6 +31,14 @@ class Box(NamedTuple):
         return distance, np.copysign(away, local) @ self.pose.rotation.T
 
 
+class BoxState(NamedTuple):
+    """The pose and twist of a cell's loose box, in the cell's frame."""
+
+    time: float
+    pose: pin.SE3
+    twist: Array
+
+
 def read_boxes(numbers: Sequence[float], shift: Array | float = 0.0) -> list[Box]:
     """Read a flat list in `BOX_FORMAT`, and move all its boxes."""
     if len(numbers) % 9:

@@ -11,11 +11,13 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages import topics
 from impact_control.messages.bags import BagWriter, typestore
+from impact_control.messages.cell import TRUE_BOX, within
 from impact_control.messages.topics import Topic
 from impact_control.ros.graph import RECORDING
 from impact_control.ros.node import SuiteNode
 
 _DEPTH = 5000
+_AWAITED = (topics.RESIDUAL, topics.CONTACTS, topics.COMMAND, topics.WATCHDOG)
 
 
 class RecorderNode(SuiteNode):
@@ -25,7 +27,7 @@ class RecorderNode(SuiteNode):
     patience = 0.1
 
     def build(self) -> None:
-        """Open the recording and subscribe."""
+        """Open the recording, and subscribe in the node's namespace and in each arm's."""
         output, driver = self.settings[RecorderParameters].output, self.settings[DriverParameters]
         if not output:
             raise InputError("recorder.output must name a new folder")
@@ -43,10 +45,13 @@ class RecorderNode(SuiteNode):
         ]
         lenient = QoSProfile(depth=_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
         latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        reliable, arms = QoSProfile(depth=_DEPTH), self.configuration.arm_names
         profiles = {t: lenient for t in of_driver if t.name and t.type in typestore().types}
-        profiles |= {t: latched if t.latched else QoSProfile(depth=_DEPTH) for t in topics.RECORDED}
+        profiles |= {t: latched if t.latched else reliable for t in topics.RECORDED}
+        profiles = {within(arm, t): qos for arm in ("", *arms) for t, qos in profiles.items()}
+        profiles[TRUE_BOX] = reliable
         self._sources = {t: self.inboxes.open(t, qos, raw=True) for t, qos in profiles.items()}
-        self._unheard = {topics.RESIDUAL, topics.CONTACTS, topics.COMMAND, topics.WATCHDOG}
+        self._unheard = {within(arm, topic) for arm in arms for topic in _AWAITED}
         self.health.summary = "waiting"
 
     def poll(self) -> None:

@@ -1,13 +1,14 @@
-"""The node `simulator`: stands where a driver would, on the same topics."""
+"""The node `simulator`: stands where each arm's driver would, on the same topics."""
 
 import time
 from typing import Any
 
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import objects, topics, wire
+from impact_control.messages import cell, objects, topics, wire
 from impact_control.messages.factory import split_time
 from impact_control.messages.topics import Topic
+from impact_control.ros.arm_port import arm_port
 from impact_control.ros.graph import suite_nodes
 from impact_control.ros.lockstep import Lockstep
 from impact_control.ros.node import SuiteNode
@@ -16,109 +17,139 @@ from impact_control.ros.transport import TO_DRIVER, qos_of
 from impact_control.scenarios.setup import SimulatedRobot
 from impact_control.sim.parameters import RunParameters
 
-_STEPPING = {"contact_estimator", "qp_controller", "watchdog"}  # These answer every sample.
-_START_TIMEOUT = 20.0  # s of robot time.
 _COMMAND_DELAY = 0.5  # s of wall time by which a command may trail its sender's answer.
+_TRUTH_DEPTH = 1000
+_TRUTHS = (topics.TRUE_STATE, topics.TRUE_COMMAND, topics.TRUE_CONTACTS, topics.TRUE_OBJECT)
+
+
+class _ArmTopics:
+    """The topics of one arm's driver and of its truth, in that arm's namespace."""
+
+    def __init__(self, node: SuiteNode, name: str) -> None:
+        self.name, port = name, arm_port(node, name) if name else node
+        driver = node.settings[DriverParameters]
+        kinds = zip(driver.command_topics, ADAPTERS[driver.adapter].message_types, strict=True)
+        self.commands = [port.inboxes.open(Topic(*kind), TO_DRIVER, wakes=True) for kind in kinds]
+        self.states = port.publisher(Topic(driver.state_topic, topics.JOINT_STATE))
+        external = Topic(driver.external_torque_topic, driver.external_torque_type)
+        self.external = port.publisher(external) if external.name else None
+        self.clock = port.publisher(topics.CLOCK) if node.settings[RunParameters].lockstep else None
+        self.truths = {t: port.publisher(t, qos_of(t, _TRUTH_DEPTH)) for t in _TRUTHS}
 
 
 class SimulatorNode(SuiteNode):
-    """Publishes a sample, waits for the answers or for real time, and advances the plant."""
+    """Publishes a sample, waits for the answers or for real time, and advances the plant.
+
+    Attributes:
+        locksteps: One for each relative namespace, since an arm's states may be late.
+    """
 
     section = "simulator"
     patience = 0.0
 
     def build(self) -> None:
-        """Create the robot and the driver's topics."""
-        driver, self._run = self.settings[DriverParameters], self.settings[RunParameters]
+        """Create the robot and the drivers' topics."""
+        self._run, names = self.settings[RunParameters], self.configuration.arm_names
         self.robot = SimulatedRobot(self.configuration)
-        self.lockstep = Lockstep()
-        self._answers = self.inboxes.open(topics.LOCKSTEP, wakes=True)
-        self._commands = [
-            self.inboxes.open(Topic(name, kind), TO_DRIVER, wakes=True)
-            for name, kind in zip(
-                driver.command_topics, ADAPTERS[driver.adapter].message_types, strict=True
-            )
-        ]
-        self._states = self.publisher(Topic(driver.state_topic, topics.JOINT_STATE))
-        external = Topic(driver.external_torque_topic, driver.external_torque_type)
-        self._external = self.publisher(external) if external.name else None
-        self._ticks = self.publisher(topics.CLOCK) if self._run.lockstep else None
-        truths = (topics.TRUE_STATE, topics.TRUE_COMMAND, topics.TRUE_CONTACTS, topics.TRUE_OBJECT)
-        self._truths = {topic: self.publisher(topic, qos_of(topic, 1000)) for topic in truths}
-        self._hints = self.publisher(topics.CONTACT_HINT)
+        self.locksteps = {name: Lockstep() for name in ("", *names)}
+        self._answers = {
+            name: self.inboxes.open(cell.within(name, topics.LOCKSTEP), wakes=True)
+            for name in self.locksteps
+        }
+        self._arms = [_ArmTopics(self, name) for name in names]
+        self._hints = self.publisher(cell.within(names[0], topics.CONTACT_HINT))
         self._poses = self.publisher(topics.OBJECT_POSE)
-        self._operator = OperatorLink(
-            self,
-            self.robot.plan_duration,
-            suite_nodes(self.settings),
-            lambda: self.lockstep.members >= _STEPPING,
-            _START_TIMEOUT,
-        )
+        if self.configuration.is_cell:
+            self._box = self.publisher(cell.TRUE_BOX, qos_of(cell.TRUE_BOX, _TRUTH_DEPTH))
+        self._operator = OperatorLink(self, self.robot.plan_duration, self._is_in_step)
         self._due = time.monotonic()
 
     def poll(self) -> None:
-        """Do one sample."""
-        started, simulator = time.monotonic(), self.robot.simulator
-        self.time = simulator.truth.time
+        """Do one sample. Time stands still until every node is up, so that runs start alike."""
+        started, self.time = time.monotonic(), self.robot.simulator.truth.time
         if self._operator.await_nodes():
             return
-        for topic, message in self.encode.truth(simulator.truth, simulator.sent):
-            self._truths[topic].publish(message)
-        self._publish_sightings()
+        self._publish_scene()
         self.exchange()
-        self.robot.driver.step()
+        self.robot.step()
         self.health.count_step(started)
         self._operator.operate()
 
     def exchange(self) -> None:
-        """Publish the present sample, and collect the commands that answer it."""
-        self.publish_state(self.robot.state_message(self.factory))
+        """Publish the states that are due, and collect the commands that answer them."""
+        stamps = {}
+        for index, driver in enumerate(self.robot.drivers):
+            if driver.report is not None:
+                self.publish_state(self.robot.state_message(self.factory, index), index)
+                stamps[self._arms[index].name] = driver.report.time
         self.publish_clock()
-        self.lockstep.begin(self.time)
+        stamps[""] = max(stamps.values(), default=0.0)  # The controller answers the newest.
+        for name, stamp in stamps.items():
+            self.locksteps[name].begin(stamp)
         self.collect()
 
-    def publish_state(self, message: Any) -> None:
-        """Publish a joint state, after the external torque that belongs to it."""
-        if self._external is not None:
-            self._external.publish(self.robot.external_message(self.factory))
-        self._states.publish(message)
+    def publish_state(self, message: Any, index: int = 0) -> None:
+        """Publish an arm's joint state, after the external torque that belongs to it."""
+        if (external := self._arms[index].external) is not None:
+            external.publish(self.robot.external_message(self.factory, index))
+        self._arms[index].states.publish(message)
 
     def publish_clock(self) -> None:
         """Publish the robot's time, if it is not real time."""
-        if self._ticks is not None:
-            self._ticks.publish(wire.pack_clock(split_time(self.time)))
+        for arm in self._arms:
+            if arm.clock is not None:
+                arm.clock.publish(wire.pack_clock(split_time(self.time)))
 
     def collect(self) -> None:
         """Take commands until all nodes in lockstep have answered, or the next sample is due."""
-        lockstep, began = self.lockstep, time.monotonic()
+        locksteps, began = self.locksteps, time.monotonic()
         self._due = max(self._due, began - 0.05) + self.robot.simulator.period
-        unheard = set(range(len(self._commands)))
+        unheard = {inbox: arm.name for arm in self._arms for inbox in arm.commands}
         while True:
-            for header in self._answers.all():
-                lockstep.hear(header)
-            for index, inbox in enumerate(self._commands):
-                if (message := inbox.latest()) is not None:
-                    self.robot.driver.receive(index, message)
-                    unheard.discard(index)
-            if not lockstep.members:
+            for name, answers in self._answers.items():
+                for header in answers.all():
+                    locksteps[name].hear(header)
+            for arm, driver in zip(self._arms, self.robot.drivers, strict=True):
+                for index, inbox in enumerate(arm.commands):
+                    if (message := inbox.latest()) is not None:
+                        driver.receive(index, message)
+                        unheard.pop(inbox, None)
+            if not any(own.members for own in locksteps.values()):
                 deadline = self._due
-            elif lockstep.missing:
+            elif any(own.missing for own in locksteps.values()):
                 deadline = began + self._run.lockstep_timeout
             else:
-                deadline = began + _COMMAND_DELAY * bool(lockstep.commanded and unheard)
+                owed = (locksteps[n].commanded for name in unheard.values() for n in ("", name))
+                deadline = began + _COMMAND_DELAY * any(owed)
             if (remaining := deadline - time.monotonic()) <= 0:
                 break
             self.inboxes.wait(remaining)
-        lockstep.give_up()
+        for own in locksteps.values():
+            own.give_up()
         if self._run.paced:
             time.sleep(max(self._due - time.monotonic(), 0.0))
-        elif lockstep.members:
+        elif any(own.members for own in locksteps.values()):
             self._due = time.monotonic()
 
-    def _publish_sightings(self) -> None:
+    def _is_in_step(self) -> bool:
+        """Say whether the nodes that answer every sample have all joined."""
+        return all(
+            name in self.locksteps[arm].members or name == "reference_generator"
+            for arm, name in suite_nodes(self.configuration)
+        )
+
+    def _publish_scene(self) -> None:
+        """Publish the truth, and what the cameras saw."""
         factory, frame, simulator = self.factory, self.arm.link_names[0], self.robot.simulator
+        for arm, own in zip(self._arms, simulator.arms, strict=True):
+            for topic, message in self.encode.truth(own.truth, own.sent):
+                arm.truths[topic].publish(message)
+        if simulator.box is not None:
+            self._box.publish(cell.encode_box(factory, *simulator.box))
         if hand := simulator.hand_sighting:
             header, point = factory.header(hand.time, frame), factory.vector(hand.values, "Point")
             self._hints.publish(factory.make(topics.CONTACT_HINT.type, header=header, point=point))
         if moving := simulator.object_sighting:
             self._poses.publish(objects.encode_pose(factory, frame, *moving))
+        if box := simulator.box_sighting:
+            self._poses.publish(cell.encode_sighting(factory, *box))

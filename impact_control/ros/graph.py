@@ -6,22 +6,35 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from impact_control.common.parameters import Settings
+from impact_control.common.errors import InputError
 from impact_control.configuration.loading import Configuration, dump_parameters
 from impact_control.configuration.schema import RecorderParameters
 from impact_control.control.parameters import ProcessParameters
+from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.sim.parameters import RunParameters
 
 SUITE = ("contact_estimator", "impact_detector", "reference_generator", "qp_controller", "watchdog")
+_PER_ARM = ("contact_estimator", "impact_detector", "watchdog")
 RECORDING = "recording"
 """What the recorder reports once it hears all nodes."""
 
 
-def suite_nodes(settings: Settings) -> list[str]:
-    """Return the nodes that every graph has. Composed, the controller does the detector's work."""
-    is_composed = settings[ProcessParameters].composed
-    return [name for name in SUITE if not (is_composed and name == "impact_detector")]
+def suite_nodes(configuration: Configuration) -> list[tuple[str, str]]:
+    """Return the relative namespace and the name of the nodes that every graph has.
+
+    Each arm has its own sensing and watchdog. Composed, the controller does the detector's work.
+    """
+    absent = {
+        "impact_detector": configuration.settings[ProcessParameters].composed,
+        "reference_generator": configuration.is_cell,
+    }
+    return [
+        (arm, name)
+        for name in SUITE
+        if not absent.get(name)
+        for arm in (configuration.arm_names if name in _PER_ARM else [""])
+    ]
 
 
 class NodeSpec(NamedTuple):
@@ -51,18 +64,38 @@ def describe_graph(
 ) -> list[NodeSpec]:
     """Write the values in force to `parameters.yaml` in a folder, and return the nodes to start."""
     settings, values = configuration.settings, configuration.values()
-    names = suite_nodes(settings)
+    nodes: list[tuple[str, str, dict[str, Any]]]
+    nodes = [(arm, name, {}) for arm, name in suite_nodes(configuration)]
     if simulated:
-        names.append("simulator")
+        nodes.append(("", "simulator", {}))
         values["driver.description_topic"] = ""
     elif settings[DriverParameters].name == "franka_direct":
-        names.append("franka")
+        addresses = zip(configuration.arm_names, _franka_addresses(configuration), strict=True)
+        nodes += [(arm, "franka", {"robot_ip": address}) for arm, address in addresses]
     if settings[RecorderParameters].output:
-        names.append("recorder")
+        nodes.append(("", "recorder", {}))
     file = folder.resolve() / "parameters.yaml"
     file.write_text(dump_parameters(values), encoding="utf-8")
-    parameters = {
-        "config": [str(file)],
-        "in_lockstep": simulated and settings[RunParameters].lockstep,
-    }
-    return [NodeSpec(name, namespace, parameters) for name in names]
+    shared = {"config": [str(file)], "in_lockstep": simulated and settings[RunParameters].lockstep}
+    specs = []
+    for arm, name, own in nodes:
+        name = "cell_controller" if configuration.is_cell and name == "qp_controller" else name
+        specs.append(NodeSpec(name, f"{namespace}/{arm}".strip("/"), shared | own))
+    return specs
+
+
+def _franka_addresses(configuration: Configuration) -> tuple[str, ...]:
+    franka, names = configuration.settings[FrankaParameters], configuration.arm_names
+    if not configuration.is_cell:
+        if not franka.robot_ip:
+            raise InputError("franka_direct needs robot_ip:=ADDRESS; there is no default")
+        return (franka.robot_ip,)
+    addresses = tuple(address.strip() for address in franka.robot_ips)
+    if len(addresses) != len(names) or not all(addresses):
+        raise InputError(
+            f"franka.robot_ips: franka_direct needs an address for each of {', '.join(names)}; "
+            "there is no default"
+        )
+    if len(set(addresses)) < len(addresses):
+        raise InputError("franka.robot_ips: each arm needs an address of its own")
+    return addresses

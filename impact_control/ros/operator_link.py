@@ -1,7 +1,7 @@
 """The operator of a simulated run, on ROS: await the nodes, start the controller, end the run."""
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from std_srvs.srv import Trigger
@@ -10,12 +10,13 @@ from impact_control.common.errors import RunError
 from impact_control.configuration.schema import RecorderParameters
 from impact_control.messages import topics
 from impact_control.reference.generator import GeneratorParameters
-from impact_control.ros.graph import RECORDING
+from impact_control.ros.graph import RECORDING, suite_nodes
 from impact_control.ros.node import SuiteNode
 from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.sim.parameters import RunParameters
 
 _STARTUP_TIMEOUT = 180.0  # s of wall time.
+_START_TIMEOUT = 20.0  # s of robot time for which a refused start is tried again.
 _DISCOVERY_PAUSE = 0.05  # s of wall time.
 _PLANNING_TIMEOUT = 10.0  # s of wall time.
 
@@ -25,21 +26,14 @@ class OperatorLink:
 
     Args:
         plan_duration: The robot time in s that the work should take.
-        awaited: The nodes that must be up first, relative to the namespace, less the recorder.
         is_in_step: Whether all nodes that answer each sample have joined the lockstep.
-        start_timeout: The robot time in s for which a refused start is tried again.
     """
 
     def __init__(
-        self,
-        node: SuiteNode,
-        plan_duration: float,
-        awaited: Iterable[str],
-        is_in_step: Callable[[], bool],
-        start_timeout: float,
+        self, node: SuiteNode, plan_duration: float, is_in_step: Callable[[], bool]
     ) -> None:
         self._node, self._run = node, node.settings[RunParameters]
-        self._is_in_step, self._start_timeout = is_in_step, start_timeout
+        self._is_in_step = is_in_step
         self._operator = Operator(self._run, plan_duration, progress=True)
         node.at_cleanup(self._operator.close)
         self._modes, self._statuses = map(node.inboxes.open, (topics.MODE, topics.STATUS))
@@ -52,6 +46,7 @@ class OperatorLink:
         self._request: Any = None
         self._mode, self._status, self._refusal = "idle", "stopped", "no answer"
         self._unrecorded = bool(node.settings[RecorderParameters].output)
+        awaited = [f"{arm}/{name}".lstrip("/") for arm, name in suite_nodes(node.configuration)]
         self._unready = {*awaited, *(["recorder"] if self._unrecorded else [])}
         self._born = time.monotonic()
 
@@ -96,7 +91,7 @@ class OperatorLink:
             if self._request.result().success:
                 return
             self._refusal, self._request = self._request.result().message, None
-        if self._node.time > START_TIME + self._start_timeout:
+        if self._node.time > START_TIME + _START_TIMEOUT:
             raise RunError(f"qp_controller does not start: {self._refusal}")
         self._hear_reports()
         if self._unrecorded or (self._run.lockstep and not self._is_in_step()):

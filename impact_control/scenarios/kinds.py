@@ -1,69 +1,23 @@
-"""The kinds of scenario, behind one interface: a single arm, or a cell whose arms handle a box."""
+"""Load and run a scenario of any kind: a lone arm, or a cell whose arms handle a box."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from impact_control.analysis import recording
 from impact_control.analysis.signals import Signals
 from impact_control.common.errors import RunError
 from impact_control.common.resources import share_directory, shipped_config
 from impact_control.configuration.layers import Layer, make_layer, read_layer
 from impact_control.configuration.loading import DEFAULT_VARIANT, Configuration, load_configuration
 from impact_control.configuration.schema import DEFINITIONS
-from impact_control.model.cell import CellParameters
-from impact_control.scenarios import results
 from impact_control.scenarios.direct import DirectRun
-from impact_control.scenarios.grab import recording as cell_recording
-from impact_control.scenarios.grab import results as cell_results
-from impact_control.scenarios.grab.direct import DirectCellRun
-from impact_control.scenarios.results import RunLabel
-from impact_control.scenarios.setup import SimulatedRobot
+from impact_control.scenarios.results import RunLabel, summarise
 
 _CELL_ROBOT = "fr3"
 _PLANAR_ELBOW_OUT = [-0.5, 2.0, 0.0]  # rad
 
 _log = logging.getLogger(__name__)
-
-
-class Kind(NamedTuple):
-    """How to run one kind of scenario. Its traces have `truth`, `completed` and `note_fault`.
-
-    Attributes:
-        check: Raises an InputError for what cannot work, before anything starts.
-        direct_run: Builds an object with `run(progress)` and `trace`.
-    """
-
-    check: Callable[[Configuration], object]
-    direct_run: Callable[[Configuration], Any]
-    write_recording: Callable[[Path, Any, Configuration], None]
-    read_recording: Callable[[Path, Configuration], Any]
-    summarise: Callable[[Any, Configuration, RunLabel], dict[str, Any]]
-    write_results: Callable[[Path, Any, Configuration, RunLabel], dict[str, Any]]
-
-
-_SINGLE_ARM = Kind(
-    SimulatedRobot,
-    DirectRun,
-    lambda path, trace, given: recording.write_recording(path, trace, given.arm, given.to_yaml()),
-    lambda path, given: recording.read_recording(path, given.arm),
-    lambda trace, given, label: results.summarise(Signals(trace, given.arm), given, label),
-    results.write_results,
-)
-_CELL = Kind(
-    DirectCellRun,
-    DirectCellRun,
-    cell_recording.write_recording,
-    cell_recording.read_recording,
-    cell_results.summarise,
-    cell_results.write_results,
-)
-
-
-def kind_of(configuration: Configuration) -> Kind:
-    """Return the kind of a scenario. One that names its arms is a cell."""
-    return _CELL if configuration.settings[CellParameters].arm_names else _SINGLE_ARM
 
 
 def load_scenario(
@@ -96,7 +50,7 @@ def _planar_defaults() -> Layer:
     return make_layer("the planar system", values | {"scene.start": _PLANAR_ELBOW_OUT})
 
 
-def run_to_end(run: Any, progress: bool = False) -> None:
+def run_to_end(run: DirectRun, progress: bool = False) -> None:
     """Do a direct run. A failure of the run itself becomes a fault in its trace."""
     try:
         run.run(progress)
@@ -111,6 +65,6 @@ def run_scenario(
 ) -> dict[str, Any]:
     """Run any scenario without ROS and without writing a file, and return its summary."""
     configuration = load_scenario(layers, scenario, variant)
-    kind = kind_of(configuration)
-    run_to_end(run := kind.direct_run(configuration))
-    return kind.summarise(run.trace, configuration, RunLabel(scenario, variant, "direct"))
+    run_to_end(run := DirectRun(configuration))
+    signals = Signals(run.trace, configuration.arm)
+    return summarise(signals, configuration, RunLabel(scenario, variant, "direct"))

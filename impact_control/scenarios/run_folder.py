@@ -4,13 +4,13 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from impact_control.analysis.recording import read_recording
 from impact_control.analysis.signals import Signals
 from impact_control.common.errors import InputError, blame
 from impact_control.common.text import MEBIBYTE, read_text
 from impact_control.common.yaml_files import check_format_version
 from impact_control.configuration.layers import read_layer
 from impact_control.configuration.loading import load_configuration
-from impact_control.scenarios.kinds import kind_of
 from impact_control.scenarios.results import SUMMARY_SCHEMA
 
 _SET_BY_THE_RUN = ("recorder.output", "driver.description_topic")
@@ -34,15 +34,14 @@ def read_run(folder: Path) -> StoredRun:
         raise InputError(f"{layer.source}: holds no parameters")
     with blame(layer.source):
         configuration = load_configuration([layer])
-    trace = kind_of(configuration).read_recording(folder / "recording", configuration)
+    arm, names = configuration.arm, configuration.arm_names
+    trace = read_recording(folder / "recording", arm, arm_names=names)
     if len(trace.truth) < 2:
         raise InputError(f"{folder}: the recording holds no simulated run")
-    if len(trace.truth[0].position) != configuration.arm.dof:
+    if len(trace.truth[0].position) != arm.dof:
         raise InputError(f"{folder}: the recording is not of the arm in parameters.yaml")
     values = {k: v for k, v in configuration.values().items() if k not in _SET_BY_THE_RUN}
-    names = values["qp_controller.arm_names"] or [""]
-    traces = zip(names, getattr(trace, "arms", [trace]), strict=True)
-    return StoredRun(summary, values, {n: Signals(own, configuration.arm) for n, own in traces})
+    return StoredRun(summary, values, dict(zip(names, Signals(trace, arm).arms, strict=True)))
 
 
 def _read_summary(path: Path) -> dict[str, Any]:

@@ -6,64 +6,91 @@ from typing import Any
 
 from impact_control.common.errors import InputError
 from impact_control.common.extras import require
+from impact_control.common.parameters import Array
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
+from impact_control.control.grab.controller import GrabController
 from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
+from impact_control.reference.generator import GeneratorParameters
 from impact_control.scenarios.preflight import first_posture, plan_from_start
-from impact_control.sim.dialect import DialectParameters, EmulatedDriver, Report
-from impact_control.sim.parameters import SceneParameters
+from impact_control.sim.dialect import DialectParameters, EmulatedDriver
+from impact_control.sim.layout import start_postures
+from impact_control.sim.parameters import BoxSceneParameters
 from impact_control.sim.simulator import Simulator
 
+_CYCLE_TIME = 3.0  # s
 
-def state_message(report: Report, factory: Factory) -> Any:
-    """Return a driver's report as a `JointState`."""
-    fields = {"position": report.position, "velocity": report.velocity, "effort": report.effort}
-    return factory.joint_state(report.time, "", report.names, **fields)
+
+def checked_controller(configuration: Configuration, start: Array) -> Any:
+    """Return the controller, or raise an InputError if it cannot work from that posture."""
+    arm, settings = configuration.arm, configuration.settings
+    interface = ADAPTERS[settings[DriverParameters].adapter].interface
+    if configuration.is_cell:
+        return GrabController(arm, settings, interface)
+    Controller(arm, settings, interface).check(start)
+    return Controller(arm, settings, interface)
 
 
 class SimulatedRobot:
-    """The simulator behind the configured driver's dialect.
+    """The simulator, with each arm behind the configured driver's dialect.
 
     Attributes:
-        plan_duration: How long the configured trajectory takes, in s; 0 without one.
+        plan_duration: About how long the configured trajectory or a cell's cycle takes, in s.
     """
 
     def __init__(self, configuration: Configuration) -> None:
         arm, settings = configuration.arm, configuration.settings
         self._driver = settings[DriverParameters]
         self._names = list(self._driver.joint_names) or arm.joint_names
-        start = settings[SceneParameters].start_posture(arm)
+        if configuration.is_cell and settings[GeneratorParameters].trajectory:
+            raise InputError(
+                "reference_generator.trajectory: a grab or a push follows no waypoints"
+            )
+        start = start_postures(arm, settings)
         if (start < arm.limits.lower - 0.1).any() or (start > arm.limits.upper + 0.1).any():
             raise InputError("scene.start: the posture is outside the joint limits")
-        self.simulator = Simulator(arm, settings)
+        self.simulator = Simulator(arm, settings, start)
         plan = plan_from_start(configuration)
         if (first := first_posture(configuration)) is not None:
             with suppress(InputError):  # If an obstacle is there, the arm approaches it instead.
                 self.simulator = Simulator(arm, settings, first)
                 plan = plan_from_start(configuration, first)
-        self.plan_duration = 0.0 if plan is None else plan.end_time
-        interface = ADAPTERS[self._driver.adapter].interface
-        Controller(arm, settings, interface).check(self.simulator.state.position)
+        unplanned = _CYCLE_TIME if configuration.is_cell else 0.0
+        self.plan_duration = unplanned if plan is None else plan.end_time
+        checked_controller(configuration, self.simulator.state.position)
         if settings[ControllerParameters].behaviour == "catch":
             require("casadi")
         dialect = settings[DialectParameters]
         if dialect.stiffness == 0:
             dialect = replace(dialect, stiffness=settings[ControllerParameters].stiffness)
-        self.driver = EmulatedDriver(
-            arm, self.simulator, dialect, self._driver.adapter, self._names
-        )
+        lags = [0] * (len(start) - 1) + [settings[BoxSceneParameters].state_lag_samples]
+        self.drivers = [
+            EmulatedDriver(arm, own, dialect, self._driver.adapter, self._names, lag)
+            for own, lag in zip(self.simulator.arms, lags, strict=True)
+        ]
 
-    def state_message(self, factory: Factory) -> Any:
-        """Return the present sample as the driver would publish it."""
-        return state_message(self.driver.report, factory)
+    def step(self) -> None:
+        """Advance by one sample under each driver's last command."""
+        self.simulator.step(*(driver.command() for driver in self.drivers))
+        for driver in self.drivers:
+            driver.read_sensors()
 
-    def external_message(self, factory: Factory) -> Any:
-        """Return the robot's own external torque, in the driver's message for it."""
-        driver, report = self._driver, self.driver.report
+    def state_message(self, factory: Factory, index: int = 0) -> Any | None:
+        """Return the state that arrives from an arm now, or None while its first is under way."""
+        if (report := self.drivers[index].report) is None:
+            return None
+        fields = {"position": report.position, "velocity": report.velocity, "effort": report.effort}
+        return factory.joint_state(report.time, "", report.names, **fields)
+
+    def external_message(self, factory: Factory, index: int = 0) -> Any | None:
+        """Return the robot's own external torque for that state, in the driver's message."""
+        driver, report = self._driver, self.drivers[index].report
+        if report is None:
+            return None
         is_standard = driver.external_torque_type.startswith(("std_msgs/", "sensor_msgs/"))
         values = factory.floats(report.external) if is_standard else report.external
         fields = {driver.external_torque_field: values}

@@ -1,8 +1,9 @@
 """The simulator behind a real driver's habits: its commands, signs, filters and joint order."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from impact_control.common.parameters import (
     per_joint_parameter,
 )
 from impact_control.model.arm import Arm
-from impact_control.model.records import Command, JointState
+from impact_control.model.records import Command
+from impact_control.sim.arm import SimulatedArm
 
 _LWR_DEFAULTS = (0.0, 1000.0, 0.7, 0.0)  # Set-point, stiffness, damping ratio, torque.
 
@@ -48,16 +50,6 @@ class DialectParameters(Parameters):
     )
 
 
-class Plant(Protocol):
-    """The part of the simulator that a driver sees."""
-
-    state: JointState
-    period: float
-
-    def step(self, command: Command | None) -> JointState:
-        """Advance by one sample."""
-
-
 class Report(NamedTuple):
     """One state as the driver publishes it. `external` is always in chain order."""
 
@@ -80,10 +72,20 @@ class _LowPass:
 
 
 class EmulatedDriver:
-    """Takes a driver's command messages, keeps the last for ever, and reports as it would."""
+    """Takes a driver's command messages, keeps the last for ever, and reports as it would.
+
+    Attributes:
+        report: The state that arrives now, `lag` samples old. None while the first is under way.
+    """
 
     def __init__(
-        self, arm: Arm, plant: Plant, dialect: DialectParameters, form: str, names: list[str]
+        self,
+        arm: Arm,
+        plant: SimulatedArm,
+        dialect: DialectParameters,
+        form: str,
+        names: list[str],
+        lag: int = 0,
     ) -> None:
         """`form` is the adapter whose messages it accepts. `dialect.stiffness` must be set."""
         self._arm, self._plant, self._dialect, self._form = arm, plant, dialect, form
@@ -98,7 +100,9 @@ class EmulatedDriver:
         self._external_filter = _LowPass(dialect.external_filter_time, plant.period)
         self._velocity_filter = _LowPass(dialect.velocity_filter_time, plant.period)
         self._received: dict[int, Any] = {}
-        self.report = self._report(plant.state, plant.state)
+        self._last_position = plant.state.position
+        self._in_transit: deque[Report | None] = deque([None] * lag)
+        self.read_sensors()
 
     def receive(self, topic_index: int, message: Any) -> None:
         """Take a message on one of the command topics. Like the drivers, drop an unsound one."""
@@ -113,14 +117,11 @@ class EmulatedDriver:
         if len(values) == blocks * self._arm.dof and np.isfinite(values).all():
             self._received[topic_index] = values.reshape(blocks, -1)
 
-    def step(self) -> Report:
-        """Advance the plant under the last command."""
-        before = self._plant.state
-        state = self._plant.step(self._command(before.position) if self._received else None)
-        self.report = self._report(before, state)
-        return self.report
-
-    def _command(self, position: Array) -> Command:
+    def command(self) -> Command | None:
+        """Return the command in force, if any has come. Call it once for each sample."""
+        if not self._received:
+            return None
+        position = self._plant.state.position
         arm, zero = self._arm, np.zeros(self._arm.dof)
         if self._form == "lwr_impedance":
             set_point, stiffness, ratio, torque = (
@@ -142,15 +143,17 @@ class EmulatedDriver:
         overlay = rows[1] if self._form == "lbr_torque" else zero
         return Command(self._set_point_filter(rows[0]), stiffness, damping, overlay)
 
-    def _report(self, before: JointState, state: JointState) -> Report:
+    def read_sensors(self) -> None:
+        """Report the plant's new state."""
+        state, before = self._plant.state, self._last_position
         assert state.torque is not None and state.external_torque is not None
         dialect, order = self._dialect, self._order
         velocity = state.velocity
         if dialect.velocity_source == "difference":
-            velocity = (state.position - before.position) / self._plant.period
+            velocity = (state.position - before) / self._plant.period
         elif dialect.velocity_source == "none":
             velocity = np.full(self._arm.dof, np.nan)
-        return Report(
+        report = Report(
             state.time,
             [self._names[index] for index in order],
             state.position[order],
@@ -158,3 +161,6 @@ class EmulatedDriver:
             dialect.torque_sign * self._torque_filter(state.torque)[order],
             dialect.external_torque_sign * self._external_filter(state.external_torque),
         )
+        self._last_position = state.position
+        self._in_transit.append(report)
+        self.report = self._in_transit.popleft()

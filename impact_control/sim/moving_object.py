@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from impact_control.common.parameters import Array, Parameters, parameter
-from impact_control.sim.camera import Camera
+from impact_control.sim.camera import Camera, Sighting
 
 _GRAVITY = 9.81
 _HEIGHT = 0.05  # m of the bumper that the tool meets, at the tool's starting height.
@@ -55,11 +55,11 @@ class MovingObject:
         arrival, speed = parameters.object_arrival, parameters.object_speed
         aside = parameters.object_offset + parameters.object_scatter * random.uniform(-1, 1)
         run_up = speed * arrival + 0.5 * self._slowing * arrival**2 + parameters.object_size[1] / 2
-        self.first_pose = np.array([meeting[0] + aside, meeting[1] - run_up, 0.0])
-        self.first_velocity = np.array([0.0, speed + self._slowing * arrival, 0.0])
+        self._pose = np.array([meeting[0] + aside, meeting[1] - run_up, 0.0])
+        self._velocity = np.array([0.0, speed + self._slowing * arrival, 0.0])
         self._height = float(meeting[2])
         noise = parameters.pose_noise * np.array([1.0, 1.0, 1.0, 5.0])
-        self.camera = Camera(_POSE_RATE, noise, parameters.pose_delay, seed)
+        self._camera = Camera(_POSE_RATE, noise, parameters.pose_delay, seed)
 
     def add_to(self, spec: Any, contact: dict[str, Any]) -> None:
         """Add the body to a MuJoCo world."""
@@ -72,17 +72,23 @@ class MovingObject:
         size, mass = self._parameters.extents / 2, self._parameters.object_mass
         body.add_geom(type=mujoco.mjtGeom.mjGEOM_BOX, size=size, mass=mass, **contact)
 
-    def friction(self, velocity: Array) -> Array:
-        """Return the rolling friction on its three joints."""
-        force = (
-            -self._parameters.object_mass * self._slowing / max(math.hypot(*velocity[:2]), _STILL)
-        )
-        return force * velocity * (1.0, 1.0, 0.0)
+    def launch(self, data: Any) -> None:
+        """Set it going in that world's data, whose last three joints are its own."""
+        data.qpos[-3:], data.qvel[-3:] = self._pose, self._velocity
+        self._pose, self._velocity = data.qpos[-3:], data.qvel[-3:]
+        self._force = data.qfrc_applied[-3:]
 
-    def truth(self, pose: Array, velocity: Array) -> Array:
+    def apply_friction(self) -> None:
+        """Put the rolling friction on its joints."""
+        speed = max(math.hypot(*self._velocity[:2]), _STILL)
+        self._force[:2] = -self._parameters.object_mass * self._slowing / speed * self._velocity[:2]
+
+    def truth(self) -> Array:
         """Return x, y, z and yaw, then their rates."""
+        pose, velocity = self._pose, self._velocity
         return np.array([*pose[:2], self._height, pose[2], *velocity[:2], 0.0, velocity[2]])
 
-    def is_tracked(self, time: float) -> bool:
-        """Say whether the camera still sees it."""
-        return time < self._parameters.tracking_ends
+    def sighting(self, time: float) -> Sighting | None:
+        """Show it to the camera while that still tracks it, and return what arrives now."""
+        is_tracked = time < self._parameters.tracking_ends
+        return self._camera.step(time, self.truth()[:4] if is_tracked else None)

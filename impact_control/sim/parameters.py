@@ -39,7 +39,8 @@ class SceneParameters(Parameters):
     )
     anchor: str = parameter(
         "base",
-        "The origin of the obstacles' positions, with the arm at its start, in the base's axes.",
+        "The origin of the obstacles' positions, with the arm at its start, in the base's axes. "
+        "In a cell the base is the cell's frame, and the arm is the first.",
         choices=("base", "wrist", "tool"),
     )
     obstacle_offset: Vector = parameter((0.0, 0.0, 0.0), "Moves all obstacles.", "m", (-5, 5))
@@ -74,6 +75,63 @@ class SceneParameters(Parameters):
         if reached is None:
             raise InputError("scene.start_position: out of reach from scene.start")
         return reached
+
+
+@dataclass(frozen=True)
+class BoxSceneParameters(Parameters):
+    """How the box differs from the expected one, and what else the cell is made of."""
+
+    section: ClassVar[str] = "scene"
+
+    physics: str = parameter(
+        "spatial",
+        "`planar`: the thesis's two 3-joint arms in the x-z plane, whatever the robot.",
+        choices=("spatial", "planar"),
+    )
+    box_offset: tuple[float, ...] = parameter(
+        (), "x, y and z of the box and its table, from the expected. Empty: drawn.", "m", (-2, 2)
+    )
+    box_scatter: float = parameter(0.0, "That draw's reach along each axis.", "m", (0, 1))
+    box_yaw: float | tuple[float, ...] = parameter(
+        0.0,
+        "Their turn about z, or anticlockwise in the plane. The seed draws from a range.",
+        "rad",
+        (-0.8, 0.8),
+        shape="range",
+    )
+    box_size_error: tuple[float, ...] = parameter(
+        (), "Added to the three expected edge lengths. Empty: drawn.", "m", (-1, 1)
+    )
+    box_size_scatter: float = parameter(
+        0.0, "That draw makes each edge longer or shorter by this.", "m", (0, 0.04)
+    )
+    pad_friction: float = parameter(0.8, "Between the arms and the box.", "", (0.01, 2))
+    table_size: tuple[float, float] = parameter(
+        (0.18, 0.7), "Of its top, along x and y. `friction` is the table's.", "m", (0.01, 10)
+    )
+    hand_starts: tuple[float, ...] = parameter(
+        (), "Each pad's position and normal at first, reached from `start`.", "m", (-10, 10)
+    )
+    hand_rolls: tuple[float, float] = parameter(
+        (0.0, 0.0), "Added to the last joint of `start`, for each arm.", "rad", (-7, 7)
+    )
+    joint_flexibility: PerJoint = per_joint_parameter(
+        0.0, "Stiffness between each motor and its link. 0: rigid.", "Nm/rad", (0, 50000)
+    )
+    state_lag_samples: int = parameter(
+        0, "How much later the last arm's states arrive.", "", (0, 100)
+    )
+    tracker_rate: float = parameter(100.0, "Of a tracked box's poses.", "Hz", (1, 1000))
+    tracker_delay: float = parameter(0.02, "Their age on arrival.", "s", (0, 1))
+    tracker_noise: tuple[float, float] = parameter(
+        (0.001, 0.005), "Their rms error in position and rotation.", "m, rad", (0, 0.1)
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("box_offset", "box_size_error"):
+            if len(getattr(self, name)) not in (0, 3):
+                raise InputError(f"scene.{name}: expected 3 values")
 
 
 @dataclass(frozen=True)

@@ -1,30 +1,78 @@
-"""Build the MuJoCo model of an arm and its scene."""
+"""Build the MuJoCo model of the arms and their scene."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import mujoco
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.parameters import Array
+from impact_control.common.errors import InputError
+from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
-from impact_control.model.boxes import Box, read_boxes
+from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters
 from impact_control.model.shapes import Shape
 from impact_control.sim.imperfections import Imperfections
-from impact_control.sim.parameters import SceneParameters
+from impact_control.sim.layout import fixed_boxes, true_bases, true_box
+from impact_control.sim.moving_object import MovingObject
+from impact_control.sim.parameters import BoxSceneParameters, PlantParameters, SceneParameters
 
 _CONTACT_TIME = 0.004  # s: the time constant of MuJoCo's contacts, which are critically damped.
 # m over which a contact hardens. Without this MuJoCo's sliding contacts hop at about 100 Hz.
 _CONTACT_DEPTH = 5e-4
 _ELASTIC_FREQUENCY = 600.0  # rad/s. An elastic impact then lasts about 5 ms.
 _HIGHEST_DAMPING_RATIO = 3.0  # Gives a restitution of 0.02.
+_SPRING_DAMPING_RATIO = 0.05  # Of a motor that swings against its held link.
+_STUD_RADIUS = 0.008  # m. A pad touches with a stud in each corner.
+_BOX_BIT, _ARM_BITS = 4, 3  # Collision masks. Arm i has the bit 1 << i.
+_CUBOID = mujoco.mjtGeom.mjGEOM_BOX
+
+
+def build_world(
+    arm: Arm,
+    settings: Settings,
+    errors: Sequence[Imperfections],
+    springs: Array,
+    moving: MovingObject | None,
+    timestep: float,
+) -> Any:
+    """Return the compiled model. Its bodies are each arm's links, and then any loose object.
+
+    An arm collides with the scene and with another arm, but not with itself.
+    """
+    cell = settings[CellParameters]
+    gravity = GRAVITY if cell.arm_names else arm.model.gravity.linear
+    spec = _new_world(gravity, timestep)
+    for index, base in enumerate(true_bases(settings)):
+        own = _new_world(gravity, timestep)
+        _add_links(own, arm, errors[index])
+        if cell.arm_names:
+            _add_pad(own.bodies[arm.dof], arm, cell.pad_radius)
+        for geom in own.geoms:
+            geom.contype, geom.conaffinity = 1 << index, index
+        if springs.any():
+            _add_springs(own, arm, springs)
+        spec.attach(own, prefix=f"{index}/", frame=spec.worldbody.add_frame(**_placed(base)))
+    contact = _contact_properties(settings[SceneParameters], settings[PlantParameters].seed)
+    fixed = contact | {"conaffinity": _BOX_BIT | _ARM_BITS, "priority": 2}
+    for pose, size in fixed_boxes(arm, settings):
+        spec.worldbody.add_geom(type=_CUBOID, size=size / 2, **fixed, **_placed(pose))
+    if cell.arm_names:
+        spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], **fixed)
+        _add_loose_box(spec, settings, contact)
+    if moving is not None:
+        moving.add_to(spec, contact)
+    try:
+        return spec.compile()
+    except ValueError as error:
+        raise InputError(f"{arm.path}: cannot be simulated: {error}") from None
 
 
 def _placed(pose: pin.SE3) -> dict[str, Array]:
     return {"pos": pose.translation, "quat": np.roll(pin.Quaternion(pose.rotation).coeffs(), 1)}
 
 
-def new_world(gravity: Array, timestep: float) -> Any:
+def _new_world(gravity: Array, timestep: float) -> Any:
     """Return an empty world with stiff contacts and round friction cones."""
     spec = mujoco.MjSpec()
     spec.compiler.degree = False
@@ -37,8 +85,7 @@ def new_world(gravity: Array, timestep: float) -> Any:
     return spec
 
 
-def add_arm(spec: Any, arm: Arm, errors: Imperfections) -> None:
-    """Add the arm's links as bodies 1 to n. They collide with the scene, not with each other."""
+def _add_links(spec: Any, arm: Arm, errors: Imperfections) -> None:
     body = spec.worldbody
     rest = arm.link_poses(np.zeros(arm.dof))
     axes = arm.joint_twists(np.zeros(arm.dof))[3:].T
@@ -62,7 +109,7 @@ def add_arm(spec: Any, arm: Arm, errors: Imperfections) -> None:
 
 
 def _add_shape(spec: Any, body: Any, shape: Shape) -> None:
-    geom = body.add_geom(contype=1, conaffinity=0, **_placed(shape.placement))
+    geom = body.add_geom(**_placed(shape.placement))
     geom.type = getattr(mujoco.mjtGeom, f"mjGEOM_{shape.kind.upper()}")
     if shape.mesh is None:
         geom.size[: len(shape.size)] = shape.size
@@ -71,19 +118,7 @@ def _add_shape(spec: Any, body: Any, shape: Shape) -> None:
         spec.add_mesh(name=geom.meshname, uservert=shape.mesh.convex_hull.vertices.ravel())
 
 
-def scene_boxes(arm: Arm, scene: SceneParameters, seed: int) -> list[Box]:
-    """Return the obstacles in the base frame."""
-    start = scene.start_posture(arm)
-    anchor = {
-        "base": np.zeros(3),
-        "wrist": arm.link_pose(start, arm.dof - 1).translation,
-        "tool": arm.tool_pose(start).translation,
-    }[scene.anchor]
-    scatter = np.random.default_rng([seed, 1]).uniform(-1, 1, 3) * scene.obstacle_scatter
-    return read_boxes(scene.boxes, anchor + scene.obstacle_offset + scatter)
-
-
-def scene_restitution(scene: SceneParameters, seed: int) -> float:
+def _restitution(scene: SceneParameters, seed: int) -> float:
     """Return the restitution of elastic contacts."""
     low, high = np.broadcast_to(scene.restitution, 2)
     return float(low + (high - low) * np.random.default_rng([seed, 2]).random())
@@ -97,28 +132,38 @@ def _damping_ratio(restitution: float) -> float:
     return float(np.interp(-restitution, -restitutions, ratios))
 
 
-def contact_properties(scene: SceneParameters, seed: int) -> dict[str, Any]:
-    """Return the attributes of a geom that the arm can touch. Its values are the contact's."""
+def _contact_properties(scene: SceneParameters, seed: int) -> dict[str, Any]:
+    """Return the attributes of a geom that an arm can touch. Its values are the contact's."""
     if scene.elastic:
-        damping = 2 * _ELASTIC_FREQUENCY * _damping_ratio(scene_restitution(scene, seed))
+        damping = 2 * _ELASTIC_FREQUENCY * _damping_ratio(_restitution(scene, seed))
         law = {"solref": [-(_ELASTIC_FREQUENCY**2), -damping], "solimp": [0.99, 0.99, 1e-3, 0.5, 2]}
     else:
         law = {"solref": [_CONTACT_TIME, 1.0], "solimp": [0.0, 0.95, _CONTACT_DEPTH, 0.5, 2.0]}
     return {
         "contype": 0,
-        "conaffinity": 1,
+        "conaffinity": _ARM_BITS,
         "priority": 1,
         "friction": [scene.friction, 0, 0],
         **law,
     }
 
 
-def add_obstacles(spec: Any, arm: Arm, scene: SceneParameters, seed: int) -> None:
-    """Add the fixed boxes."""
-    for pose, size in scene_boxes(arm, scene, seed):
-        spec.worldbody.add_geom(
-            type=mujoco.mjtGeom.mjGEOM_BOX,
-            size=size / 2,
-            **contact_properties(scene, seed),
-            **_placed(pose),
-        )
+def _add_pad(body: Any, arm: Arm, radius: float) -> None:
+    for x, y in ((radius, 0.0), (-radius, 0.0), (0.0, radius), (0.0, -radius)):
+        corner = arm.tool.act(np.array([x + y, x - y, -_STUD_RADIUS]))
+        body.add_geom(type=mujoco.mjtGeom.mjGEOM_SPHERE, size=[_STUD_RADIUS, 0, 0], pos=corner)
+
+
+def _add_springs(spec: Any, arm: Arm, springs: Array) -> None:
+    dampers = 2.0 * _SPRING_DAMPING_RATIO * np.sqrt(springs * arm.rotor_inertia)
+    for body, stiffness, damping in zip(spec.bodies[1:], springs, dampers, strict=True):
+        body.add_joint(axis=body.joints[0].axis, stiffness=stiffness, damping=damping)
+
+
+def _add_loose_box(spec: Any, settings: Settings, contact: dict[str, Any]) -> None:
+    pose, size = true_box(settings)
+    body = spec.worldbody.add_body(**_placed(pose))
+    body.add_freejoint()
+    friction = [settings[BoxSceneParameters].pad_friction, 0, 0]
+    gripped = contact | {"contype": _BOX_BIT, "friction": friction}
+    body.add_geom(type=_CUBOID, size=size / 2, mass=settings[BoxParameters].box_mass, **gripped)

@@ -63,7 +63,7 @@ def strike_states():
     exchange, receive, last, behind = SimulatorNode.exchange, EmulatedDriver.receive, [], []
 
     def faulty_exchange(node):
-        message = node.robot.state_message(RosFactory())
+        message, lockstep = node.robot.state_message(RosFactory()), node.locksteps[""]
         if node.time <= WHEN + 1e-6:
             last[:] = [message]
             return exchange(node)
@@ -72,11 +72,11 @@ def strike_states():
             node.publish_state(spoil(message, last[0]))
         node.publish_clock()
         if FAULT == "shuffle" or (FAULT == "loss" and not lost):
-            node.lockstep.begin(node.time)
+            lockstep.begin(node.time)
         elif FAULT == "back" and behind:  # The nodes drop the first such state as a stray.
-            for name in node.lockstep.members if len(behind) == 1 else ():
-                node.lockstep._answered[name] = -math.inf
-            node.lockstep.begin(node.time - 5)
+            for name in lockstep.members if len(behind) == 1 else ():
+                lockstep._answered[name] = -math.inf
+            lockstep.begin(node.time - 5)
         elif FAULT != "loss":
             time.sleep(0.01)  # Nobody answers a state that is not there, so leave them time.
         behind.append(node.time)

@@ -15,7 +15,7 @@ from support import ROOT
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import dump_parameters
 from impact_control.messages import topics
-from impact_control.ros.cell_graph import describe_cell_graph
+from impact_control.ros.graph import describe_graph
 from impact_control.ros.isolation import isolated_environment
 from impact_control.ros.processes import Processes
 from impact_control.scenarios.kinds import load_scenario
@@ -25,11 +25,11 @@ needs_launch = pytest.mark.skipif(
 )
 IN_SLOW_MOTION = """
 import time
-from impact_control.nodes.cell_simulator import CellSimulatorNode
+from impact_control.nodes.simulator import SimulatorNode
 from impact_control.ros.main import main
-publish = CellSimulatorNode._publish
-CellSimulatorNode._publish = lambda node: (publish(node), time.sleep(0.015))
-main("cell_simulator")
+publish = SimulatorNode._publish_scene
+SimulatorNode._publish_scene = lambda node: (publish(node), time.sleep(0.015))
+main("simulator")
 """
 SLOW_DRIVERS = [sys.executable, "-c", IN_SLOW_MOTION]
 
@@ -37,8 +37,8 @@ SLOW_DRIVERS = [sys.executable, "-c", IN_SLOW_MOTION]
 def start_nodes(processes, folder, values, only_simulator=None):
     waiting = {"scene.autostart": False, "scene.endless": True}
     configuration = load_scenario([make_layer("test", waiting | values)], "dual-grab")
-    for node in describe_cell_graph(configuration, folder, simulated=True):
-        if only_simulator is None or node.name == "cell_simulator":
+    for node in describe_graph(configuration, folder, simulated=True):
+        if only_simulator is None or node.name == "simulator":
             program = only_simulator or node.program
             processes.start(f"{node.namespace}/{node.name}", [*program, *node.ros_arguments])
 
@@ -73,7 +73,7 @@ def test_both_watchdogs_take_over_from_a_dead_controller(tmp_path):
             client.until(
                 lambda n=name: "no command" in getattr(client.reports.get(n), "message", "")
             )
-        assert processes.children["/cell_simulator"].poll() is None
+        assert processes.children["/simulator"].poll() is None
 
 
 def test_a_composed_cell_is_tuned_live_and_gives_way_after_a_freeze(tmp_path):

@@ -10,16 +10,19 @@ from support import configure
 
 from impact_control.messages import topics
 from impact_control.messages.topics import JOINT_STATE, Topic
+from impact_control.ros.graph import NodeSpec
+from impact_control.ros.isolation import isolated_environment
+from impact_control.ros.processes import Processes
 
 pytest.importorskip("pylibfranka")
 STATES = Topic("joint_states", JOINT_STATE)
 
 
 def test_there_is_no_default_address(tmp_path, capfd):
-    with running(
-        configure("fr3", {"driver.name": "franka_direct"}), tmp_path, False, ["franka"]
-    ) as graph:
-        assert graph.wait_for_first() == ("franka", 2)
+    node = NodeSpec("franka", "", {"arm.robot": "fr3", "driver.name": "franka_direct"})
+    with Processes(isolated_environment()) as processes:
+        processes.start(node.name, [*node.program, *node.ros_arguments])
+        assert processes.wait_for_first() == ("franka", 2)
     assert "no default address" in capfd.readouterr().err
 
 

@@ -31,9 +31,7 @@ def graph_actions(nodes: Sequence[NodeSpec]) -> list[Any]:
             namespace=node.namespace,
             parameters=[node.parameters],
             output="screen",
-            on_exit=[Shutdown(reason="the simulator ended")]
-            if node.name.endswith("simulator")
-            else None,
+            on_exit=[Shutdown(reason="the simulator ended")] if node.name == "simulator" else None,
         )
         for node in nodes
     ]

@@ -11,12 +11,9 @@ from impact_control.common.resources import share_directory
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import Configuration, load_configuration
 from impact_control.control.grab.controller import GrabController
-from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.ros2_control_files import mock_description
-from impact_control.model.cell import CellParameters
-from impact_control.ros.cell_graph import describe_cell_graph, describe_scenario_graph
 from impact_control.ros.graph import describe_graph
 from impact_control.ros.launching import actions
 from impact_control.ros.launching.arguments import Arguments, scratch_folder
@@ -31,7 +28,7 @@ _SPAWNED_BY_DRIVER = ("icube_position", "icube_effort")
 
 def _viewer(arguments: Arguments, configuration: Configuration) -> list[Any]:
     wanted = arguments.flag("rviz")
-    if wanted and configuration.settings[CellParameters].arm_names:
+    if wanted and configuration.is_cell:
         raise InputError("rviz: there is no layout for a cell; the report has a playback")
     return [actions.rviz_action(configuration, arguments["namespace"])] if wanted else []
 
@@ -39,7 +36,8 @@ def _viewer(arguments: Arguments, configuration: Configuration) -> list[Any]:
 def simulation(arguments: Arguments) -> list[Any]:
     """The suite and the simulator, which keeps real time and runs until it is stopped."""
     require("mujoco")
-    from impact_control.scenarios.kinds import kind_of, load_scenario
+    from impact_control.scenarios.kinds import load_scenario
+    from impact_control.scenarios.setup import SimulatedRobot
 
     defaults = {
         "scene.autostart": arguments.flag("start"),
@@ -48,13 +46,13 @@ def simulation(arguments: Arguments) -> list[Any]:
     }
     layers = arguments.layers(defaults)
     configuration = load_scenario(layers, arguments["scenario"], arguments["variant"])
-    kind_of(configuration).check(configuration)  # Before any process starts.
+    SimulatedRobot(configuration)  # Refuses a bad scene before any process starts.
     check_driver_types(configuration.settings)
     folder, namespace = scratch_folder(), arguments["namespace"]
     viewer = _viewer(arguments, configuration)
     if viewer:
         viewer += actions.description_actions(configuration.arm.description, folder, namespace)
-    nodes = describe_scenario_graph(configuration, folder, namespace)
+    nodes = describe_graph(configuration, folder, True, namespace)
     return [*actions.isolation_actions(arguments["domain"]), *actions.graph_actions(nodes), *viewer]
 
 
@@ -98,25 +96,9 @@ def real_arm(arguments: Arguments, driver: str, robots: tuple[str, ...]) -> list
     if not any(layer.values.get(key) for layer in layers for key in ("arm.robot", "arm.urdf")):
         raise InputError(f"say which arm it is: robot:={' or robot:='.join(robots)}")
     configuration = load_configuration(layers)
-    settings, namespace = configuration.settings, arguments["namespace"]
     if configuration.arm.parameters.robot not in ("", *robots):
         raise InputError(f"robot: this launch file serves {', '.join(robots)}")
-    check_driver_types(settings)
-    folder, profile = scratch_folder(), settings[DriverParameters].name
-    helpers = _viewer(arguments, configuration)
-    if profile == "franka_direct":
-        if not settings[FrankaParameters].robot_ip:
-            raise InputError("franka_direct needs robot_ip:=ADDRESS; there is no default")
-        if helpers:
-            helpers += actions.description_actions(configuration.arm.description, folder, namespace)
-    elif arguments.flag("spawn") and profile not in _SPAWNED_BY_DRIVER:
-        active = profile not in _LOADED_INACTIVE
-        helpers += actions.controller_actions(configuration, folder, namespace, active)
-    return [
-        *actions.graph_actions(describe_graph(configuration, folder, False, namespace)),
-        *helpers,
-        _how_to_start(namespace),
-    ]
+    return _beside_drivers(arguments, configuration)
 
 
 def dual_arm(arguments: Arguments) -> list[Any]:
@@ -130,24 +112,25 @@ def dual_arm(arguments: Arguments) -> list[Any]:
     if "qp_controller.arm_bases" not in given:
         raise InputError("measure where the arms stand: config:=FILE must set arm_bases")
     configuration = load_configuration(layers, arguments["scenario"], arguments["variant"])
-    settings, namespace = configuration.settings, arguments["namespace"]
-    driver = settings[DriverParameters]
-    if driver.name == "franka_direct":
-        raise InputError("driver: franka_direct serves one arm; use franka_ros2_effort")
-    GrabController(configuration.arm, settings, ADAPTERS[driver.adapter].interface)  # Checks all.
-    check_driver_types(settings)
-    folder, helpers = scratch_folder(), []
-    if arguments.flag("spawn") and driver.name not in _SPAWNED_BY_DRIVER:
-        for name in settings[CellParameters].arm_names:
-            own, active = f"{namespace}/{name}".strip("/"), driver.name not in _LOADED_INACTIVE
+    interface = ADAPTERS[configuration.settings[DriverParameters].adapter].interface
+    GrabController(configuration.arm, configuration.settings, interface)  # Checks all.
+    return _beside_drivers(arguments, configuration)
+
+
+def _beside_drivers(arguments: Arguments, configuration: Configuration) -> list[Any]:
+    """Return the suite, and what each arm's driver needs of us."""
+    check_driver_types(configuration.settings)
+    folder, namespace = scratch_folder(), arguments["namespace"]
+    profile = configuration.settings[DriverParameters].name
+    nodes = describe_graph(configuration, folder, False, namespace)
+    helpers = _viewer(arguments, configuration)
+    if profile == "franka_direct":
+        if helpers:
+            helpers += actions.description_actions(configuration.arm.description, folder, namespace)
+    elif arguments.flag("spawn") and profile not in _SPAWNED_BY_DRIVER:
+        for name in configuration.arm_names:
+            own, active = f"{namespace}/{name}".strip("/"), profile not in _LOADED_INACTIVE
             helpers += actions.controller_actions(configuration, folder, own, active)
-    return [
-        *actions.graph_actions(describe_cell_graph(configuration, folder, False, namespace)),
-        *helpers,
-        _how_to_start(namespace),
-    ]
-
-
-def _how_to_start(namespace: str) -> Any:
     service = f"/{namespace.strip('/')}".rstrip("/") + "/qp_controller/start"
-    return LogInfo(msg=f"Nothing moves until: ros2 service call {service} std_srvs/srv/Trigger")
+    advice = LogInfo(msg=f"Nothing moves until: ros2 service call {service} std_srvs/srv/Trigger")
+    return [*actions.graph_actions(nodes), *helpers, advice]

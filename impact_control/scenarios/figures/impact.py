@@ -32,9 +32,9 @@ def impact_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
     figures = {
         "impulsive_torque_ratio": float(np.abs(external_torque(signals) / limit.torque_bound).max())
     }
-    if not signals.contacts:
+    if not signals.contacts or signals.first_touch is None:
         return figures
-    before = next(index for index, truth in enumerate(signals.trace.truth) if truth.contacts) - 1
+    before = signals.first_touch - 1
     dynamics = Dynamics(arm).update(signals.position[before], signals.velocity[before])
     velocity = dynamics.tool.twist[:3]
     normal = unit_vector(

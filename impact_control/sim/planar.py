@@ -10,11 +10,11 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.cell import GRAVITY, INWARD, BoxParameters, CellParameters, box_inertia
-from impact_control.sim.grab.compliant_contact import Contacts, friction_share, implicit_step
-from impact_control.sim.grab.parameters import BoxSceneParameters, true_box
-from impact_control.sim.grab.physics import Touch
+from impact_control.sim.compliant_contact import Contacts, friction_share, implicit_step
 from impact_control.sim.imperfections import Imperfections
-from impact_control.sim.parameters import SceneParameters
+from impact_control.sim.layout import true_box
+from impact_control.sim.parameters import BoxSceneParameters, SceneParameters
+from impact_control.sim.physics import Touch
 
 _SHORTEST_STEP = 1e-8  # s
 _SKIN = 0.002  # m. A point farther from a face than this is not looked at.
@@ -39,6 +39,8 @@ class PlanarPhysics:
         scene, cell = settings[BoxSceneParameters], settings[CellParameters]
         if np.any(scene.joint_flexibility):
             raise InputError("scene.joint_flexibility: the planar arms are rigid")
+        if settings[SceneParameters].boxes:
+            raise InputError("scene.boxes: the planar arms touch nothing but the box")
         self._arm, self._tick, self._bases = arm, tick, cell.bases
         self._models = [_scaled(arm.model, own.mass_scale) for own in errors]
         self._data = arm.model.createData()
@@ -52,9 +54,12 @@ class PlanarPhysics:
         self._position = np.r_[postures.ravel(), x, z, turn]
         self._velocity = np.zeros_like(self._position)
 
-    def advance(self, torques: Array) -> list[Touch]:
-        """Apply the motors' torques for one tick, and return the mean contact forces in it."""
-        return self._step(torques, self._tick)
+    def advance(self, torques: Sequence[Array], push: Array | None) -> list[Touch]:
+        """Apply the torques for one tick, and return the mean contact forces in it."""
+        total = np.array(torques)
+        if push is not None:
+            total[0] += push
+        return self._step(total, self._tick)
 
     def _step(self, torques: Array, step: float) -> list[Touch]:
         """Take one implicit step, or two halves of it where an impact is too sharp for that."""

@@ -1,19 +1,15 @@
 """The figures of a grab or a push, all from ground truth. `docs/grab.md` defines them."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pinocchio as pin
 
-from impact_control.analysis.metrics import limit_violations
 from impact_control.analysis.signals import Signals
-from impact_control.common.parameters import Array
-from impact_control.configuration.loading import Configuration
+from impact_control.common.parameters import Array, Settings
 from impact_control.control.grab.box_estimate import center_between
 from impact_control.model.cell import BoxParameters, CellParameters
 from impact_control.reference.spreading.parameters import FieldParameters
-from impact_control.scenarios.grab.trace import CellTrace
 
 EFFORT_TIME = 0.2
 """For how long after full contact the torque effort is still counted, in s."""
@@ -22,24 +18,20 @@ _LIFTED = 0.02  # m
 _PRESSING = 1.0  # N
 
 
-class CellSignals:
+class BoxSignals:
     """The truth of all arms and of the box, by sample.
 
     Attributes:
-        landings: For each arm, the first sample in which it touches anything, or None.
+        landings: The first sample of contact of each arm that has landed.
         gripped: The sample at which `carry` began, which is full contact, or None.
         carried: The sample at which it ended.
     """
 
-    def __init__(self, trace: CellTrace, configuration: Configuration) -> None:
-        self.trace, self.settings = trace, configuration.settings
-        self.arms = [Signals(own, configuration.arm) for own in trace.arms]
-        self.lead, self.time = self.arms[0], self.arms[0].time
-        self.landings = [
-            next((index for index, truth in enumerate(own.truth) if truth.contacts), None)
-            for own in trace.arms
-        ]
-        spans = self.lead.spans("carry")
+    def __init__(self, signals: Signals, settings: Settings) -> None:
+        self.trace, self.settings = signals.trace, settings
+        self.arms, self.time, self.spans = signals.arms, signals.time, signals.spans
+        self.landings = {i: own.first_touch for i, own in enumerate(self.arms) if own.first_touch}
+        spans = self.spans("carry")
         self.gripped = self.sample_at(spans[0][0]) if spans else None
         self.carried = self.sample_at(spans[0][1]) if spans else None
 
@@ -52,15 +44,10 @@ class CellSignals:
         own = self.arms[index]
         return self.settings[CellParameters].bases[index] * own.arm.tool_pose(own.position[sample])
 
-    @cached_property
-    def torques(self) -> Array:
-        """The commanded torques less gravity, as the robots had them. A column for each joint."""
-        return np.hstack([[sent.torque for sent in own.applied] for own in self.trace.arms])
-
     def landing_heights(self) -> Array:
         """Return how far above the resting box's centre each hand landed, in m."""
         rest = self.trace.box[0].pose
-        pads = [self.pad(index, at) for index, at in enumerate(self.landings) if at is not None]
+        pads = [self.pad(index, at) for index, at in self.landings.items()]
         return np.array([rest.actInv(pad.translation)[2] for pad in pads])
 
     def post_impact_twist(self) -> Array:
@@ -70,27 +57,19 @@ class CellSignals:
         return (box[self.gripped].twist.reshape(2, 3) @ box[0].pose.rotation).ravel()
 
 
-def cell_figures(signals: CellSignals) -> dict[str, Any]:
+def box_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
     """Return all figures. Those of a phase that was never reached are None."""
-    lead = signals.lead.trace
-    return {
-        "modes": [mode for _, mode in lead.modes if mode != "idle"],
-        "limit_violations": sum(map(limit_violations, signals.arms)),
-        "qp_failures": lead.failed_solves,
-        "contact_force_peak_n": max(float(own.force.max()) for own in signals.arms),
-        **_landing_figures(signals),
-        **_effort_figures(signals),
-        **_goal_figures(signals),
-    }
+    box = BoxSignals(signals, settings)
+    return _landing_figures(box) | _effort_figures(box) | _goal_figures(box)
 
 
-def _landing_figures(signals: CellSignals) -> dict[str, Any]:
+def _landing_figures(signals: BoxSignals) -> dict[str, Any]:
     speeds, times = [], []
-    for own, sample in zip(signals.arms, signals.landings, strict=True):
-        if sample:
-            velocity = own.arm.tool_jacobian(own.position[sample - 1]) @ own.velocity[sample - 1]
-            speeds.append(float(np.linalg.norm(velocity[:3])))
-            times.append(float(signals.time[sample]))
+    for index, sample in signals.landings.items():
+        own = signals.arms[index]
+        velocity = own.arm.tool_jacobian(own.position[sample - 1]) @ own.velocity[sample - 1]
+        speeds.append(float(np.linalg.norm(velocity[:3])))
+        times.append(float(signals.time[sample]))
     gripped = signals.gripped
     return {
         "impact_speed_mps": max(speeds, default=None),
@@ -99,19 +78,22 @@ def _landing_figures(signals: CellSignals) -> dict[str, Any]:
     }
 
 
-def _effort_figures(signals: CellSignals) -> dict[str, Any]:
-    landings = list(filter(None, signals.landings))
+def _effort_figures(signals: BoxSignals) -> dict[str, Any]:
+    landings = signals.landings.values()
     if not (signals.gripped and landings):
         return dict.fromkeys(("torque_effort", "torque_peak_nm"))
     end = signals.sample_at(signals.time[signals.gripped] + EFFORT_TIME)
-    torques = signals.torques[min(landings) : end + 1]
+    window = slice(min(landings), end + 1)
+    torques = np.hstack(
+        [[sent.torque for sent in own.applied[window]] for own in signals.trace.arms]
+    )
     return {
         "torque_effort": float(np.sqrt(np.mean(torques**2))),
         "torque_peak_nm": float(np.abs(torques).max()),
     }
 
 
-def _goal_figures(signals: CellSignals) -> dict[str, Any]:
+def _goal_figures(signals: BoxSignals) -> dict[str, Any]:
     """The box is judged as `carry` ends, before it is set down."""
     names = ("box_error_m", "box_true_error_m", "cycle_time_s", "total_time_s")
     gripped, carried, box = signals.gripped, signals.carried, signals.trace.box
@@ -123,17 +105,17 @@ def _goal_figures(signals: CellSignals) -> dict[str, Any]:
     held = all(own.force[carried] > _PRESSING for own in signals.arms)
     if lifts:
         held = held and box[0].pose.actInv(pose.translation)[2] > _LIFTED
-    begun, ends = signals.lead.spans("approach")[0][0], signals.lead.spans("let_go")
+    begun, ends = signals.spans("approach")[0][0], signals.spans("let_go")
     values = (
         float(np.linalg.norm((error - pose.rotation @ _unknowable(signals, gripped))[axes])),
         float(np.linalg.norm(error[axes])),
-        float(signals.time[carried]) - begun if ends or signals.lead.spans("set_down") else None,
+        float(signals.time[carried]) - begun if ends or signals.spans("set_down") else None,
         ends[0][1] - begun if ends else None,
     )
     return {"box_held": bool(held), **dict(zip(names, values, strict=True))}
 
 
-def _unknowable(signals: CellSignals, gripped: int) -> Array:
+def _unknowable(signals: BoxSignals, gripped: int) -> Array:
     """Return where the box's centre was at full contact, from where the hands put it.
 
     It is in the box's frame. No controller can know it without a tracker. Any later slip counts.

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 from tqdm import tqdm
 
+from impact_control.analysis.signals import Signals
 from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import Configuration, load_configuration
-from impact_control.model.cell import INWARD, CellParameters
+from impact_control.model.cell import INWARD
 from impact_control.reference.spreading.impact_map import ImpactMap, map_conditions
 from impact_control.reference.spreading.parameters import FieldParameters
-from impact_control.scenarios.grab.direct import DirectCellRun
-from impact_control.scenarios.grab.figures import CellSignals
+from impact_control.scenarios.direct import DirectRun
+from impact_control.scenarios.figures.box import BoxSignals
 
 _RUN_UP = 0.3  # s at the impact speed.
 
@@ -47,12 +48,12 @@ def simulate_impact(values: dict[str, Any], heights: tuple[float, ...]) -> tuple
         "reference_generator.impact_map": "",
     }
     configuration = load_configuration([make_layer("impact-map", values | ideal)])
-    run = DirectCellRun(configuration)
+    run = DirectRun(configuration)
     run.run(until=lambda: run.controller.mode == "carry" or bool(run.controller.fault))
     if run.controller.mode != "carry":
         where = ", ".join(f"{height:.3g}" for height in heights)
         raise RunError(f"at the heights {where} m: {run.controller.fault}; try a smaller --reach")
-    signals = CellSignals(run.trace, configuration)
+    signals = BoxSignals(Signals(run.trace, configuration.arm), configuration.settings)
     return signals.landing_heights(), signals.post_impact_twist()
 
 
@@ -61,7 +62,7 @@ def make_impact_map(
 ) -> ImpactMap:
     """Simulate every combination of `points` heights, within `reach` m of where each hand aims."""
     settings = configuration.settings
-    aims = settings[FieldParameters].impact_heights[: len(settings[CellParameters].arm_names)]
+    aims = settings[FieldParameters].impact_heights[: len(configuration.arm_names)]
     grid = list(product(*((aim + np.linspace(-reach, reach, points)).tolist() for aim in aims)))
     pool = ProcessPoolExecutor(min(jobs, len(grid)), get_context("spawn"))
     try:

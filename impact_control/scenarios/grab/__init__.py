@@ -1,1 +1,0 @@
-"""Runs in which arms grab or push a box."""

@@ -1,0 +1,142 @@
+"""The report of a simulated run."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from impact_control.analysis.page import Page
+from impact_control.analysis.playback import playback_scene
+from impact_control.analysis.plots import Curve, Plot, Span, joint_curves
+from impact_control.analysis.signals import Signals, force_size
+from impact_control.common.parameters import Array
+from impact_control.configuration.loading import Configuration
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.pressing import ForceParameters
+from impact_control.reference.spreading.parameters import FieldParameters
+from impact_control.scenarios.figures.box import EFFORT_TIME, BoxSignals
+from impact_control.sim.layout import fixed_boxes, true_bases, true_box
+from impact_control.sim.moving_object import MovingObjectParameters
+
+_IN_THE_TITLE = ("schema", "scenario", "robot", "variant")
+_BEFORE_PEAK, _AFTER_PEAK, _BEFORE_LANDING = 0.05, 0.2, 0.1  # s
+
+
+def write_report(
+    path: Path, signals: Signals, summary: dict[str, Any], configuration: Configuration
+) -> None:
+    """Write `report.html`: the figures, the playback, the whole run, and its impacts enlarged."""
+    arm, settings, trace = configuration.arm, configuration.settings, signals.trace
+    page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
+    page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
+    for time, node, cause in trace.faults:
+        page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
+    page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    if configuration.is_cell:
+        page.paragraph(
+            "The box is judged as carry ends. box_true_error_m is its distance from the goal; "
+            "box_error_m leaves out where it sits between the hands, unless it is tracked."
+        )
+        size, motion = true_box(settings).size, _box_plots(signals, configuration)
+    else:
+        size = settings[MovingObjectParameters].extents
+        motion = _tool_plots(signals, "tracking_error_final_m" in summary)
+    page.playback(
+        playback_scene(trace, arm, true_bases(settings), fixed_boxes(arm, settings), size)
+    )
+    force = _force_plot(signals, _force_line(configuration))
+    plots = [force, *motion, *(plot for own in signals.arms for plot in _joint_plots(own))]
+    modes = dict.fromkeys(mode for _, mode in trace.modes)
+    spans = [Span(mode, *span) for mode in modes for span in signals.spans(mode)]
+    page.plots(plots, spans, signals.time[0], signals.time[-1])
+    if close_up := _close_up(signals, configuration, force):
+        shown = [force._replace(title="Contact force"), *plots[2:]]
+        page.enlarged(shown, spans, close_up.start, close_up.end, close_up.name)
+    page.listing("Parameters", configuration.to_yaml())
+    page.write(path)
+
+
+def _close_up(signals: Signals, configuration: Configuration, force: Plot) -> Span | None:
+    """Return the time in which hands land on a box, or else that of a peak off the scale."""
+    time = signals.time
+    if configuration.is_cell:
+        box = BoxSignals(signals, configuration.settings)
+        if first := min(box.landings.values(), default=None):
+            end = time[box.gripped or first] + EFFORT_TIME
+            return Span("around the impacts", time[first] - _BEFORE_LANDING, end)
+    peak = float(time[signals.force.argmax()])
+    return Span("around the peak", peak - _BEFORE_PEAK, peak + _AFTER_PEAK) if force.top else None
+
+
+def _force_line(configuration: Configuration) -> tuple[str, float] | None:
+    """Return the name and the value in N of the force that a lone arm's behaviour heeds."""
+    controller = configuration.settings[ControllerParameters]
+    goal = "goal", configuration.settings[ForceParameters].desired_force
+    lines = {
+        "track": ("bound", controller.force_limit),
+        "strike": goal,
+        "hybrid": goal,
+        "force": goal,
+    }
+    return None if configuration.is_cell else lines.get(controller.behaviour)
+
+
+def _force_plot(signals: Signals, line: tuple[str, float] | None) -> Plot:
+    curves = []
+    for own in signals.arms:
+        curves.append(Curve(f"true {own.records.name}".strip(), own.time, own.force))
+        if estimates := [
+            (found.time, force_size(found.contacts)) for found in own.records.contacts
+        ]:
+            curves.append(Curve(f"estimated {own.records.name}".strip(), *np.array(estimates).T))
+    felt = np.concatenate([own.force[own.touching] for own in signals.arms])
+    level, peak = float(np.percentile(felt, 95)) if len(felt) else 0.0, felt.max(initial=0.0)
+    if line is not None:
+        curves.append(Curve(line[0], signals.time[[0, -1]], np.full(2, line[1]), "k--"))
+        level = max(level, line[1])
+    if peak <= 2.5 * level:
+        return Plot("Contact force", "N", curves)
+    title = f"Contact force (the peak of {peak:.0f} N is off the scale)"
+    return Plot(title, "N", curves, 2.5 * level)
+
+
+def _axis_curves(time: Array, rows: Array) -> list[Curve]:
+    return [Curve(axis, time, values) for axis, values in zip("xyz", rows.T, strict=True)]
+
+
+def _box_plots(signals: Signals, configuration: Configuration) -> list[Plot]:
+    box, goal = signals.trace.box, configuration.settings[FieldParameters].box_goal
+    offsets = np.array([state.pose.translation - goal for state in box])
+    velocities = np.array([state.twist[:3] for state in box])
+    return [
+        Plot("The box, from its goal", "mm", _axis_curves(signals.time, 1e3 * offsets)),
+        Plot("Velocity of the box", "m/s", _axis_curves(signals.time, velocities)),
+    ]
+
+
+def _tool_plots(signals: Signals, follows_plan: bool) -> list[Plot]:
+    time, plots = signals.time, []
+    if speeds := [truth.object[5] for truth in signals.records.truth if truth.object is not None]:
+        tool = Curve("tool", time, np.gradient(signals.tool[:, 1], time))
+        plots.append(
+            Plot("Velocity along y", "m/s", [Curve("object", time, np.array(speeds)), tool])
+        )
+    if follows_plan and not np.isnan(signals.tracking_error).all():
+        error = Curve("tool", time, 1e3 * signals.tracking_error)
+        return [*plots, Plot("Tracking error", "mm", [error])]
+    shift = _axis_curves(time, 1e3 * (signals.tool - signals.tool[0]))
+    return [*plots, Plot("Displacement of the tool", "mm", shift)]
+
+
+def _joint_plots(signals: Signals) -> list[Plot]:
+    whose = signals.records.name and f" of {signals.records.name}"
+    plots = [Plot(f"Joint speeds{whose}", "rad/s", joint_curves(signals.time, signals.velocity))]
+    if commands := signals.records.commands:
+        times, torques = (
+            np.array([c.time for c in commands]),
+            np.array([c.torque for c in commands]),
+        )
+        plots.append(
+            Plot(f"Commanded torque{whose}, less gravity", "Nm", joint_curves(times, torques))
+        )
+    return plots

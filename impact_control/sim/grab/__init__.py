@@ -1,1 +1,0 @@
-"""One or two simulated arms with pads, and a loose box on a table."""

@@ -1,0 +1,108 @@
+"""The scene's motion in MuJoCo, with rigid or flexible joints."""
+
+import math
+from collections.abc import Sequence
+
+import mujoco
+import numpy as np
+import pinocchio as pin
+
+from impact_control.common.errors import InputError, RunError
+from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.model.arm import Arm
+from impact_control.model.cell import CellParameters
+from impact_control.sim.imperfections import Imperfections
+from impact_control.sim.moving_object import MovingObject
+from impact_control.sim.parameters import BoxSceneParameters
+from impact_control.sim.physics import Touch
+from impact_control.sim.world import build_world
+
+_FLEXIBLE_TIMESTEP = 2.5e-4  # s
+_RESTING_DEPTH = 1e-3  # m. A body that starts deeper in another would be thrown out.
+
+
+class SpatialPhysics:
+    """A flexible joint is two hinges on one axis: the motor's, and then a spring's."""
+
+    def __init__(
+        self,
+        arm: Arm,
+        settings: Settings,
+        errors: Sequence[Imperfections],
+        postures: Array,
+        tick: float,
+        moving: MovingObject | None,
+    ) -> None:
+        springs = per_joint(settings[BoxSceneParameters].joint_flexibility, arm.dof)
+        if springs.any() and not springs.all():
+            raise InputError("scene.joint_flexibility: give every joint a stiffness, or none")
+        self._dof, self._links, self._moving = arm.dof, postures.size, moving
+        self._has_box = bool(settings[CellParameters].arm_names)
+        self._substeps = math.ceil(tick / _FLEXIBLE_TIMESTEP - 1e-9) if springs.any() else 1
+        self._model = build_world(arm, settings, errors, springs, moving, tick / self._substeps)
+        self._data = data = mujoco.MjData(self._model)
+        self._instability = data.warning[mujoco.mjtWarning.mjWARN_BADQACC]
+        shape = (*postures.shape, 2 if springs.any() else 1)
+        self._position, self._velocity, self._torque = (
+            values[: math.prod(shape)].reshape(shape)
+            for values in (data.qpos, data.qvel, data.qfrc_applied)
+        )
+        self._position[..., 0] = postures
+        if springs.any():
+            self._position[..., 1] = [-arm.gravity(posture) / springs for posture in postures]
+        if moving is not None:
+            moving.launch(data)
+        mujoco.mj_forward(self._model, data)
+        if self._touches() or (data.contact.dist < -_RESTING_DEPTH).any():
+            raise InputError(
+                "an arm or the box starts inside something; check scene.box_offset and scene.boxes"
+                if self._has_box
+                else "the arm starts inside an obstacle; check scene.obstacle_offset"
+            )
+
+    def advance(self, torques: Sequence[Array], push: Array | None) -> list[Touch]:
+        """Apply the torques for one tick, and return the mean contact forces in it."""
+        self._torque.fill(0.0)
+        self._torque[..., 0] = torques
+        if push is not None:
+            self._torque[0] += push[:, None]  # It acts on the link, and so on both hinges.
+        if self._moving is not None:
+            self._moving.apply_friction()
+        touches = []
+        for _ in range(self._substeps):
+            mujoco.mj_step(self._model, self._data)
+            if self._data.ncon:
+                touches += self._touches()
+        if self._instability.number:
+            raise RunError("the simulation became unstable")
+        return touches
+
+    def _touches(self) -> list[Touch]:
+        contacts, wrench, touches = self._data.contact, np.zeros(6), []
+        frames, places = contacts.frame, contacts.pos.copy()  # Iterating over it is very slow.
+        for index, bodies in enumerate(self._model.geom_bodyid[contacts.geom].tolist()):
+            for sign, body in zip((-1, 1), bodies, strict=True):
+                if 1 <= body <= self._links:
+                    mujoco.mj_contactForce(self._model, self._data, index, wrench)
+                    force = wrench[:3] @ frames[index].reshape(3, 3)  # Acts on the second body.
+                    arm, link = divmod(body - 1, self._dof)
+                    touches.append(
+                        Touch(arm, link + 1, sign / self._substeps * force, places[index])
+                    )
+        return touches
+
+    def motors(self) -> tuple[Array, Array]:
+        """Return the positions and velocities that the encoders see."""
+        return self._position[..., 0].copy(), self._velocity[..., 0].copy()
+
+    def links(self) -> tuple[Array, Array]:
+        """Return those of the links."""
+        return self._position.sum(axis=2), self._velocity.sum(axis=2)
+
+    def box(self) -> tuple[pin.SE3, Array] | None:
+        """Return the pose of a cell's box, and its twist in the cell's axes."""
+        if not self._has_box:
+            return None
+        place, twist = self._data.qpos[-7:], self._data.qvel[-6:]
+        pose = pin.XYZQUATToSE3(place[[0, 1, 2, 4, 5, 6, 3]])
+        return pose, np.concatenate([twist[:3], pose.rotation @ twist[3:]])
