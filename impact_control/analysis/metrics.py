@@ -37,6 +37,12 @@ def limit_violations(signals: Signals) -> int:
     return count
 
 
+def time_over_limit(signals: Signals, force_limit: float) -> float:
+    """Return the time in s for which any arm's unintended force is above 1.2 times the limit."""
+    is_over = np.max([own.unintended_force for own in signals.arms], axis=0) > 1.2 * force_limit
+    return float(np.diff(signals.time)[is_over[1:]].sum())
+
+
 def common_figures(signals: Signals) -> dict[str, Any]:
     """Return the figures that every run has, over all its arms."""
     touching = np.any([own.touching for own in signals.arms], axis=0)

@@ -57,6 +57,7 @@ def _arm_messages(
     yield from ((c.time, topics.CONTACTS, encode.contacts(c)) for c in own.contacts)
     yield from ((e.time, topics.IMPACTS, encode.event(e)) for e in own.events)
     yield from ((t, topics.REFERENCE, encode.joints(t, position=q)) for t, q in own.references)
+    yield from ((t, topics.INTENT, encode.intent(t, intent)) for t, intent in own.intents)
     yield from ((t, topics.MODE, encode.text(mode)) for t, mode in modes)
 
 
@@ -110,6 +111,8 @@ def _read_arm(own: ArmTrace, found: dict[Topic, list[Any]], arm: Arm) -> None:
         list(filter(None, map(decode.command, found[topic])))
         for topic in (topics.COMMAND, topics.WATCHDOG, topics.TRUE_COMMAND)
     )
+    told = sorted(found[topics.INTENT] + found[topics.WATCHDOG_INTENT], key=_time)
+    own.intents = [(_time(message), decode.intent(message, arm)) for message in told]
     touches = {_time(m): decode.contacts(m, arm).contacts for m in found[topics.TRUE_CONTACTS]}
     moving = {_time(m): np.r_[m.position, m.velocity] for m in found[topics.TRUE_OBJECT]}
     for message in found[topics.TRUE_STATE]:

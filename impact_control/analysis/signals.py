@@ -1,6 +1,7 @@
 """The ground truth of a run as arrays over time."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from impact_control.analysis.trace import Trace
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
-from impact_control.model.records import Contact
+from impact_control.model.records import Contact, Intent
 
 Mask = NDArray[np.bool_]
 SENSOR_WINDOW = 0.01  # s
@@ -27,6 +28,15 @@ def force_size(contacts: Sequence[Contact]) -> float:
     """Return the size of the net force, or of one link's force where that is larger."""
     forces = [contact.force for contact in contacts]
     return float(max(map(np.linalg.norm, [*forces, np.sum(forces, axis=0)])))
+
+
+def _beyond(intent: Intent | None, contacts: Sequence[Contact]) -> Sequence[Contact]:
+    meant = [c for c in contacts if intent and (intent.anywhere or c.link == intent.link)]
+    if intent is None or not meant:
+        return contacts
+    first = max(meant, key=lambda contact: contact.force @ contact.force)
+    rest = replace(first, force=first.force - intent.part_of(first.force))
+    return [rest if contact is first else contact for contact in contacts]
 
 
 class Signals:
@@ -61,6 +71,17 @@ class Signals:
     def force(self) -> Array:
         """The contact force in N, as 10 ms means."""
         sizes = [force_size(truth.contacts) for truth in self.records.truth]
+        return sensor_mean(self.time, np.array(sizes, dtype=float))
+
+    @cached_property
+    def unintended_force(self) -> Array:
+        """The same, less what the mode intended."""
+        intents = [None, *(intent for _, intent in self.records.intents)]
+        latest = np.searchsorted([time for time, _ in self.records.intents], self.time - 1e-7)
+        sizes = [
+            force_size(_beyond(intents[index], truth.contacts))
+            for index, truth in zip(latest, self.records.truth, strict=True)
+        ]
         return sensor_mean(self.time, np.array(sizes, dtype=float))
 
     @cached_property

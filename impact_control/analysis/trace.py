@@ -9,10 +9,12 @@ from impact_control.model.boxes import BoxState
 from impact_control.model.records import (
     ContactEvent,
     ContactSet,
+    Intent,
     JointState,
     Residual,
     SentCommand,
     Truth,
+    intents_differ,
 )
 
 
@@ -32,6 +34,7 @@ class ArmTrace:
         name: Its namespace in a cell, or '' for a lone arm.
         commands: As the controller sent them; `watchdog_commands` likewise.
         applied: The commands as the simulated robot had them, one for each truth.
+        intents: Each change of what the controller or the watchdog intended, with its time.
     """
 
     name: str = ""
@@ -44,6 +47,12 @@ class ArmTrace:
     watchdog_commands: list[SentCommand] = field(default_factory=list)
     truth: list[Truth] = field(default_factory=list)
     applied: list[SentCommand] = field(default_factory=list)
+    intents: list[tuple[float, Intent | None]] = field(default_factory=list)
+
+    def note_intent(self, time: float, intent: Intent | None) -> None:
+        """Add an intent if it differs from the last."""
+        if intents_differ(self.intents[-1][1] if self.intents else None, intent):
+            self.intents.append((time, intent))
 
 
 @dataclass

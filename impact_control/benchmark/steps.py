@@ -56,7 +56,7 @@ def time_dual_step(timings: Timings, steps: int) -> None:
     rig = Rig("dual-grab", "carry", {"qp_controller.composed": False})
     states = [own.states[-1] for own in rig.run.trace.arms]
     for _ in range(steps):
-        timings.time("dual_arm_step", rig.controller.step, states)
+        timings.time("dual_arm_step", rig.controller.step_all, states)
 
 
 def time_position_step(timings: Timings, steps: int) -> None:

@@ -1,6 +1,6 @@
 """Stack the layers (defaults, robot, driver, task, user) into checked settings for one arm."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -117,6 +117,15 @@ def load_configuration(
     settings = Settings(*(_build_blaming(group, values, stack) for group in GROUPS))
     _check_together(stack, settings, arm)
     return Configuration(settings, arm)
+
+
+def configure(
+    robot: str, settings: Mapping[str, Any] | None = None, task: str = ""
+) -> Configuration:
+    """Load a shipped robot, with settings by key on top of a task's, if one is named."""
+    return load_configuration(
+        [make_layer("settings", {"arm.robot": robot, **(settings or {})})], task
+    )
 
 
 def _changed_values(stack: Sequence[Layer]) -> dict[str, Any]:

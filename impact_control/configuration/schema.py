@@ -6,16 +6,19 @@ from typing import ClassVar
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Definition, Parameters, parameter
-from impact_control.control.bounded_tracking import TrackingParameters
 from impact_control.control.force_model import ForceModelParameters
-from impact_control.control.grab.parameters import GrabParameters
 from impact_control.control.guards import GuardParameters
+from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.control.modes.catch import ComplyParameters
 from impact_control.control.modes.strike import StrikeParameters
-from impact_control.control.parameters import ControllerParameters, ProcessParameters
+from impact_control.control.parameters import (
+    ControllerParameters,
+    ProcessParameters,
+    TrackingParameters,
+    WatchdogParameters,
+)
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.touched_point import TouchParameters
-from impact_control.control.watchdog import WatchdogParameters
 from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.model.cell import BoxParameters, CellParameters

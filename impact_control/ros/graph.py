@@ -77,11 +77,9 @@ def describe_graph(
     file = folder.resolve() / "parameters.yaml"
     file.write_text(dump_parameters(values), encoding="utf-8")
     shared = {"config": [str(file)], "in_lockstep": simulated and settings[RunParameters].lockstep}
-    specs = []
-    for arm, name, own in nodes:
-        name = "cell_controller" if configuration.is_cell and name == "qp_controller" else name
-        specs.append(NodeSpec(name, f"{namespace}/{arm}".strip("/"), shared | own))
-    return specs
+    return [
+        NodeSpec(name, f"{namespace}/{arm}".strip("/"), shared | own) for arm, name, own in nodes
+    ]
 
 
 def _franka_addresses(configuration: Configuration) -> tuple[str, ...]:

@@ -63,6 +63,9 @@ def summarise(signals: Signals, configuration: Configuration, label: RunLabel) -
         "completed": signals.trace.completed and not faults,
         "fault": faults[0].cause if faults else None,
         **metrics.common_figures(signals),
+        "time_over_limit_s": metrics.time_over_limit(
+            signals, settings[ControllerParameters].force_limit
+        ),
         **(box_figures if configuration.is_cell else _behaviour_figures)(signals, settings),
     }
 

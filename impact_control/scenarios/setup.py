@@ -6,10 +6,8 @@ from typing import Any
 
 from impact_control.common.errors import InputError
 from impact_control.common.extras import require
-from impact_control.common.parameters import Array
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
-from impact_control.control.grab.controller import GrabController
 from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
@@ -23,16 +21,6 @@ from impact_control.sim.parameters import BoxSceneParameters
 from impact_control.sim.simulator import Simulator
 
 _CYCLE_TIME = 3.0  # s
-
-
-def checked_controller(configuration: Configuration, start: Array) -> Any:
-    """Return the controller, or raise an InputError if it cannot work from that posture."""
-    arm, settings = configuration.arm, configuration.settings
-    interface = ADAPTERS[settings[DriverParameters].adapter].interface
-    if configuration.is_cell:
-        return GrabController(arm, settings, interface)
-    Controller(arm, settings, interface).check(start)
-    return Controller(arm, settings, interface)
 
 
 class SimulatedRobot:
@@ -61,7 +49,8 @@ class SimulatedRobot:
                 plan = plan_from_start(configuration, first)
         unplanned = _CYCLE_TIME if configuration.is_cell else 0.0
         self.plan_duration = unplanned if plan is None else plan.end_time
-        checked_controller(configuration, self.simulator.state.position)
+        interface = ADAPTERS[self._driver.adapter].interface
+        Controller(arm, settings, interface).check(self.simulator.state.position)
         if settings[ControllerParameters].behaviour == "catch":
             require("casadi")
         dialect = settings[DialectParameters]

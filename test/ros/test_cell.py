@@ -68,7 +68,7 @@ def test_both_watchdogs_take_over_from_a_dead_controller(tmp_path):
         start_nodes(processes, tmp_path, {"scene.lockstep_timeout": 1.0})
         client.start()
         client.until(lambda: client.text(topics.MODE) == "approach")
-        processes.children["/cell_controller"].kill()
+        processes.children["/qp_controller"].kill()
         for name in ("/left/watchdog", "/right/watchdog"):
             client.until(
                 lambda n=name: "no command" in getattr(client.reports.get(n), "message", "")
@@ -96,9 +96,9 @@ def test_a_composed_cell_is_tuned_live_and_gives_way_after_a_freeze(tmp_path):
         client.until(lambda: client.text(topics.TUNING) == '{"qp_controller.grip_force": 50.0}')
         client.start()
         client.until(lambda: client.text(topics.MODE) != "hold")
-        processes.children["/cell_controller"].send_signal(signal.SIGSTOP)
+        processes.children["/qp_controller"].send_signal(signal.SIGSTOP)
         client.until(lambda: is_latched("left") and is_latched("right"))
-        processes.children["/cell_controller"].send_signal(signal.SIGCONT)
+        processes.children["/qp_controller"].send_signal(signal.SIGCONT)
         client.until(lambda: client.text(topics.MODE) == "idle")
         client.until(lambda: "watchdog" in client.text(topics.STATUS))
 

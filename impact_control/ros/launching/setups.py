@@ -10,7 +10,7 @@ from impact_control.common.extras import require
 from impact_control.common.resources import share_directory
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import Configuration, load_configuration
-from impact_control.control.grab.controller import GrabController
+from impact_control.control.controller import Controller
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.ros2_control_files import mock_description
@@ -113,7 +113,7 @@ def dual_arm(arguments: Arguments) -> list[Any]:
         raise InputError("measure where the arms stand: config:=FILE must set arm_bases")
     configuration = load_configuration(layers, arguments["scenario"], arguments["variant"])
     interface = ADAPTERS[configuration.settings[DriverParameters].adapter].interface
-    GrabController(configuration.arm, configuration.settings, interface)  # Checks all.
+    Controller(configuration.arm, configuration.settings, interface)  # Checks all.
     return _beside_drivers(arguments, configuration)
 
 

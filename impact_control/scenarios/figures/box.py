@@ -7,7 +7,7 @@ import pinocchio as pin
 
 from impact_control.analysis.signals import Signals
 from impact_control.common.parameters import Array, Settings
-from impact_control.control.grab.box_estimate import center_between
+from impact_control.control.modes.box_estimate import center_between
 from impact_control.model.cell import BoxParameters, CellParameters
 from impact_control.reference.spreading.parameters import FieldParameters
 
