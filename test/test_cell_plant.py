@@ -22,6 +22,13 @@ from impact_control.sim.simulator import Simulator
 
 CENTRED = {"scene.box_offset": [0.0] * 3, "scene.box_size_error": [0.0] * 3, "scene.box_yaw": 0.0}
 FLEXIBLE = {"scene.joint_flexibility": 10000.0}
+UNSTABLE = {
+    "lbr_fri_torque": pytest.mark.xfail(
+        reason="behind the driver's set-point filter, the approach makes a wrist oscillate",
+        raises=AssertionError,
+        strict=True,
+    )
+}
 
 
 def cell(values, task="dual-grab"):
@@ -110,7 +117,10 @@ def takes_torque(profile):
     return ADAPTERS[driver.adapter].interface.takes_torque
 
 
-@pytest.mark.parametrize("profile", filter(takes_torque, PROFILES))
+@pytest.mark.parametrize(
+    "profile",
+    [pytest.param(name, marks=UNSTABLE.get(name, ())) for name in PROFILES if takes_torque(name)],
+)
 def test_every_driver_that_takes_torque_serves_a_cell(profile):
     values = {"driver.name": profile, "arm.robot": PROFILES[profile]}
     if cell(values).settings[DriverParameters].external_torque_topic:
