@@ -42,7 +42,7 @@ def run_cycle(variant: str, seed: int) -> dict[str, Any]:
     def is_over() -> bool:
         since, mode = modes[-1]
         if variant in IMPACT_ONLY and mode == "carry":
-            return run.controller.job.time > since + EFFORT_TIME
+            return run.trace.truth[-1].time > since + EFFORT_TIME
         return len(modes) > 2 and mode == "hold"
 
     run.run(until=is_over)

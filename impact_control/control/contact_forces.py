@@ -37,6 +37,11 @@ class Unintended(NamedTuple):
     intended_torque: Array
     is_foreign: bool = False
 
+    @property
+    def row(self) -> Array:
+        """The Jacobian row of the strongest contact, along its force."""
+        return self.strongest.force @ self.strongest.jacobian / self.size
+
 
 class ContactForces:
     """Solves `r = sum J_i^T f_i` for the forces, and drops contacts that are too weak."""
@@ -136,7 +141,7 @@ class ContactForces:
         others = self._jacobians(position)
         both = np.concatenate([np.broadcast_to(rows, (len(others), *rows.shape)), others], axis=1)
         wrench = _best_fit(both, np.array(levers + [_OTHER_LEVER] * 3), residual)[1][:-3]
-        pressing = intent.force @ wrench[:3] / max(math.hypot(*intent.force), 1e-9)
+        pressing = float(intent.force @ wrench[:3]) / max(math.hypot(*intent.force), 1e-9)
         wrench[:3] = intent.part_of(wrench[:3])
         largest = _PAD_CORNER * math.hypot(*wrench[:3])
         wrench[3:] *= min(largest / max(math.hypot(*wrench[3:]), 1e-9), 1.0)

@@ -122,7 +122,7 @@ class Controller(Supervisor):
     def sent(self, index: int = 0) -> SentCommand | None:
         """Return an arm's last command, in the form that a watchdog can take over from."""
         limiter = self.envelopes[index].limiter
-        return limiter and limiter.sent(self._states[index].time, self.intents[index])
+        return limiter.sent(self._states[index].time, self.intents[index]) if limiter else None
 
     def check(self, position: Array) -> None:
         """Raise an InputError if a mode's settings cannot work with the arm in this posture."""
@@ -272,9 +272,8 @@ class Controller(Supervisor):
         for envelope in self.envelopes:
             if envelope.force_bound.is_blocked:
                 return ["obstacle"]
-            if was_struck and envelope.unintended and envelope.unintended.is_foreign:
-                self._last_impact, reacts = self._time, self.table.next_mode(self.mode, "collision")
-                return ["collision"] if reacts else []
+            if was_struck and envelope.force_bound.is_foreign:
+                return ["collision"]
         return []
 
     def _outcome(self, situations: Sequence[Situation]) -> str | None:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pinocchio as pin
+from scipy import linalg
 
 from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array, Settings, per_joint
@@ -238,7 +239,7 @@ class Envelope:
             return replace(wanted, set_point=now.previous.set_point + now.period * velocity)
         dynamics = self._dynamics.update(state.position, state.velocity)
         allowed, limits = self.on_torque(now, dynamics)
-        metric = np.linalg.cholesky(dynamics.inertia).T  # Gauss's principle of least constraint.
+        metric = linalg.cholesky(dynamics.inertia)  # Gauss's principle of least constraint.
         nearest = Objective(metric, metric @ dynamics.mobility @ (torque - allowed.offset))
         solution = solve(Problem(dof, [nearest], limits), self.solver)
         self.force_bound.note(solution, now.period)

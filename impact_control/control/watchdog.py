@@ -66,7 +66,7 @@ class Watchdog:
         """What it tells the controller after a step."""
         state, limiter = self._assumed or self._seen, self.envelope.limiter
         time = 0.0 if state is None else state.time
-        return Word(time, self.status, limiter and limiter.sent(time, self._hold.intent))
+        return Word(time, self.status, limiter.sent(time, self._hold.intent) if limiter else None)
 
     @property
     def period(self) -> float:

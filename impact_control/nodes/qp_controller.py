@@ -65,7 +65,7 @@ class ControllerNode(SuiteNode):
             commands = self.loop.step_all(arrived, due)
         except InputError as error:  # The estimate then goes stale, and that is a fault.
             self.health.warn(str(error))
-            commands = due and self.loop.step_all([[] for _ in arrived], due)
+            commands = self.loop.step_all([[] for _ in arrived], due)
         if self._has_stood_still():
             commands = None
         if due:

@@ -122,7 +122,8 @@ class ArmLink:
         controller = self._loop.controller
         if command is not None:
             self._output.send(command, state)
-        self._handover.tell(state.time, controller.mode, command and controller.sent(self._index))
+        sent = controller.sent(self._index) if command else None
+        self._handover.tell(state.time, controller.mode, sent)
 
     def catch_up(self) -> None:
         """Do what can wait until the command is out."""

@@ -42,7 +42,7 @@ class Track(Mode):
         return self.spring_to(self._tracking.step(situation, reference, plan.for_tool), situation)
 
     def outcome(self, situation: Situation) -> str | None:
-        """Return `done` at the goal, and `blocked` where a contact or a limit keeps the arm from it."""
+        """Return `done` at the goal, and `blocked` where a contact or a limit is in the way."""
         plan, time = situation.plan, situation.state.time
         if plan is None or time < plan.end_time:
             return None

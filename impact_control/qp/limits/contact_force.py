@@ -34,6 +34,6 @@ def push_limit(
     """
     yielding, approach = row @ dynamics.mobility, max(-float(row @ dynamics.velocity), 0.0)
     bound = limit / dynamics.effective_mass(row) - _PUSH_DAMPING * approach
-    bound += yielding @ (torque.offset + intended - dynamics.coriolis)
+    bound += float(yielding @ (torque.offset + intended - dynamics.coriolis))
     matrix = -(yielding @ torque.matrix)[None]
     return Constraint("contact force bound", matrix, np.array([bound]), _PUSH_PENALTY)
