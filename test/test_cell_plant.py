@@ -22,13 +22,6 @@ from impact_control.sim.simulator import Simulator
 
 CENTRED = {"scene.box_offset": [0.0] * 3, "scene.box_size_error": [0.0] * 3, "scene.box_yaw": 0.0}
 FLEXIBLE = {"scene.joint_flexibility": 10000.0}
-UNSTABLE = {
-    "lbr_fri_torque": pytest.mark.xfail(
-        reason="behind the driver's set-point filter, the approach makes a wrist oscillate",
-        raises=AssertionError,
-        strict=True,
-    )
-}
 
 
 def cell(values, task="dual-grab"):
@@ -117,10 +110,7 @@ def takes_torque(profile):
     return ADAPTERS[driver.adapter].interface.takes_torque
 
 
-@pytest.mark.parametrize(
-    "profile",
-    [pytest.param(name, marks=UNSTABLE.get(name, ())) for name in PROFILES if takes_torque(name)],
-)
+@pytest.mark.parametrize("profile", [name for name in PROFILES if takes_torque(name)])
 def test_every_driver_that_takes_torque_serves_a_cell(profile):
     values = {"driver.name": profile, "arm.robot": PROFILES[profile]}
     if cell(values).settings[DriverParameters].external_torque_topic:
@@ -139,13 +129,14 @@ def test_each_arms_contacts_reach_the_recording_and_the_report(tmp_path):
     for _ in range(20):
         run.step()
     pressed = Contact(4, np.zeros(3), np.array([10.0, 0.0, 0.0]))
-    run.trace.arms[1].contacts.append(ContactSet(0.01, (pressed,)))
+    run.trace.arms[1].contacts.append(ContactSet(0.037, (pressed,)))
     write_recording(tmp_path / "recording", run.trace, arm, configuration.to_yaml())
     trace = read_recording(tmp_path / "recording", arm, arm_names=configuration.arm_names)
-    assert [len(own.contacts) for own in trace.arms] == [0, 1] and len(trace.box) == 20
+    assert [sum(len(found.contacts) for found in own.contacts) for own in trace.arms] == [0, 1]
+    assert len(trace.box) == 20
     write_results(tmp_path, trace, configuration, RunLabel("dual-grab", "default", "direct"))
     report = (tmp_path / "report.html").read_text()
-    assert "estimated right" in report and "estimated left" not in report
+    assert "estimated right" in report
     scene = json.loads(re.search(r'application/json">(.*?)</script>', report)[1])
     [(place, force)] = scene["frames"][-1]["estimated"]
     assert place[0] > 0 and force == pytest.approx([0.0, 10.0, 0.0], abs=1e-3)

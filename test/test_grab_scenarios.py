@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from mishaps import Rehearsal
 from support import ROOT
 
 from impact_control.analysis.recording import read_recording
@@ -130,7 +131,7 @@ def test_the_intermediate_mode_uses_no_measured_velocity():
         advance(run, "intermediate", 0.01)
         states = [own.states[-1] for own in run.trace.arms]
         wrong = [replace(s, time=s.time + 0.002, velocity=s.velocity + glitch) for s in states]
-        commands.append([command.added_torque for command in run.controller.step(wrong)])
+        commands.append([command.added_torque for command in run.controller.step_all(wrong)])
     assert np.array_equal(*commands)
 
 
@@ -147,8 +148,8 @@ def test_full_contact_waits_until_every_arm_has_settled():
         (0, "settled"),
     ]:
         assert controller.mode == "intermediate"
-        controller.notice(index, ContactEvent(0.0, name))
-        controller.step(states)
+        controller.notice(ContactEvent(0.0, name), index)
+        controller.step_all(states)
     assert controller.mode == "carry"
 
 
@@ -185,7 +186,7 @@ def test_a_stop_while_carrying_keeps_the_box():
     advance(run, "hold", 0.8)
     assert run.trace.box[-1].pose.translation[2] > run.trace.box[0].pose.translation[2] + 0.05
     assert_at_rest(run)
-    with pytest.raises(RunError, match="must be started"):
+    with pytest.raises(RunError, match="not started"):
         run.controller.begin()
 
 
@@ -197,8 +198,8 @@ def test_a_live_grip_force_reaches_the_pads_while_they_carry():
         return abs(sum(contact.force[1] for contact in run.trace.arms[0].truth[-1].contacts))
 
     before, tuner = squeeze(), run.controller.tuner
-    with pytest.raises(InputError, match="force_limit: has no effect here"):
-        tuner.request({"grip_force": 200, "force_limit": 30}, commanding=True)
+    with pytest.raises(InputError, match="desired_force: has no effect here"):
+        tuner.request({"grip_force": 200, "desired_force": 30}, commanding=True)
     tuner.request({"grip_force": 70, "carry_weights": [25, 3, 1]}, commanding=True)
     forces = [run.step() and squeeze() for _ in range(100)]
     assert run.controller.mode == "carry"
@@ -206,20 +207,21 @@ def test_a_live_grip_force_reaches_the_pads_while_they_carry():
     assert np.abs(np.diff(forces)).max() < 2
 
 
-def test_after_a_takeover_a_restart_only_holds():
-    run, _ = prepared()
-    advance(run, "carry", 0.05)
-    controller, states = run.controller, [own.states[-1] for own in run.trace.arms]
-    handovers = [own.commands[-1] for own in run.trace.arms]
-    controller.abandon("a watchdog has taken over")
-    assert controller.step(states) is None
-    controller.notice(0, ContactEvent(0.0, "release"))
-    controller.start(handovers)
-    for _ in range(2):
-        commands = controller.step(states)
-    assert (controller.mode, controller.status) == ("hold", "running")
-    for command, state, handover in zip(commands, states, handovers, strict=True):
-        assert np.abs(command.torque(state.position, state.velocity) - handover.torque).max() < 4.0
+def test_a_takeover_keeps_the_box_in_hand_and_so_does_a_new_controller():
+    run = Rehearsal(prepared()[1])
+    advance(run, "carry", 0.4)
+    run.kill("qp_controller")
+    run.wait(0.8).restart("qp_controller")
+    held = run.wait(0.2).trace.box[-1].pose.translation
+    assert held[2] > run.trace.box[0].pose.translation[2] + 0.05
+    assert run.recover().startswith("holding")
+    run.wait(0.5)
+    assert (run.controller.mode, run.controller.status) == ("hold", "running")
+    assert run.trace.box[-1].pose.translation == pytest.approx(held, abs=1e-3)
+    for own in run.trace.arms:
+        first = next(sent for sent in own.commands if sent.time > run.time - 0.6)
+        assert first.torque == pytest.approx(own.watchdog_commands[-1].torque, abs=0.5)
+        assert np.abs(first.torque).max() > 5
 
 
 def test_a_tracker_that_falls_silent_is_a_fault():
@@ -231,7 +233,7 @@ def test_a_tracker_that_falls_silent_is_a_fault():
 def test_the_step_for_benchmarks_can_be_repeated():
     rig = Rig("dual-grab", "approach", {})
     states = [own.states[-1] for own in rig.run.trace.arms]
-    assert [len(rig.controller.step(states)) for _ in range(3)] == [2, 2, 2]
+    assert [len(rig.controller.step_all(states)) for _ in range(3)] == [2, 2, 2]
 
 
 def test_nothing_is_commanded_before_the_start_and_a_silent_arm_stops_both():
@@ -241,9 +243,11 @@ def test_nothing_is_commanded_before_the_start_and_a_silent_arm_stops_both():
     advance(run, "approach", 0.1)
     assert min(own.commands[0].time for own in run.trace.arms) >= 0.5
     left, right = (own.states[-1] for own in run.trace.arms)
-    commands = run.controller.step([replace(left, time=left.time + 0.03), right])
+    commands = run.controller.step_all([replace(left, time=left.time + 0.03), right])
     assert run.controller.mode == "hold" and "right is more than 0.02 s" in run.controller.fault
-    assert all(command.stiffness.all() for command in commands)
+    for command, state in zip(commands, (left, right), strict=True):
+        before = run.trace.arms[state is right].commands[-1].torque
+        assert (command.torque(state.position, state.velocity) - before) @ state.velocity < 0
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,12 @@ import pytest
 from scipy.integrate import solve_ivp
 from support import configure, finite_difference, random_posture
 
-from impact_control.control.grab.grasp import Grasp
-from impact_control.control.grab.intermediate import pressing_straight
-from impact_control.control.grab.pairing import StatePairing, aligned
-from impact_control.control.grab.team import Team
-from impact_control.model.records import JointState
+from impact_control.control.controller import Controller
+from impact_control.control.modes.grasp import Grasp
+from impact_control.control.modes.intermediate import pressing_straight
+from impact_control.control.pairing import StatePairing, aligned
+from impact_control.model.records import TORQUE_INTERFACE, JointState
+from impact_control.model.spheres import enclosing_spheres
 from impact_control.qp.limits.other_arm import OtherArmLimit
 from impact_control.qp.limits.pad import pad_limit
 from impact_control.qp.tasks.synchronisation import synchronisation_task
@@ -34,7 +35,7 @@ def cell():
 
 @pytest.fixture(scope="module")
 def team(cell):
-    return Team(cell.arm, cell.settings)
+    return Controller(cell.arm, cell.settings, TORQUE_INTERFACE).job
 
 
 def streamline(field, start, duration):
@@ -51,8 +52,7 @@ def streamline(field, start, duration):
 
 def place(team, positions, velocities):
     for member, position, velocity in zip(team.members, positions, velocities, strict=True):
-        member.state = JointState(0.0, position, velocity)
-    team.measure()
+        member.update(position, velocity)
     return team.hands
 
 
@@ -135,7 +135,7 @@ def test_the_synchronisation_error_obeys_its_equation(cell, team):
 
 
 def test_the_limit_between_the_arms_is_the_rate_of_their_distance(cell, team):
-    spheres, bases = team.members[0].distance.spheres, [member.base for member in team.members]
+    spheres, bases = enclosing_spheres(cell.arm), [member.base for member in team.members]
     q = np.array([[-0.5, 0.3, 0.0, -1.8, 0.1, 2.4, 0.0], [0.45, 0.2, 0.1, -1.9, 0.0, 2.3, 0.3]])
 
     def distance(both):
@@ -225,9 +225,10 @@ def test_the_contact_force_never_pulls():
 def test_states_out_of_step_give_one_step_a_cycle_and_a_silent_arm_stops_none():
     pairing, steps = StatePairing(2), []
     for tick in range(16):
+        arrived = [[], []]
         if tick < 8 or tick % 2 == 0:
-            pairing.add(tick % 2, JointState(tick / 2000, np.array([tick / 1000]), np.array([2.0])))
-        if states := pairing.take():
+            arrived[tick % 2] = [JointState(tick / 2000, np.array([tick / 1000]), np.array([2.0]))]
+        if states := pairing.take(arrived):
             steps.append((tick, [state.position[0] for state in aligned(states, 0.02)]))
     assert [tick for tick, _ in steps] == [1, 3, 5, 7, 10, 14]
     for tick, positions in steps:

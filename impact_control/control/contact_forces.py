@@ -124,7 +124,8 @@ class ContactForces:
         if not contacts:
             return None
         strongest = max(contacts, key=_size)
-        return Unintended(contacts, strongest, _size(strongest), intended)
+        size, limit = _size(strongest), self._settings[ControllerParameters].force_limit
+        return Unintended(contacts, strongest, size, intended, intent is None and size > limit)
 
     def _split_off(self, intent: Intent, position: Array, residual: Array) -> Unintended | None:
         """Fit the intended contact beside one other, and then explain what its intent leaves.

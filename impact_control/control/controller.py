@@ -174,9 +174,10 @@ class Controller(Supervisor):
         if is_impact:
             self._last_impact = self._time
         self._events += self.job.notice(index, self.mode) if self.job else [event.name]
-        if is_impact and event.kind == "impact" and not event.expected:
-            self._events.append("unexpected_impact")
-            if self.intents[index] is None:  # Otherwise the envelope tells if it was intended.
+        if is_impact and not event.expected:
+            self._events += ["unexpected_impact"] * (event.kind == "impact")
+            intent = self.intents[index]
+            if intent is None or intent.anywhere:  # Otherwise the envelope tells if it was meant.
                 self._events.append("collision")
 
     def step(self, state: JointState) -> Command | None:
@@ -226,7 +227,7 @@ class Controller(Supervisor):
             self.intents[index] = start.intent
             added = start.torque - stiffness * (start.set_point - state.position)
             commands.append(Command(start.set_point, stiffness, zero, added))
-        self.mode = "hold"
+        self.mode, self._was_touched = "hold", "begin" not in self._events  # Then it is no request.
         return commands
 
     def _commands(self, states: Sequence[JointState], period: float) -> list[Command]:
@@ -245,13 +246,13 @@ class Controller(Supervisor):
             if outcome := self._outcome(situations):
                 self._switch(outcome, situations)
             situations = self._survey(states, period, None)
-        wanted, self.intents = [], []
+        wanted, intents = [], []
         for mode, situation in zip(self._modes[self.mode], situations, strict=False):
             wanted += mode.commands(situation)
-            self.intents += mode.intents
+            intents += mode.intents
             if self.mode != "hold":
                 mode.check_deviation(situation)
-        is_stopping = self.mode == "hold"
+        self.intents, is_stopping = intents, self.mode == "hold"
         return [own.check(c, is_stopping) for own, c in zip(self.envelopes, wanted, strict=True)]
 
     def _survey(
@@ -272,7 +273,7 @@ class Controller(Supervisor):
         for envelope in self.envelopes:
             if envelope.force_bound.is_blocked:
                 return ["obstacle"]
-            if was_struck and envelope.force_bound.is_foreign:
+            if was_struck and (felt := envelope.force_bound.engaged) and felt.is_foreign:
                 return ["collision"]
         return []
 
@@ -306,14 +307,15 @@ class Controller(Supervisor):
             elif not self.table.follows_plans(following):
                 self.goal.end("failed", f"the event '{event}' led from {self.mode} to {following}")
         self._catch_is_over &= event != "stop"
-        self.mode, self.intents = following, []
+        self.mode, intents = following, []
         for envelope in self.envelopes:
             envelope.force_bound.reset()
         for mode, situation in zip(self._modes[following], situations, strict=False):
             situation.event, mode.intent = event, None
             mode.enter(situation)
-            self.intents += mode.intents
-        for situation, intent in zip(situations, self.intents, strict=True):
+            intents += mode.intents
+        self.intents = intents
+        for situation, intent in zip(situations, intents, strict=True):
             situation.intent = intent
 
     def _answer_to(self, event: str) -> str:

@@ -1,6 +1,5 @@
 """The limits that hold for one arm in every mode, and the estimates that they rest on."""
 
-import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -31,7 +30,7 @@ from impact_control.model.records import (
     SentCommand,
 )
 from impact_control.qp.acceleration import ArmLimits, allowed_speeds
-from impact_control.qp.limits.contact_force import contact_force_limit
+from impact_control.qp.limits.contact_force import contact_force_limit, push_limit
 from impact_control.qp.limits.set_point import set_point_limit
 from impact_control.qp.problem import Affine, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
@@ -43,8 +42,8 @@ _UNMOVED = 0.003  # rad
 class Envelope:
     """Joint, torque, distance and impact limits, the force bound, and a check of the speed.
 
-    A mode with a QP carries them as constraints, from `on_set_point` or `on_torque`. Any other
-    mode's command is moved into the same constraints by `check`, which every command passes.
+    A mode with a QP carries them as constraints, from `on_set_point` or `on_torque`. Every command
+    then passes `check`, which moves it into whichever constraints it has not met yet.
 
     Attributes:
         residual: The latest estimate, like `contacts`.
@@ -191,24 +190,21 @@ class Envelope:
         external: Array | None = None,
         contact: Array | None = None,
     ) -> tuple[Affine, list[Constraint]]:
-        """Return the torque as a function of the variables of `ArmLimits`, and their limits.
-
-        Tell `force_bound.note` of the solution.
-        """
+        """Return the torque as a function of the variables of `ArmLimits`, and their limits."""
         self._is_carried = True
         own = self._torque_limits.update(dynamics, situation.torque_bounds, external, contact)
-        limits = [*own.constraints, *self.guards.constraints(dynamics, own.speeds)]
-        if self._bounds_force:
-            time = situation.state.time
-            limits += self.force_bound.limits(time, self.unintended, dynamics, own.torque)
-        return own.torque, limits
+        return own.torque, [*own.constraints, *self.guards.constraints(dynamics, own.speeds)]
 
     def check(self, wanted: Command, is_stopping: bool = False) -> Command:
         """Return the nearest command that may be sent. Stopping needs only the joints' limits."""
-        now = self.now
+        now, is_carried = self.now, self._is_carried
         assert self.limiter is not None
-        if not (self._is_carried or is_stopping):
-            wanted = self._confine(wanted)
+        if not is_stopping:
+            has_spring = any(wanted.stiffness.tolist())
+            if has_spring and not is_carried:
+                wanted = self._confine_set_point(wanted)
+            if not has_spring or (self.interface.takes_torque and wanted.added_torque.any()):
+                wanted = self._confine_torque(wanted, is_carried and not has_spring)
         allowance = now.set_point_bounds, now.torque_bounds
         return self.limiter.step(wanted, now.state, now.period, allowance)
 
@@ -225,22 +221,34 @@ class Envelope:
                 "above its speed limit"
             )
 
-    def _confine(self, wanted: Command) -> Command:
-        """Move the command of a mode without a QP into the constraints."""
-        now, dof, state = self.now, self.arm.dof, self.now.state
-        torque = wanted.torque(state.position, state.velocity)
-        if not math.isfinite(torque @ torque):
-            raise RunError("the mode's command is not finite")
-        if wanted.stiffness.any():
-            nearest = Objective(
-                identity(dof), (wanted.set_point - now.previous.set_point) / now.period
-            )
-            velocity = solve(Problem(dof, [nearest], self.on_set_point(now)[0]), self.solver)
-            return replace(wanted, set_point=now.previous.set_point + now.period * velocity)
-        dynamics = self._dynamics.update(state.position, state.velocity)
-        allowed, limits = self.on_torque(now, dynamics)
-        metric = linalg.cholesky(dynamics.inertia)  # Gauss's principle of least constraint.
-        nearest = Objective(metric, metric @ dynamics.mobility @ (torque - allowed.offset))
-        solution = solve(Problem(dof, [nearest], limits), self.solver)
-        self.force_bound.note(solution, now.period)
-        return replace(wanted, added_torque=wanted.added_torque + allowed.at(solution) - torque)
+    def _confine_set_point(self, wanted: Command) -> Command:
+        now, dof = self.now, self.arm.dof
+        nearest = Objective(identity(dof), (wanted.set_point - now.previous.set_point) / now.period)
+        velocity = solve(Problem(dof, [nearest], self.on_set_point(now)[0]), self.solver)
+        return replace(wanted, set_point=now.previous.set_point + now.period * velocity)
+
+    def _confine_torque(self, wanted: Command, is_within_limits: bool) -> Command:
+        """Change a torque as a rigid obstacle would, by Gauss's principle of least constraint.
+
+        The force bound is kept out of the mode's own QP. There the tasks would find a way round
+        it, by flinging whichever links they care least about.
+        """
+        now, state, bound = self.now, self.now.state, self.force_bound
+        bound.feel(state.time, self.unintended if self._bounds_force else None)
+        felt, is_straining = bound.engaged, False
+        if felt is not None or not is_within_limits:
+            torque = wanted.torque(state.position, state.velocity)
+            dynamics = self._dynamics.update(state.position, state.velocity)
+            allowed, limits = self.on_torque(now, dynamics, felt and felt.intended_torque)
+            free = dynamics.mobility @ (torque - allowed.offset)
+            if felt is not None:
+                limits.append(push := push_limit(dynamics, felt.row, force_aim(self.settings)))
+                is_straining = bool(push.matrix @ free > push.bound)
+            if is_straining or not is_within_limits:
+                metric = linalg.cholesky(dynamics.inertia)
+                problem = Problem(self.arm.dof, [Objective(metric, metric @ free)], limits)
+                change = allowed.at(solve(problem, self.solver)) - torque
+                wanted = replace(wanted, added_torque=wanted.added_torque + change)
+        if not (now.intent and now.intent.anywhere):  # Such a mode gives way, and stores no error.
+            bound.note(is_straining, now.period)
+        return wanted

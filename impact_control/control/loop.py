@@ -23,11 +23,11 @@ from impact_control.sensing.suite import Percept, Sensing
 PARTS = ("residual", "filter", "planner")
 """What a loop can do besides control. `residual` includes the impact detector."""
 
-_ON_A_TOUCH = {
-    "impedance": "gives way like a spring when it is touched",
-    "admittance": "gives way like a spring when it is touched",
-    "force": "pushes back when it is touched",
-    "catch": "moves to catch an object that is tracked",
+_REMARKS = {
+    "impedance": "; the arm gives way like a spring when it is touched",
+    "admittance": "; the arm gives way like a spring when it is touched",
+    "force": "; the arm pushes back when it is touched",
+    "catch": "; stop and start again for another catch",
 }
 
 
@@ -90,7 +90,7 @@ class ControlLoop:
             self._sense(arrived)
         commands = None
         if due:
-            commands, self._time = self.controller.step_all(due), due[0].time
+            commands, self._time = self.controller.step_all(due), max(s.time for s in due)
         if not senses_first:
             self._sense(arrived)
         if due and self.planner is not None:
@@ -100,7 +100,8 @@ class ControlLoop:
     def start(self) -> str:
         """Start the controller and say what will move, or raise a RunError that says why not.
 
-        Only the first start of a launch begins the behaviour or the waypoint file.
+        Only the first start of a launch begins the behaviour or the waypoint file. A catch is
+        also armed by a start that follows a plain stop, but not by one that follows a fault.
         """
         controller, memory = self.controller, self.memories[0]
         controller.has_begun |= any(own.get("begun") for own in self.memories)
@@ -111,19 +112,22 @@ class ControlLoop:
         is_first, file = not controller.has_begun, self._settings[GeneratorParameters].trajectory
         if is_first and (file or behaviour == "catch") and not memory.get("planner"):
             raise RunError("reference_generator is not up yet")
+        may_catch = is_first or (controller.status, controller.mode) == ("stopped", "hold")
         controller.start()
         self._started = self._time
         self._in_planning.clear()
         for own in self.memories:
             own.put("begun", True)
-        memory.put("cue", {"planner": memory.get("planner"), "first": is_first, "at": self._time})
+        cue = {"first": is_first, "catch": may_catch, "at": self._time}
+        memory.put("cue", {"planner": memory.get("planner"), **cue})
         begins = controller.table.next_mode("hold", "begin")
-        if is_first and begins:
-            return f"started; the arm moves now, in the mode {begins}"
-        if is_first and file:
-            return f"started; the arm moves now, along {Path(file).name}"
+        if is_first and (begins or file):
+            way = f"in the mode {begins}" if begins else f"along {Path(file).name}"
+            return f"started; the arm moves now, {way}"
+        if behaviour == "catch" and may_catch:
+            return "started; the arm moves as soon as an object is tracked"
         answer = "holding, and ready for " + ("qp_controller/begin" if begins else "a goal")
-        return answer + (f"; the arm {_ON_A_TOUCH[behaviour]}" if behaviour in _ON_A_TOUCH else "")
+        return answer + _REMARKS.get(behaviour, "")
 
     def follow(self, waypoints: Waypoints) -> Goal:
         """Plan through waypoints, or raise an InputError. The goal shows how that ends."""

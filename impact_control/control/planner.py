@@ -93,7 +93,7 @@ class Planner:
             self.goal.end("failed", "qp_controller did not take the plan")
         cue = self._memory.get("cue")
         if cue and cue != self._cue and cue["planner"] == self._name and self.mode != IDLE:
-            self._cue, self._may_catch = cue, True
+            self._cue, self._may_catch = cue, cue["catch"]
             if cue["first"] and self._waypoints is not None:
                 with blame(self._file):
                     self.follow(self._waypoints)

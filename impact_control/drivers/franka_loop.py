@@ -74,7 +74,10 @@ class FrankaLoop:
         self.fault = ""
 
     def receive(self, command: Command, state: JointState) -> None:
-        """Take a command, unless a fault is latched."""
+        """Take a command, unless a fault is latched, or it would be a jump after a recovery."""
+        held = replace(state, position=self._set_point)
+        if self._last_command is None and not any(may_begin(command, at) for at in (state, held)):
+            self.hold("the first set-point was not where the arm is", state)
         if np.abs(command.set_point - state.position).max() > _FARTHEST_SET_POINT:
             self.hold(f"a set-point was over {_FARTHEST_SET_POINT:g} rad from the arm", state)
         if self.fault:

@@ -37,6 +37,8 @@ class FrankaNode(SuiteNode):
         self._loop: FrankaLoop | None = None
         self._robot_error = ""
         self._epoch: float | None = None
+        # A fault pauses the states, so that the watchdog latches and no plan runs on unheeded.
+        self._pause, self._last_sound = 2 * driver.state_timeout, 0.0
         self.trigger("recover", self._recover)
 
     def poll(self) -> None:
@@ -54,8 +56,11 @@ class FrankaNode(SuiteNode):
             self.pause()
             self._robot_error = self.health.error = f"{error}; call franka/recover"
             return
-        self._publish(state)
         fault = self._loop.fault if self._loop else ""
+        if not fault:
+            self._last_sound = state.time
+        if not 0 < state.time - self._last_sound < self._pause:
+            self._publish(state)
         self.health.error = fault and f"holding: {fault}; call franka/recover"
         self.health.count_step(started)
 

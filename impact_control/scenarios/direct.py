@@ -85,7 +85,7 @@ class DirectRun:
             self._send("qp_controller", index, command, state)
         for index, states in enumerate(arrived):
             self.watch(index, states, time)
-        self._record(arrived, due[0].time if due else None)
+        self._record(arrived, max(state.time for state in due) if due else None)
         self.robot.step()
         return time
 
@@ -135,7 +135,6 @@ class DirectRun:
             loop.sensing[0].filter.hint(Hint(hand.time, 0, hand.values))
         if (moving := simulator.object_sighting) and loop.planner and loop.planner.catcher:
             loop.planner.catcher.see(moving.time, moving.values[[0, 1, 3]])
-            self.trace.refusal = loop.planner.catcher.refusal or self.trace.refusal
         if simulator.box_sighting is not None and self.controller.job is not None:
             self.controller.job.see(*simulator.box_sighting)
 
@@ -148,6 +147,8 @@ class DirectRun:
             if controller.reference is not None and controller.job is None:
                 trace.references.append((answered, controller.reference))
         trace.failed_solves = controller.failed_solves
+        if (planner := self.loop.planner) and planner.catcher:
+            trace.refusal = planner.catcher.refusal or trace.refusal
         for index, (records, own) in enumerate(zip(trace.arms, simulator.arms, strict=True)):
             records.states += arrived[index]
             for residual, contacts, events in self.loop.percepts[index]:

@@ -61,7 +61,7 @@ class ResidualEstimator:
         last, evidence, self._expected = self._last, self._last and self._last.evidence, 0.0
         if last and evidence and evidence.touching and self._memory.get("begun"):
             if (np.abs(last.torque + self.offsets.total) > evidence.threshold).any():
-                raise InputError("the arm is in contact; free it, and then zero")
+                raise InputError("the arm is in contact; free it, or set arm.payload_mass")
             self._expected = last.torque
         self.offsets.restart()
 

@@ -91,7 +91,7 @@ def test_a_composed_cell_is_tuned_live_and_gives_way_after_a_freeze(tmp_path):
         assert not any("impact_detector" in name for name in processes.children)
         assert client.call("right/contact_estimator/zero").success
         client.watch(topics.TUNING)
-        assert "no effect" in set_parameter("force_limit", 30).reason
+        assert "no effect" in set_parameter("desired_force", 30).reason
         assert set_parameter("grip_force", 50).successful
         client.until(lambda: client.text(topics.TUNING) == '{"qp_controller.grip_force": 50.0}')
         client.start()

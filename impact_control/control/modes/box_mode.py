@@ -126,11 +126,11 @@ class BoxMode(Mode):
             objectives.append(posture.on(first))
             torques.append(torque)
         problem = Problem(width * len(members), objectives, [*constraints, *limits])
-        self.solution, commands = solve(problem, self.envelope.solver).reshape(-1, width), []
-        for member, torque, row in zip(members, torques, self.solution, strict=True):
-            member.envelope.force_bound.note(row, self.job.period)
-            commands.append(Command(member.state.position, zero, zero, torque.at(row)))
-        return commands
+        self.solution = solve(problem, self.envelope.solver).reshape(-1, width)
+        return [
+            Command(member.state.position, zero, zero, torque.at(row))
+            for member, torque, row in zip(members, torques, self.solution, strict=True)
+        ]
 
     def _keep_apart(self, width: int) -> list[Constraint]:
         if self._apart is None:

@@ -44,7 +44,6 @@ class ContactForce(TorqueMode):
         parameters, goal = self.settings[TouchParameters], self.settings[ForceParameters]
         touched = self._touched
         touched.update(situation)
-        self.intent = touched.intent(goal.intended_force)
         point = dynamics.point(touched.link, touched.point)
         jacobian, velocity = point.jacobian[:3], point.twist[:3]
         force = force_at(jacobian, situation.residual)
@@ -68,6 +67,8 @@ class ContactForce(TorqueMode):
         stiffness = parameters.force_gain * max(parameters.hand_stiffness, _SOFTEST_HAND)
         rate = 2.0 * parameters.force_damping_ratio * math.sqrt(stiffness / mass)
         lead = mass * rate * goal.follow_speed / parameters.force_gain
+        damper = mass * rate * max(self._direction @ velocity, 0.0) / parameters.force_gain
+        self.intent = touched.intent(goal.intended_force + damper)
         desired = min(goal.desired_force, reaction + lead) * self._direction
         drive = impedance_task(dynamics, point, parameters.force_gain * (force - desired))
         damping = -rate * drive.matrix @ dynamics.velocity

@@ -83,7 +83,6 @@ class TorqueMode(Mode):
         torque, own = envelope.on_torque(situation, dynamics, external, contact)
         self.problem = Problem(torque.matrix.shape[1], objectives, [*own, *limits])
         self.solution = solve(self.problem, envelope.solver)
-        envelope.force_bound.note(self.solution, situation.period)
         if contact is not None and (self.intent is None or self.intent is self._implied):
             self._imply_intent(contact)
         return Command(state.position, self._zero, self._zero, torque.at(self.solution))

@@ -22,18 +22,15 @@ def contact_force_limit(force: Affine, limit: float) -> Constraint:
     return Constraint("contact force bound", matrix, (limit - force.offset) * scale, _PENALTY)
 
 
-def push_limit(
-    dynamics: Dynamics, torque: Affine, row: Array, intended: Array, limit: float
-) -> Constraint:
-    """Bound the force in N with which a torque pushes against a contact that does not give.
+def push_limit(dynamics: Dynamics, row: Array, limit: float) -> Constraint:
+    """Bound the force in N with which the arm pushes against a contact that does not give.
 
-        push = -m j M^-1 (torque + intended - C v) <= limit - m d max(-j v, 0)
+        push = -m j a <= limit - m d max(-j v, 0)
 
-    The Jacobian row j gives the contact's speed along its force, and m is the mass felt there.
-    `intended` is the torque of the other contacts. The rate d damps a contact that does give.
+    Here a is the joint acceleration that the arm would have without that contact. The Jacobian
+    row j gives the contact's speed along its force, and m is the mass felt there. The rate d
+    damps a contact that does give.
     """
-    yielding, approach = row @ dynamics.mobility, max(-float(row @ dynamics.velocity), 0.0)
+    approach = max(-float(row @ dynamics.velocity), 0.0)
     bound = limit / dynamics.effective_mass(row) - _PUSH_DAMPING * approach
-    bound += float(yielding @ (torque.offset + intended - dynamics.coriolis))
-    matrix = -(yielding @ torque.matrix)[None]
-    return Constraint("contact force bound", matrix, np.array([bound]), _PUSH_PENALTY)
+    return Constraint("contact force bound", -row[None], np.array([bound]), _PUSH_PENALTY)
