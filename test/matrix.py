@@ -151,7 +151,8 @@ def judge(name, column, configuration, trace, restarted=None):
         felt = [c for t in trace.truth if t.time > struck for c in t.contacts if c.link in links]
         assert max(np.linalg.norm(contact.force) for contact in felt) > 5, "nothing was hit"
         tool_speed = np.linalg.norm(np.diff(signals.tool, axis=0), axis=1) / np.diff(signals.time)
-        assert tool_speed[after[1:]].max() < tool_speed[~after[1:]].max() + 0.35, "a whip"
+        asked = max(tool_speed[~after[1:]].max(), configuration.values()["scene.object_speed"])
+        assert tool_speed[after[1:]].max() < asked + 0.3, "a whip"
         assert speed[-1] < 0.1 and (name == "grab" or not trace.faults)
         return
 

@@ -38,8 +38,8 @@ def put_in_the_way(robot, part, gap=0.003, tilt=0.0):
     center = arm.link_pose(position, link).act(point)
     distances = np.linalg.norm(places - center, axis=1)
     near = places[distances < distances.min() + (0.08 if part == "elbow" else 0.02)]
-    for slope in (0.0, 0.5, 1.0, 2.0):  # Where the forearm takes that place, lean it from above.
-        heading = unit_vector(motion + np.array([0.0, 0.0, slope]))
+    for slope in (0.0, 0.5, 1.0, 2.0):  # Where the forearm takes that place, turn it to the side.
+        heading = unit_vector(motion + np.array([0.0, slope, 0.0]))
         front = near[(near @ heading).argmax()]
         aside = np.linalg.norm(np.cross(places - front, heading), axis=1)
         if (ahead := ((places - front) @ heading)[aside < 0.06].max()) < 0.03:
@@ -51,10 +51,10 @@ def put_in_the_way(robot, part, gap=0.003, tilt=0.0):
 
 
 def guide_away(robot):
-    """Lean the first arm back by hand. Its robot then holds it there, and forgets all commands."""
+    """Lead the first arm clear by hand. Its robot holds it there, and forgets all commands."""
     simulator, driver = robot.simulator, robot.drivers[0]
     own, physics = simulator.arms[0], simulator._physics
-    physics._position[0, 1, 0] -= GUIDED
+    physics._position[0, :2, 0] += [0.0, -GUIDED] if simulator.box is None else [GUIDED, 0.0]
     physics._velocity[0] = 0.0
     arm, posture = own._arm, physics.motors()[0][0]
     stiffness = 2000.0 * np.minimum(arm.rotor_inertia, 1.0)

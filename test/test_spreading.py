@@ -230,6 +230,6 @@ def test_states_out_of_step_give_one_step_a_cycle_and_a_silent_arm_stops_none():
             arrived[tick % 2] = [JointState(tick / 2000, np.array([tick / 1000]), np.array([2.0]))]
         if states := pairing.take(arrived):
             steps.append((tick, [state.position[0] for state in aligned(states, 0.02)]))
-    assert [tick for tick, _ in steps] == [1, 3, 5, 7, 10, 14]
+    assert [tick for tick, _ in steps] == [1, 3, 5, 7, 10, 12, 14]
     for tick, positions in steps:
         assert positions == pytest.approx([tick / 1000] * 2)

@@ -253,7 +253,11 @@ class Controller(Supervisor):
             if self.mode != "hold":
                 mode.check_deviation(situation)
         self.intents, is_stopping = intents, self.mode == "hold"
-        return [own.check(c, is_stopping) for own, c in zip(self.envelopes, wanted, strict=True)]
+        commands, oldest = [], self._time - (self.job.skew_limit if self.job else 0.0)
+        for own, command in zip(self.envelopes, wanted, strict=True):
+            is_seen = own.now.state.time >= oldest  # Otherwise the arm is left to its watchdog.
+            commands.append(own.check(command, is_stopping) if is_seen else own.now.previous)
+        return commands
 
     def _survey(
         self, states: Sequence[JointState], period: float, only_for: Mode | None

@@ -1,5 +1,6 @@
 """The limits that hold for one arm in every mode, and the estimates that they rest on."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -196,11 +197,14 @@ class Envelope:
         return own.torque, [*own.constraints, *self.guards.constraints(dynamics, own.speeds)]
 
     def check(self, wanted: Command, is_stopping: bool = False) -> Command:
-        """Return the nearest command that may be sent. Stopping needs only the joints' limits."""
+        """Return the nearest command that may be sent. A stop goes on even if the QP fails."""
         now, is_carried = self.now, self._is_carried
         assert self.limiter is not None
-        if not is_stopping:
-            has_spring = any(wanted.stiffness.tolist())
+        has_spring = any(wanted.stiffness.tolist())
+        if is_stopping and not has_spring:
+            with suppress(RunError, np.linalg.LinAlgError):
+                wanted = self._confine_torque(wanted, True)
+        elif not is_stopping:
             if has_spring and not is_carried:
                 wanted = self._confine_set_point(wanted)
             if not has_spring or (self.interface.takes_torque and wanted.added_torque.any()):
@@ -223,7 +227,8 @@ class Envelope:
 
     def _confine_set_point(self, wanted: Command) -> Command:
         now, dof = self.now, self.arm.dof
-        nearest = Objective(identity(dof), (wanted.set_point - now.previous.set_point) / now.period)
+        asked = (wanted.set_point - now.previous.set_point) / now.period
+        nearest = Objective(identity(dof), now.set_point_bounds.clip(asked))
         velocity = solve(Problem(dof, [nearest], self.on_set_point(now)[0]), self.solver)
         return replace(wanted, set_point=now.previous.set_point + now.period * velocity)
 

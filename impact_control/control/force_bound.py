@@ -44,7 +44,7 @@ class ForceBound:
         self._force = 0.0
         if felt is None or felt.size < _ENGAGING * force_aim(self._settings):
             self._steady = None
-        elif self._has_lasted(time, felt):
+        elif self._has_lasted(time, felt) or (self.engaged and felt.is_foreign):
             self.engaged, self._last_felt, self._force = felt, time, felt.size
         if abs(time - self._last_felt) > _MEMORY:
             self.engaged = None
@@ -55,8 +55,8 @@ class ForceBound:
         if self.engaged is not None and self._force:
             excess = self._force / self._settings[ControllerParameters].force_limit
             share = 1.0 if is_straining else _UNFORCED if excess > 1 else share
-            if self.engaged.is_foreign:
-                share *= min(excess, _MOST_HASTE)
+            if is_straining or self.engaged.is_foreign:
+                share *= min(max(excess, 1.0), _MOST_HASTE)
         self._strain = max(self._strain + share * period, 0.0)
 
     def _has_lasted(self, time: float, felt: Unintended) -> bool:

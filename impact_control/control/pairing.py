@@ -9,13 +9,13 @@ from impact_control.model.records import JointState
 class StatePairing:
     """Says when a step is due: once every arm has a new state, or one arm has two.
 
-    So the arms are commanded once a cycle whatever their phase, and a silent arm does not keep
-    the other from being stopped.
+    So the arms are commanded once a cycle whatever their phase. An arm that has missed a step is
+    not waited for again, so the other is stopped at its own rate.
     """
 
     def __init__(self, count: int) -> None:
         self._latest: dict[int, JointState] = {}
-        self._fresh = [0] * count
+        self._fresh, self._before = [0] * count, [1] * count
 
     def take(self, arrived: Sequence[Sequence[JointState]]) -> list[JointState] | None:
         """Take the states that have arrived from each arm. Return each one's latest, if due."""
@@ -24,9 +24,10 @@ class StatePairing:
                 self._latest[index] = states[-1]
                 self._fresh[index] += len(states)
         fresh = self._fresh
-        if len(self._latest) < len(fresh) or not (all(fresh) or max(fresh) > 1):
+        is_awaited = any(was and not now for was, now in zip(self._before, fresh, strict=True))
+        if len(self._latest) < len(fresh) or max(fresh) <= is_awaited:
             return None
-        self._fresh = [0] * len(fresh)
+        self._fresh, self._before = [0] * len(fresh), fresh
         return [self._latest[index] for index in range(len(fresh))]
 
 
