@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 import numpy as np
 from mishaps import PARKED
+from own_mode import Sweep
 
 import impact_control as ic
 from impact_control.analysis.metrics import limit_violations, time_over_limit
 from impact_control.analysis.signals import Signals
 from impact_control.control.parameters import ControllerParameters
+from impact_control.control.transitions import MODES
 
 NODES = ("qp_controller", "watchdog", "contact_estimator", "impact_detector", "reference_generator")
 COLUMNS = ("tool", "elbow", *NODES, "driver", "zero")
@@ -25,19 +27,6 @@ CAUSES = {
     "contact_estimator": "contact_estimator is silent",
     "driver": "no joint state arrives",
 }
-
-
-class Sweep(ic.TorqueMode):
-    """A user's own mode. It drags the tool sideways, stiffly, and knows of no contact."""
-
-    def enter(self, situation):
-        super().enter(situation)
-        self.began = situation.state.time
-
-    def demand(self, situation, dynamics):
-        way = np.array([0.0, 0.1, 0.0]) * min(situation.state.time - self.began, 2.0)
-        tool = ic.position_task(dynamics.tool, self.pose.translation + way, stiffness=900.0)
-        return ic.Demand([tool, self.keep_orientation(), self.keep_posture()])
 
 
 class Row(NamedTuple):
@@ -74,6 +63,10 @@ ROWS = {
     "own": Row("", "sweep", 1.0, 1.3, _OWN | _hand(0.0, 0.7)),
     "grab": Row("dual-grab", "carry", 0.75, 1.6, {}, robot="fr3"),
 }
+
+
+def add_own_mode(monkeypatch, kind=Sweep):
+    monkeypatch.setitem(MODES, "sweep", kind)
 
 
 def cells():

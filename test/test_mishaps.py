@@ -12,7 +12,6 @@ from support import PROFILES, configure, shipped, simulate, start_of
 import impact_control as ic
 from impact_control.analysis.metrics import limit_violations, time_over_limit
 from impact_control.analysis.signals import Signals
-from impact_control.control.transitions import MODES
 from impact_control.drivers.franka_loop import FrankaLoop, FrankaParameters
 
 KINDS = ["ros2_control_position", "ros2_control_effort"]
@@ -195,7 +194,7 @@ def test_a_strike_that_begins_in_contact_presses(tmp_path):
 
 @pytest.mark.parametrize("row", ["strike", "hybrid", "impedance", "force", "catch", "own"])
 def test_the_reaction_to_an_impact_applies_to_every_mode(row, tmp_path, monkeypatch):
-    monkeypatch.setitem(MODES, "sweep", matrix.Sweep)
+    matrix.add_own_mode(monkeypatch)
     run = rehearse(row, tmp_path, {"qp_controller.impact_reaction": "retract"}, "elbow")
     put_in_the_way(run.until(matrix.when(row, "elbow")).robot, "elbow")
     assert "retract" in [mode for _, mode in run.wait(0.5).trace.modes]
@@ -238,7 +237,7 @@ class Dash(ic.Mode):
 
 @pytest.mark.parametrize("kind", [Shove, SpringyShove, Dash])
 def test_a_mode_without_a_qp_is_bounded_too(kind, tmp_path, monkeypatch):
-    monkeypatch.setitem(MODES, "sweep", kind)
+    matrix.add_own_mode(monkeypatch, kind)
     run = rehearse("own", tmp_path).until(0.54)
     put_in_the_way(run.robot, "tool")
     signals = signals_of(run.wait(1.5))
@@ -258,6 +257,7 @@ def test_admittance_keeps_clear_of_a_listed_obstacle(tmp_path):
 @pytest.mark.parametrize("row", ["admittance", "grab"])
 def test_the_impact_guard_slows_it(row, tmp_path):
     def top_speed(values):
+        values = {"qp_controller.force_limit": 100, **values}  # That bound would come first.
         run = rehearse(row, tmp_path, values).until(0.8 if row == "grab" else 1.2)
         places = [run.arm.tool_pose(sent.set_point).translation for sent in run.trace.commands]
         return np.linalg.norm(np.diff(places, axis=0), axis=1).max()

@@ -5,12 +5,11 @@ import pytest
 from mishaps import Rehearsal, guide_away, put_in_the_way
 
 from impact_control.common.errors import InputError
-from impact_control.control.transitions import MODES
 
 
 @pytest.mark.parametrize(("row", "column"), matrix.cells())
 def test_no_mishap_crushes_whips_or_moves_unasked(row, column, tmp_path, monkeypatch):
-    monkeypatch.setitem(MODES, "sweep", matrix.Sweep)
+    matrix.add_own_mode(monkeypatch)
     configuration = matrix.configure(row, column, tmp_path)
     run, restarted = Rehearsal(configuration).until(matrix.when(row, column)), None
     if column in ("tool", "elbow"):

@@ -6,11 +6,14 @@ import random
 import signal
 import sys
 import time
+from pathlib import Path
 
+from impact_control.control.transitions import MODES
 from impact_control.ros.main import main
 
 NAME, FAULT, WHEN = sys.argv[1], sys.argv[2], float(sys.argv[3])
 del sys.argv[1:4]
+sys.path.append(str(Path(__file__).parents[1]))
 
 
 def strike_process():
@@ -78,6 +81,7 @@ def strike_states():
                 lockstep._answered[name] = -math.inf
             lockstep.begin(node.time - 5)
         elif FAULT != "loss":
+            lockstep.commanded = False
             time.sleep(0.01)  # Nobody answers a state that is not there, so leave them time.
         behind.append(node.time)
         return node.collect()
@@ -89,5 +93,40 @@ def strike_states():
     SimulatorNode.exchange, EmulatedDriver.receive = faulty_exchange, faulty_receive
 
 
-strike_states() if NAME == "simulator" else strike_process()
+def strike_scene():
+    """Put an obstacle at the `tool` or the `elbow`, or let the `driver` return elsewhere."""
+    from matrix import DOWN_TIME, GUIDING_TIME
+    from mishaps import guide_away, put_in_the_way
+
+    from impact_control.nodes.simulator import SimulatorNode
+
+    exchange, done = SimulatorNode.exchange, []
+
+    def faulty_exchange(node):
+        since = node.time - WHEN + 1e-6
+        if since > GUIDING_TIME * (FAULT == "driver") and not done:
+            done.append(True)
+            guide_away(node.robot) if FAULT == "driver" else put_in_the_way(node.robot, FAULT)
+        if FAULT != "driver" or not 0 < since < DOWN_TIME:
+            return exchange(node)
+        node.robot.drivers[0].report = None
+        for lockstep in node.locksteps.values():
+            lockstep.commanded = False
+        time.sleep(0.01)
+        return exchange(node)
+
+    SimulatorNode.exchange = faulty_exchange
+
+
+def add_own_mode():
+    from own_mode import Sweep
+
+    MODES["sweep"] = Sweep
+
+
+add_own_mode()
+if FAULT in ("tool", "elbow", "driver"):
+    strike_scene()
+elif FAULT != "none":
+    strike_states() if NAME == "simulator" else strike_process()
 sys.exit(main(NAME))

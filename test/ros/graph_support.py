@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -128,6 +129,11 @@ class Client:
     def close(self):
         self.node.destroy_node()
         rclpy.try_shutdown(context=self._context)
+
+
+def faulty(node, fault, when):
+    """Return the program of a node that suffers a fault of `faulty_node.py` at a robot time."""
+    return [sys.executable, str(Path(__file__).with_name("faulty_node.py")), node, fault, str(when)]
 
 
 @contextmanager

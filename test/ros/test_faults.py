@@ -2,12 +2,10 @@
 
 import json
 import signal
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
-from graph_support import PATIENCE, client_of, near_table, running, short_dip
+from graph_support import PATIENCE, client_of, faulty, near_table, running, short_dip
 from support import configure
 
 from impact_control.analysis.metrics import limit_violations
@@ -32,7 +30,7 @@ FAULTS = {  # What a diagnostic must say. None: the fault is harmless.
     ("simulator", "shuffle"): None,
     ("simulator", "loss"): None,
 }
-QUICK = (0, 1, 3, 7, 10)  # Of the faults: those that reach each kind of guard.
+QUICK = (1, 7, 10)  # Of the faults: those that reach each kind of guard.
 BLIND = ("stop", "repeat", "nan", "lack")
 CASES = [(situation, kind) for situation in ("contact", "speed") for kind in ("effort", "position")]
 
@@ -55,18 +53,6 @@ def configuration_for(folder, situation, kind, **more):
     return configure("iiwa14", values | more, task)
 
 
-def faulty(node, fault):
-    return {
-        node: [
-            sys.executable,
-            str(Path(__file__).with_name("faulty_node.py")),
-            node,
-            fault,
-            str(WHEN),
-        ]
-    }
-
-
 def matrix():
     """Each quick fault meets one of the four cases in each test run. The study has the rest."""
     for index, (node, fault) in enumerate(FAULTS):
@@ -80,7 +66,7 @@ def test_a_fault_ends_at_rest_with_its_cause_or_does_no_harm(
     node, fault, situation, kind, tmp_path
 ):
     configuration = configuration_for(tmp_path, situation, kind)
-    with running(configuration, tmp_path, programs=faulty(node, fault)) as graph:
+    with running(configuration, tmp_path, programs={node: faulty(node, fault, WHEN)}) as graph:
         if fault == "freeze":
             with client_of(graph.domain) as client:
                 client.until(
@@ -116,9 +102,11 @@ def test_a_fault_ends_at_rest_with_its_cause_or_does_no_harm(
 
 
 def test_after_a_takeover_only_a_reset_and_a_start_resume(tmp_path):
-    configuration = configuration_for(tmp_path, "contact", "effort", **{"scene.endless": True})
+    pushed = {"scene.endless": True, "scene.pushes": [6, 1.6, 600, 0, -1, 0, 0.03]}
+    configuration = configuration_for(tmp_path, "contact", "effort", **pushed)
+    frozen = {"qp_controller": faulty("qp_controller", "freeze", WHEN)}
     with (
-        running(configuration, tmp_path, programs=faulty("qp_controller", "freeze")) as graph,
+        running(configuration, tmp_path, programs=frozen) as graph,
         client_of(graph.domain) as client,
     ):
         client.until(
