@@ -17,7 +17,7 @@ from impact_control.ros.graph import describe_graph
 from impact_control.scenarios.direct import DirectRun
 from impact_control.scenarios.kinds import load_scenario
 from impact_control.scenarios.results import RunLabel, write_results
-from impact_control.sim.layout import fixed_boxes
+from impact_control.sim.layout import fixed_boxes, start_postures
 from impact_control.sim.simulator import Simulator
 
 CENTRED = {"scene.box_offset": [0.0] * 3, "scene.box_size_error": [0.0] * 3, "scene.box_yaw": 0.0}
@@ -37,7 +37,8 @@ def cell(values, task="dual-grab"):
 
 def simulated(values, task="dual-grab"):
     configuration = cell(values, task)
-    return Simulator(configuration.arm, configuration.settings), configuration.arm
+    arm, settings = configuration.arm, configuration.settings
+    return Simulator(arm, settings, start_postures(arm, settings)), arm
 
 
 def true_torque(arm, truth):

@@ -10,7 +10,7 @@ from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.boxes import BoxState
 from impact_control.model.cell import BoxParameters, CellParameters
-from impact_control.model.records import Command, JointState, SentCommand, Truth
+from impact_control.model.records import Command, JointState
 from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.camera import Camera, Sighting
 from impact_control.sim.hand import Hand, HandParameters
@@ -38,7 +38,9 @@ class Simulator:
     """
 
     def __init__(self, arm: Arm, settings: Settings, start: Array | None = None) -> None:
-        """`start` replaces the scene's posture, with a row for each arm if there are several."""
+        """`start` replaces the scene's posture. Only with a row for each arm is it a cell."""
+        if start is None or np.ndim(start) == 1:
+            settings = Settings(*settings, CellParameters())
         plant, cell = settings[PlantParameters], settings[BoxSceneParameters]
         self._arm, self.period = arm, 1.0 / plant.rate
         longest = _ELASTIC_TICK if settings[SceneParameters].elastic else _TICK
@@ -80,21 +82,6 @@ class Simulator:
         self._samples, self._tick_time = 0, 0.0
         self._measure()
 
-    @property
-    def state(self) -> JointState:
-        """What the robot's sensors report."""
-        return self.arms[0].state
-
-    @property
-    def truth(self) -> Truth:
-        """What really happened."""
-        return self.arms[0].truth
-
-    @property
-    def sent(self) -> SentCommand:
-        """The command that was in force during the last sample."""
-        return self.arms[0].sent
-
     def step(self, command: Command | None, *others: Command | None) -> JointState:
         """Send each arm a command, or None to keep its last one, and return the next state."""
         for own, given in zip(self.arms, (command, *others), strict=True):
@@ -128,6 +115,8 @@ class Simulator:
         motors, links = self._physics.motors(), self._physics.links()
         for i, own in enumerate(self.arms):
             own.measure(time, (motors[0][i], motors[1][i]), (links[0][i], links[1][i]), moving)
+        first = self.arms[0]
+        self.state, self.truth, self.sent = first.state, first.truth, first.sent
         if self._camera is not None and self._hand is not None:
             place = self._hand.place(time, self.truth.position)
             self.hand_sighting = self._camera.step(time, place)
