@@ -207,6 +207,7 @@ def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> Non
             raise InputError(
                 f"the driver {driver.name} serves {', '.join(driver.robots)}, not {robot}"
             )
-        table.check(ADAPTERS[driver.adapter].interface)
+        if not settings[CellParameters].arm_names:  # A cell's file may leave the driver open.
+            table.check(ADAPTERS[driver.adapter].interface)
     with blame(_last(stack, "driver.command_topics")[0]):
         ADAPTERS[driver.adapter](arm, driver, Factory())
