@@ -78,7 +78,7 @@ setup(
     license="Apache-2.0",
     python_requires=">=3.10",
     packages=find_packages(include=[f"{PACKAGE}*"]),
-    package_data={PACKAGE: ["py.typed", "analysis/playback.js"]},
+    package_data={PACKAGE: ["py.typed", "__init__.pyi", "analysis/playback.js"]},
     data_files=data_files(),
     install_requires=[
         "numpy>=1.22",
