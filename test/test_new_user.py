@@ -1,5 +1,6 @@
 """What a new user tries first: init, an own scenario, sweep, compare, the report, the examples."""
 
+import ast
 import csv
 import json
 import os
@@ -8,10 +9,12 @@ import runpy
 import shutil
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 from support import ROOT
 
+import impact_control as ic
 from impact_control.cli.main import build_parser
 from impact_control.common import extras
 from impact_control.configuration.layers import read_layer
@@ -30,6 +33,30 @@ def test_help_loads_nothing_heavy_and_has_examples():
         f"impact-control {name}" in parser.format_help()
         for name, parser in commands.choices.items()
     )
+
+
+def test_the_package_loads_nothing_heavy():
+    code = "import sys, impact_control; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    ).stdout.split()
+    assert "impact_control" in loaded and not {"numpy", "numba"} & set(loaded)
+
+
+def test_each_top_level_name_resolves_and_is_in_the_manual():
+    stub = ast.parse((ROOT / "impact_control/__init__.pyi").read_text()).body
+    homes = {
+        alias.asname: line.module
+        for line in stub
+        if isinstance(line, ast.ImportFrom)
+        for alias in line.names
+    }
+    manual = (ROOT / "docs/interfaces.md").read_text()
+    assert "ControlLoop" in homes and ic.__all__ == sorted(homes) and set(homes) < set(dir(ic))
+    for name, module in homes.items():
+        assert getattr(ic, name) is getattr(import_module(module), name)
+        assert f"`{name}`" in manual
+    assert not hasattr(ic, "Controler")
 
 
 @pytest.mark.parametrize(("module", "remedy"), [("mujoco", "'.[sim]'"), ("numba", "numba")])
@@ -170,7 +197,7 @@ def test_the_playback_follows_a_click_on_a_plot_in_a_real_browser(own_run, tmp_p
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("track_without_ros", r"presses with \d\d?\.\d N"),
+        ("track_without_ros", r"^goal blocked: .*\nlink \d presses with 1?\d\.\d N"),
         ("own_task", r"y = 0\.10 m\n.* by 0\.\d mm"),
     ],
 )
