@@ -23,21 +23,21 @@ def unpack(folder):
     return folder
 
 
-def variables_for(tree):
+def variables_for(tree, compiled=False):
     """Return the variables with which Python imports a tree's package.
 
-    The release's kernels run as Python, since compiling them takes longer than a short run.
+    Compiling the release's kernels takes longer than a short run of them as Python.
     """
     paths = os.pathsep.join(filter(None, [str(tree), os.environ.get("PYTHONPATH")]))
-    return {"PYTHONPATH": paths} | ({} if tree == ROOT else {"NUMBA_DISABLE_JIT": "1"})
+    return {"PYTHONPATH": paths} | ({} if compiled or tree == ROOT else {"NUMBA_DISABLE_JIT": "1"})
 
 
-def python_of(tree, *arguments):
+def python_of(tree, *arguments, compiled=False):
     """Run Python on a tree's package, and return what it prints."""
     done = subprocess.run(
         [sys.executable, *map(str, arguments)],
         cwd=tree,
-        env=os.environ | variables_for(tree),
+        env=os.environ | variables_for(tree, compiled),
         capture_output=True,
         text=True,
         timeout=1800,

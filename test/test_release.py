@@ -48,9 +48,9 @@ def release(tmp_path_factory):
     return unpack(tmp_path_factory.mktemp("release"))
 
 
-def released_commands(release, lines):
+def released_commands(release, lines, compiled=False):
     """Run commands of the release in one process, and return what each has printed."""
-    return json.loads(python_of(release, "-c", COMMANDS, json.dumps(lines)))
+    return json.loads(python_of(release, "-c", COMMANDS, json.dumps(lines), compiled=compiled))
 
 
 # The interfaces
@@ -335,7 +335,8 @@ def test_the_programs_are_right_for_the_release(release):
     "task", ["hammer", "wipe", "hand-force", "hand-impedance", "halt", "hit-and-push"]
 )
 def test_each_kind_of_summary_keeps_its_figures(task, release, tmp_path):
-    released_commands(release, {task: f"run {task} --direct --out {shlex.quote(str(tmp_path))}"})
+    line = f"run {task} --direct --out {shlex.quote(str(tmp_path))}"
+    released_commands(release, {task: line}, compiled=True)
     old, new = summary_of(tmp_path), run_scenario(str(release / f"config/tasks/{task}.yaml"))
     assert new["completed"] and old.keys() <= new.keys()
     assert not [key for key, value in old.items() if value is not None and new[key] is None]
@@ -345,5 +346,6 @@ def test_each_kind_of_summary_keeps_its_figures(task, release, tmp_path):
 @pytest.mark.parametrize("name", RUNS)
 def test_a_recording_of_the_released_nodes_opens_whole(name, release, tmp_path):
     pytest.importorskip("rclpy")
-    released_commands(release, {name: f"run {RUNS[name]} --out {shlex.quote(str(tmp_path))}"})
+    line = f"run {RUNS[name]} --out {shlex.quote(str(tmp_path))}"
+    released_commands(release, {name: line}, compiled=True)
     assert_opens_whole(tmp_path)
