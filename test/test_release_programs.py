@@ -82,13 +82,11 @@ def test_the_settings_of_a_cell_simulate_one_arm(task):
     assert robot.step(None).position == pytest.approx(start.position + 0.1, abs=1e-3)
 
 
-@pytest.mark.xfail(strict=True, reason="the settings of a cell make it wait for a second arm")
 def test_the_settings_of_a_cell_control_one_arm():
     program = Program(configuration=load_scenario([], "dual-grab"))
     assert program.rise() == pytest.approx(0.03, abs=0.003)
 
 
-@pytest.mark.xfail(strict=True, reason="a plan is refused unless a row of the table takes it")
 def test_a_mode_that_reads_the_plan_without_a_transition():
     class Follow(TorqueMode):
         def demand(self, situation, dynamics):
@@ -102,14 +100,7 @@ def test_a_mode_that_reads_the_plan_without_a_transition():
     assert program.rise() == pytest.approx(0.03, abs=0.003)
 
 
-@pytest.mark.parametrize(
-    "event",
-    [
-        "ready",
-        "collision",
-        pytest.param("obstacle", marks=pytest.mark.xfail(strict=True, reason="becomes `blocked`")),
-    ],
-)
+@pytest.mark.parametrize("event", ["ready", "collision", "obstacle"])
 def test_a_mode_with_an_event_of_its_own(event):
     class First(Stay):
         def outcome(self, situation):
@@ -119,7 +110,6 @@ def test_a_mode_with_an_event_of_its_own(event):
     assert Program(make_table(rows, first=First, second=Stay)).run(0.1).mode == "second"
 
 
-@pytest.mark.xfail(strict=True, reason="the attribute hides the method `Mode.commands`")
 def test_a_mode_that_keeps_its_commands():
     class Logging(Stay):
         def __init__(self, arm, settings):
@@ -134,7 +124,6 @@ def test_a_mode_that_keeps_its_commands():
     assert controller.status == "running" and len(controller.active_mode.commands) > 40
 
 
-@pytest.mark.xfail(strict=True, reason="`faulted` tells only of blindness")
 def test_a_mode_that_is_told_of_a_fault():
     class Watchful(Stay):
         def demand(self, situation, dynamics):
@@ -148,7 +137,6 @@ def test_a_mode_that_is_told_of_a_fault():
     assert program.run(0.05).active_mode.faulted
 
 
-@pytest.mark.xfail(strict=True, reason="`feel` gives `notice` a second argument")
 def test_a_controller_that_listens_to_the_events():
     heard = []
 

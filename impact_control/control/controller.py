@@ -43,7 +43,7 @@ class Controller(Supervisor):
     """Turns each joint state into one command. It commands nothing until it is started.
 
     Set `residual` and `contacts` to the latest estimates before each step, or leave all that to
-    a `ControlLoop`. The settings of a cell make it command two arms, through `step_all`.
+    a `ControlLoop`. With `whole_cell` it commands all arms of a cell, through `step_all`.
 
     Attributes:
         table: The transitions between the modes.
@@ -59,8 +59,11 @@ class Controller(Supervisor):
         settings: Settings,
         interface: Interface = POSITION_INTERFACE,
         table: Table | None = None,
+        whole_cell: bool = False,
     ) -> None:
         """`table` replaces the transitions of the configured behaviour."""
+        if settings[CellParameters].arm_names and not whole_cell:
+            settings = Settings(*settings, CellParameters())
         parameters = settings[ControllerParameters]
         check_solver(parameters.solver)
         self.table = table.reacting(parameters) if table else configured_table(settings)
@@ -151,8 +154,6 @@ class Controller(Supervisor):
             return
         if plan.positions.shape[1] != self._arm.dof:
             raise InputError(f"the plan does not have {self._arm.dof} joints")
-        if refusal := self.table.refusal("hold" if "stop" in self._events else self.mode):
-            raise InputError(refusal)
         start = plan.start_time if plan.velocities[0].any() else max(plan.start_time, self._time)
         self.goal.end("replaced")
         self.goal = Goal("accepted", "", plan.start_time, replace(plan, start_time=start))
@@ -163,7 +164,7 @@ class Controller(Supervisor):
         """Take an arm's newer residual, if there is one, and its detector's events."""
         self.envelopes[index].residual = residual or self.envelopes[index].residual
         for event in events:
-            self.notice(event, index)
+            self.notice(event, index) if index else self.notice(event)  # As subclasses take it.
 
     def notice(self, event: ContactEvent, index: int = 0) -> None:
         """Pass an event of an arm's impact detector to the transition table."""
@@ -248,7 +249,7 @@ class Controller(Supervisor):
             situations = self._survey(states, period, None)
         wanted, intents = [], []
         for mode, situation in zip(self._modes[self.mode], situations, strict=False):
-            wanted += mode.commands(situation)
+            wanted += mode.step_all(situation)
             intents += mode.intents
             if self.mode != "hold":
                 mode.check_deviation(situation)
@@ -269,6 +270,7 @@ class Controller(Supervisor):
         for envelope, state, intent in zip(self.envelopes, states, self.intents, strict=True):
             situations.append(now := envelope.survey(state, period, intent, springy, touchable))
             now.plan, now.halting_plan = self._plan, self._halting_plan
+            now.faulted = bool(self.fault)
         return situations
 
     def _breaches(self) -> list[str]:
@@ -276,7 +278,7 @@ class Controller(Supervisor):
         was_struck = self._time - self._last_impact < _BLOW_TIME
         for envelope in self.envelopes:
             if envelope.force_bound.is_blocked:
-                return ["obstacle"]
+                return ["in the way"]
             if was_struck and (felt := envelope.force_bound.engaged) and felt.is_foreign:
                 return ["collision"]
         return []
@@ -290,7 +292,7 @@ class Controller(Supervisor):
         return outcome
 
     def _switch(self, event: str, situations: Sequence[Situation]) -> None:
-        is_forced = event in ("obstacle", "collision")
+        is_forced = event in ("in the way", "collision")
         if is_forced:
             if self.mode in REACTIONS and event == "collision":
                 return
@@ -323,9 +325,9 @@ class Controller(Supervisor):
             situation.intent = intent
 
     def _answer_to(self, event: str) -> str:
-        """Return the table's event for an `obstacle` or a `collision`: a reaction, or `blocked`."""
+        """Return the table's event for `in the way` or `collision`: a reaction, or `blocked`."""
         was_struck = event == "collision" or self._time - self._last_impact < _BLOW_TIME
         reacts = self.mode not in REACTIONS and self.table.next_mode(self.mode, "collision")
         if was_struck and reacts:  # Backing away or floating would drop a load.
             return "blocked" if any(own and own.kept for own in self.intents) else "collision"
-        return "blocked" if event == "obstacle" else ""
+        return "blocked" if event == "in the way" else ""

@@ -156,9 +156,9 @@ class Envelope:
             torque,
             contacts,
             None,
-            is_blind,
-            None,
-            intent,
+            False,
+            intent=intent,
+            blind=is_blind,
         )
         return self.now
 

@@ -56,7 +56,7 @@ class ControlLoop:
     ) -> None:
         """`table` replaces the configured transitions. `parts` leaves work to other nodes."""
         self._settings = settings
-        self.controller = controller = Controller(arm, settings, interface, table)
+        self.controller = controller = Controller(arm, settings, interface, table, whole_cell=True)
         self.memories = [Memory() for _ in controller.envelopes]
         self.sensing = [
             Sensing(arm, settings, memory, locates="filter" in parts)

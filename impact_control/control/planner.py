@@ -94,7 +94,7 @@ class Planner:
         cue = self._memory.get("cue")
         if cue and cue != self._cue and cue["planner"] == self._name and self.mode != IDLE:
             self._cue, self._may_catch = cue, cue["catch"]
-            if cue["first"] and self._waypoints is not None:
+            if cue["first"] and self._waypoints is not None and not self.goal.is_open:
                 with blame(self._file):
                     self.follow(self._waypoints)
         if self.catcher and self._may_catch and (plan := self.catcher.step(self.state.time)):

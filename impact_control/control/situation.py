@@ -35,7 +35,8 @@ class Situation:
         set_point_bounds: On the set-point's next velocity.
         torque_bounds: On the next torque without gravity, by the torque and torque-rate limits.
         residual: The latest estimate of the external torque.
-        faulted: Whether the arm is blind to contact, so that `residual` may not be relied on.
+        faulted: Whether the controller has a fault.
+        blind: Whether the arm is blind to contact, so that `residual` may not be relied on.
         intent: The contact that was intended in the last step.
         event: What has led to the mode, while that is entered.
     """
@@ -53,3 +54,4 @@ class Situation:
     halting_plan: HaltingPlan | None = None
     intent: Intent | None = None
     event: str = ""
+    blind: bool = False

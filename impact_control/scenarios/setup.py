@@ -50,7 +50,7 @@ class SimulatedRobot:
         unplanned = _CYCLE_TIME if configuration.is_cell else 0.0
         self.plan_duration = unplanned if plan is None else plan.end_time
         interface = ADAPTERS[self._driver.adapter].interface
-        Controller(arm, settings, interface).check(self.simulator.state.position)
+        Controller(arm, settings, interface, whole_cell=True).check(self.simulator.state.position)
         if settings[ControllerParameters].behaviour == "catch":
             require("casadi")
         dialect = settings[DialectParameters]

@@ -26,7 +26,7 @@ class Approach(BoxMode):
         self.box.aim(self.job.hands)
         self.job.aim()
 
-    def commands(self, situation: Situation) -> list[Command]:
+    def step_all(self, situation: Situation) -> list[Command]:
         """Solve (3.39)."""
         job, gains = self.job, self.gains
         job.measure()

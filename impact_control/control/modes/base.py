@@ -67,7 +67,7 @@ class Mode(ABC):
     def step(self, situation: Situation) -> Command:
         """Return the command for one step."""
 
-    def commands(self, situation: Situation) -> list[Command]:
+    def step_all(self, situation: Situation) -> list[Command]:
         """Return the command of each arm that it commands."""
         return [self.step(situation)]
 

@@ -128,7 +128,7 @@ class BoxJob:
         if mode not in _LANDING:
             return []
         if mode == "approach" and not self.is_near(index):
-            return ["obstacle"]
+            return ["in the way"]
         self.box.disturb()
         self.heights.setdefault(index, self.box.rest.actInv(member.hand.position)[2])
         is_full = all(other.envelope.touch == "settled" for other in self.members)

@@ -76,7 +76,7 @@ class BoxMode(Mode):
 
     def step(self, situation: Situation) -> Command:
         """Return the first arm's command."""
-        return self.commands(situation)[0]
+        return self.step_all(situation)[0]
 
     def check_deviation(self, situation: Situation) -> None:
         """Raise a RunError if the mode takes too long, or a hand strays from its straight way."""

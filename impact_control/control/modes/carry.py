@@ -54,7 +54,7 @@ class Carry(BoxMode):
         for index in range(len(self.goals)):
             self.intend_landing(index)
 
-    def commands(self, situation: Situation) -> list[Command]:
+    def step_all(self, situation: Situation) -> list[Command]:
         """Solve the grasp-force QP (3.54), and then (3.63)."""
         job, box, gains = self.job, self.box, self.gains
         job.measure()

@@ -62,7 +62,7 @@ class Hold(Mode):
 
     def _yielding(self, situation: Situation) -> Array:
         set_point, limits = situation.previous.set_point, self.arm.limits
-        if situation.faulted:
+        if situation.blind:
             self.reference = None
             return set_point
         if self.reference is None:  # Where the set-point's own braking ends.

@@ -44,7 +44,7 @@ class Intermediate(BoxMode):
             self.intend_landing(index)
         self._targets = [hand.pose for hand in self.job.hands]
 
-    def commands(self, situation: Situation) -> list[Command]:
+    def step_all(self, situation: Situation) -> list[Command]:
         """Solve (3.50)."""
         gains, period, rate = self.gains, self.job.period, self.shape.approach_turn_rate
         stiffness = np.repeat(gains.intermediate_stiffness, 3)

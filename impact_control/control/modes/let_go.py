@@ -30,7 +30,7 @@ class LetGo(BoxMode):
         for index in range(len(self.goals)):
             self.intend_landing(index)
 
-    def commands(self, situation: Situation) -> list[Command]:
+    def step_all(self, situation: Situation) -> list[Command]:
         """Draw each hand to its target."""
         self.job.measure()
         tasks = []

@@ -113,7 +113,7 @@ def dual_arm(arguments: Arguments) -> list[Any]:
         raise InputError("measure where the arms stand: config:=FILE must set arm_bases")
     configuration = load_configuration(layers, arguments["scenario"], arguments["variant"])
     interface = ADAPTERS[configuration.settings[DriverParameters].adapter].interface
-    Controller(configuration.arm, configuration.settings, interface)  # Checks all.
+    Controller(configuration.arm, configuration.settings, interface, whole_cell=True)  # Checks all.
     return _beside_drivers(arguments, configuration)
 
 
