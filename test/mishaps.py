@@ -99,7 +99,7 @@ class Rehearsal(DirectRun):
         self.dead.add(node)
         loop = self.loop
         if node == "qp_controller":
-            loop.controller.step_all = lambda states: None
+            loop.controller.step_all = lambda states: [None] * len(states)
             loop._plan = self._plan_unanswered
         elif node == "contact_estimator":
             loop.sensing[0] = _Dead()

@@ -245,11 +245,8 @@ def test_nothing_is_commanded_before_the_start_and_a_silent_arm_stops_both():
     left, right = (own.states[-1] for own in run.trace.arms)
     commands = run.controller.step_all([replace(left, time=left.time + 0.03), right])
     assert run.controller.mode == "hold" and "right is more than 0.02 s" in run.controller.fault
-    seen, unseen = (
-        command.torque(state.position, state.velocity) - own.commands[-1].torque
-        for command, state, own in zip(commands, (left, right), run.trace.arms, strict=True)
-    )
-    assert seen @ left.velocity < 0 and unseen == pytest.approx(0 * unseen)
+    change = commands[0].torque(left.position, left.velocity) - run.trace.commands[-1].torque
+    assert change @ left.velocity < 0 and commands[1] is None
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,8 @@ from impact_control.reference.trajectory import Trajectory
 
 _BLOW_TIME = 0.6  # s after an impact in which a force that blocks the mode is put down to it.
 
+Commands = Sequence[Command | None]
+
 
 class Controller(Supervisor):
     """Turns each joint state into one command. It commands nothing until it is started.
@@ -183,14 +185,13 @@ class Controller(Supervisor):
 
     def step(self, state: JointState) -> Command | None:
         """Return the command that answers a single arm's state, or None before the first start."""
-        commands = self.step_all([state])
-        return commands[0] if commands else None
+        return self.step_all([state])[0]
 
-    def step_all(self, states: Sequence[JointState]) -> list[Command] | None:
-        """Return the commands that answer the latest state of each arm, or None."""
+    def step_all(self, states: Sequence[JointState]) -> Commands:
+        """Return the answer to each arm's latest state. One that lags is left to its watchdog."""
         is_first, period = not self._states, self._supervise(states)
         if is_first or (self.mode == IDLE and not self.running):
-            return None
+            return [None] * len(states)
         if self.job is not None:
             self.job.time, self.job.period = self._time, period
             states = aligned(states, self.job.skew_limit)
@@ -219,7 +220,7 @@ class Controller(Supervisor):
         super()._resume(envelope, seen, state)
         self.intents = [None] * len(self.envelopes)  # Whatever was held may be gone.
 
-    def _first_commands(self, states: Sequence[JointState]) -> list[Command]:
+    def _first_commands(self, states: Sequence[JointState]) -> Commands:
         stiffness = per_joint(self._settings[ControllerParameters].stiffness, self._arm.dof)
         zero, commands = np.zeros(self._arm.dof), []
         for index, (envelope, state) in enumerate(zip(self.envelopes, states, strict=True)):
@@ -231,7 +232,7 @@ class Controller(Supervisor):
         self.mode, self._was_touched = "hold", "begin" not in self._events  # Then it is no request.
         return commands
 
-    def _commands(self, states: Sequence[JointState], period: float) -> list[Command]:
+    def _commands(self, states: Sequence[JointState], period: float) -> Commands:
         events, self._events = self._events, []
         situations = self._survey(states, period, None if events else self._modes[self.mode][0])
         is_touched = bool(situations[0].contacts)
@@ -254,11 +255,11 @@ class Controller(Supervisor):
             if self.mode != "hold":
                 mode.check_deviation(situation)
         self.intents, is_stopping = intents, self.mode == "hold"
-        commands, oldest = [], self._time - (self.job.skew_limit if self.job else 0.0)
-        for own, command in zip(self.envelopes, wanted, strict=True):
-            is_seen = own.now.state.time >= oldest  # Otherwise the arm is left to its watchdog.
-            commands.append(own.check(command, is_stopping) if is_seen else own.now.previous)
-        return commands
+        oldest = self._time - (self.job.skew_limit if self.job else 0.0)
+        return [
+            own.check(command, is_stopping) if own.now.state.time >= oldest else None
+            for own, command in zip(self.envelopes, wanted, strict=True)
+        ]
 
     def _survey(
         self, states: Sequence[JointState], period: float, only_for: Mode | None

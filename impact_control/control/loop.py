@@ -7,7 +7,7 @@ from pathlib import Path
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.memory import Memory
 from impact_control.common.parameters import Settings
-from impact_control.control.controller import Controller
+from impact_control.control.controller import Commands, Controller
 from impact_control.control.goals import Goal
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.planner import Planner
@@ -72,15 +72,14 @@ class ControlLoop:
 
     def step(self, state: JointState) -> Command | None:
         """Return the command that answers a single arm's state, or None before the start."""
-        commands = self.step_all([[state]], [state])
-        return commands[0] if commands else None
+        return self.step_all([[state]], [state])[0]
 
     def step_all(
         self,
         arrived: Sequence[Sequence[JointState]],
         due: Sequence[JointState] | None,
         senses_first: bool = True,
-    ) -> list[Command] | None:
+    ) -> Commands:
         """Sense the states that have arrived from each arm, and answer those that are due.
 
         Without `senses_first` the controller has the estimates of the step before, as it does
@@ -88,7 +87,7 @@ class ControlLoop:
         """
         if senses_first:
             self._sense(arrived)
-        commands = None
+        commands: Commands = [None] * len(arrived)
         if due:
             commands, self._time = self.controller.step_all(due), max(s.time for s in due)
         if not senses_first:

@@ -60,18 +60,18 @@ class ControllerNode(SuiteNode):
     def poll(self) -> None:
         """Answer the newest states. A late cycle skips the others, and never queues commands."""
         started, arrived = time.monotonic(), [link.take() for link in self._links]
-        due, commands = self._pairing.take(arrived), None
+        due = self._pairing.take(arrived)
         try:
             commands = self.loop.step_all(arrived, due)
         except InputError as error:  # The estimate then goes stale, and that is a fault.
             self.health.warn(str(error))
             commands = self.loop.step_all([[] for _ in arrived], due)
         if self._has_stood_still():
-            commands = None
+            commands = [None] * len(arrived)
         if due:
             self.time = max([state.time for state in due])
             for index, link in enumerate(self._links):
-                link.answer(commands[index] if commands else None, due[index])
+                link.answer(commands[index], due[index])
             if (reference := self.controller.reference) is not None and not self._names:
                 self._reference.publish(self.encode.joints(self.time, position=reference))
         if any(arrived):
@@ -79,7 +79,7 @@ class ControllerNode(SuiteNode):
         elif problem := self._why_no_states(_QUIET_START, since=self._born):
             self.health.warn(problem)
         if due:
-            self.end_step(started, bool(commands))
+            self.end_step(started, any(commands))
         self._announce()
 
     def start(self) -> str:

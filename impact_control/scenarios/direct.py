@@ -81,8 +81,9 @@ class DirectRun:
             self.loop.start()
         due = self._pairing.take(arrived)
         commands = self.loop.step_all(arrived, due, self._settings[ProcessParameters].composed)
-        for index, (command, state) in enumerate(zip(commands or (), due or (), strict=False)):
-            self._send("qp_controller", index, command, state)
+        for index, (command, state) in enumerate(zip(commands, due or (), strict=False)):
+            if command is not None:
+                self._send("qp_controller", index, command, state)
         for index, states in enumerate(arrived):
             self.watch(index, states, time)
         self._record(arrived, max(state.time for state in due) if due else None)

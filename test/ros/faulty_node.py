@@ -100,22 +100,26 @@ def strike_scene():
 
     from impact_control.nodes.simulator import SimulatorNode
 
-    exchange, done = SimulatorNode.exchange, []
+    exchange, collect, done = SimulatorNode.exchange, SimulatorNode.collect, []
 
     def faulty_exchange(node):
         since = node.time - WHEN + 1e-6
         if since > GUIDING_TIME * (FAULT == "driver") and not done:
             done.append(True)
             guide_away(node.robot) if FAULT == "driver" else put_in_the_way(node.robot, FAULT)
-        if FAULT != "driver" or not 0 < since < DOWN_TIME:
-            return exchange(node)
-        node.robot.drivers[0].report = None
-        for lockstep in node.locksteps.values():
-            lockstep.commanded = False
-        time.sleep(0.01)
-        return exchange(node)
+        if FAULT == "driver" and 0 < since < DOWN_TIME:
+            node.robot.drivers[0].report = None
+        exchange(node)
 
-    SimulatorNode.exchange = faulty_exchange
+    def patient_collect(node):
+        """A blind watchdog is in no lockstep. Wait for its commands while it brakes."""
+        if node.robot.drivers[0].report is None:
+            since = node.time - WHEN
+            node.locksteps[node.configuration.arm_names[0]].commanded = 0.03 < since < 0.49
+            time.sleep(0.002)
+        collect(node)
+
+    SimulatorNode.exchange, SimulatorNode.collect = faulty_exchange, patient_collect
 
 
 def add_own_mode():

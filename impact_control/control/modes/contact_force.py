@@ -67,7 +67,7 @@ class ContactForce(TorqueMode):
         stiffness = parameters.force_gain * max(parameters.hand_stiffness, _SOFTEST_HAND)
         rate = 2.0 * parameters.force_damping_ratio * math.sqrt(stiffness / mass)
         lead = mass * rate * goal.follow_speed / parameters.force_gain
-        damper = mass * rate * max(self._direction @ velocity, 0.0) / parameters.force_gain
+        damper = mass * rate * max(float(self._direction @ velocity), 0.0) / parameters.force_gain
         self.intent = touched.intent(goal.intended_force + damper)
         desired = min(goal.desired_force, reaction + lead) * self._direction
         drive = impedance_task(dynamics, point, parameters.force_gain * (force - desired))
