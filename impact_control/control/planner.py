@@ -41,7 +41,8 @@ class Planner:
         state: The arm's latest. Set it, `mode` and `status` of the controller, and then `step`.
         answered: The stamp of the last state that the controller has answered.
         waited: The wall time since that answer, in s, for when robot time has stopped too.
-        plan: The last trajectory that was given out, and `goal` what has become of it.
+        is_paused: Whether its node is inactive, so that no goal can be seen through.
+        plan: The trajectory in force, and `goal` what has become of the last one.
         outbox: The plans that are waiting for the controller.
         catcher: Give it the residuals and the tracked poses, if the behaviour is `catch`.
     """
@@ -69,27 +70,23 @@ class Planner:
         self.state: JointState | None = None
         self.plan: Trajectory | None = None
         self.mode, self.status, self.goal = IDLE, "stopped", Goal()
-        self.answered, self.waited = -np.inf, 0.0
+        self.answered, self.waited, self.is_paused, self._due = -np.inf, 0.0, False, np.inf
         self._patience = max(_SILENCE, 2 * settings[DriverParameters].state_timeout)
         self.outbox: list[Trajectory | HaltingPlan] = []
         memory.put("planner", self._name)
-
-    @property
-    def is_ready(self) -> bool:
-        """Whether it can plan for a goal."""
-        return not self._obstacle()
 
     def step(self) -> None:
         """Follow the controller and its cues. A file or a catch may raise an InputError."""
         if self._memory.get("planner") != self._name:
             self._memory.put("planner", self._name)
-        if (obstacle := self._obstacle()) or self.state is None:
+        if (obstacle := self.obstacle()) or self.state is None:
             self.goal.end("failed", obstacle)
             self.plan, self._may_catch = None, False
             if self._has_caught:
                 self.catcher, self._has_caught = self._new_catcher(), False
             return
-        if not self._is_taken and self.state.time > self.goal.stamp + _ANSWER_TIME:
+        self._due = min(self._due, self.state.time + _ANSWER_TIME)  # Planning may have been slow.
+        if not self._is_taken and self.state.time > self._due:
             self.goal.end("failed", "qp_controller did not take the plan")
         cue = self._memory.get("cue")
         if cue and cue != self._cue and cue["planner"] == self._name and self.mode != IDLE:
@@ -107,6 +104,7 @@ class Planner:
             self._is_taken = True
             if not goal.is_open:
                 self.goal.end(goal.state, goal.cause)
+                self.plan = None
 
     def follow(self, waypoints: Waypoints, from_here: bool = False) -> Goal:
         """Give out the plan through waypoints, or raise an InputError. The plan in force goes on.
@@ -124,19 +122,22 @@ class Planner:
         moving = np.zeros(self._arm.dof) if velocity is None else velocity
         return self._give(self._generator.brake(time, position, moving))
 
-    def _obstacle(self) -> str:
+    def obstacle(self) -> str:
         """Say why no goal can be followed, or return ''."""
+        if self.is_paused:
+            return "reference_generator was deactivated"
         if self.status != "running":
             return f"the controller is not started ({self.status}); call qp_controller/start"
         if self.state is None:
             return "no joint state has arrived"
         if max(self.state.time - self.answered, 0.5 * self.waited) > self._patience:
-            return "qp_controller is silent"
+            is_answered = self.state.time < self.answered + _SAME_STAMP
+            return "no joint state arrives" if is_answered else "qp_controller is silent"
         return ""
 
     def _departure(self) -> tuple[float, Array, Array | None]:
         """Return the time, position and velocity from which a new plan starts."""
-        if (obstacle := self._obstacle()) or self.state is None:
+        if (obstacle := self.obstacle()) or self.state is None:
             raise InputError(obstacle)
         if refusal := self._table.refusal("hold" if self.mode == IDLE else self.mode):
             raise InputError(refusal)
@@ -152,5 +153,6 @@ class Planner:
     def _give(self, plan: Trajectory) -> Goal:
         self.goal.end("replaced", "a newer goal came")
         self.plan, self.goal, self._is_taken = plan, Goal("accepted", "", plan.start_time), False
+        self._due = np.inf
         self.outbox.append(plan)
         return self.goal

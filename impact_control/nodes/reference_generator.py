@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -16,6 +17,7 @@ from impact_control.ros.driver_link import StateInput
 from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.transport import STREAM
+from impact_control.sim.parameters import RunParameters
 
 
 class ReferenceGeneratorNode(SuiteNode):
@@ -31,21 +33,17 @@ class ReferenceGeneratorNode(SuiteNode):
         self.planner = Planner(self.arm, self.settings, self._memory.memory, clock=clock)
         self._names = list(self.settings[DriverParameters].joint_names) or self.arm.joint_names
         self._states = StateInput(self, wakes=False)
-        self._joint_goals, self._pose_goals, self._modes, self._statuses, self._outcomes = (
-            self.inboxes.open(topic, wakes=True)
-            for topic in (
-                topics.JOINT_GOAL,
-                topics.POSE_GOAL,
-                topics.MODE,
-                topics.STATUS,
-                topics.OUTCOME,
-            )
-        )
+        waking = partial(self.inboxes.open, wakes=True)
+        self._joint_goals, self._pose_goals = waking(topics.JOINT_GOAL), waking(topics.POSE_GOAL)
+        self._modes, self._statuses = waking(topics.MODE), waking(topics.STATUS)
+        self._outcomes = waking(topics.OUTCOME)
+        # In lockstep, robot time may stand still for this long while the simulator awaits a node.
+        self._grace = self.settings[RunParameters].lockstep_timeout * self.in_lockstep
         self._answers, self._answered = self.inboxes.open(topics.COMMAND, STREAM), time.monotonic()
         self._plans, self._goal = self.publisher(topics.PLAN), self.publisher(topics.GOAL)
         self._told = (self.planner.goal, "")
         if self.planner.catcher is not None:
-            self._poses = self.inboxes.open(topics.OBJECT_POSE, STREAM, wakes=True)
+            self._poses = waking(topics.OBJECT_POSE, STREAM)
             self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM)
             self._halting_plans = self.publisher(topics.HALTING_PLAN)
         self._action = None
@@ -59,7 +57,7 @@ class ReferenceGeneratorNode(SuiteNode):
         started, planner = time.monotonic(), self.planner
         self._listen()
         self._attempt("", lambda _: self._step(), None)
-        self.health.summary = "ready" if planner.is_ready else "waiting"
+        self.health.summary = "waiting" if planner.obstacle() else "ready"
         if (message := self._joint_goals.latest()) is not None:
             self._attempt(topics.JOINT_GOAL.name, self.follow_message, message)
         if (message := self._pose_goals.latest()) is not None:
@@ -69,6 +67,7 @@ class ReferenceGeneratorNode(SuiteNode):
         if self._action is not None:
             self._action.poll()
         self._publish()
+        planner.is_paused = not self.is_active  # Only now, to refuse the goals that had queued up.
         if (catcher := planner.catcher) is None:
             self.health.count_step(started)
             return
@@ -79,10 +78,8 @@ class ReferenceGeneratorNode(SuiteNode):
 
     def pause(self) -> None:
         """End the goal, whose outcome will not be heard."""
-        self.planner.goal.end("failed", "reference_generator was deactivated")
-        if self._action is not None:
-            self._action.poll()
-        self._publish()
+        self.planner.is_paused = True
+        self.poll()
 
     def follow_message(self, message: Any) -> Goal:
         """Follow a `JointTrajectory`, or raise an InputError. One without points stops the arm."""
@@ -103,7 +100,7 @@ class ReferenceGeneratorNode(SuiteNode):
                 )
         if answer := self._answers.latest():
             self._answered, planner.answered = time.monotonic(), decode.seconds(answer.header.stamp)
-        planner.waited = 0.0 if self.in_lockstep else time.monotonic() - self._answered
+        planner.waited = time.monotonic() - self._answered - self._grace
 
     def _step(self) -> None:
         if (catcher := self.planner.catcher) is not None:
@@ -136,6 +133,7 @@ class ReferenceGeneratorNode(SuiteNode):
         try:
             with blame(source):
                 action(given)
+            self._publish()
         except InputError as error:
             cause = str(error).removeprefix(": ")
             if source != topics.OBJECT_POSE.name:

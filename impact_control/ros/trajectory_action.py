@@ -21,11 +21,6 @@ ACTION = "reference_generator/follow_joint_trajectory"
 _GOAL_TOLERANCE = 0.02  # rad, for joints that the goal gives none.
 _SETTLING_TIME = 1.0  # s that the arm may lag behind its set-point.
 _Result = FollowJointTrajectory.Result
-_CODES = {
-    "blocked": _Result.GOAL_TOLERANCE_VIOLATED,
-    "replaced": _Result.INVALID_GOAL,
-    "failed": _Result.PATH_TOLERANCE_VIOLATED,
-}
 
 
 @dataclass
@@ -34,7 +29,7 @@ class _Request:
     goal: Goal
     plan: Trajectory
     result: Future
-    last_moving: float = 0.0
+    last_moving: float
 
 
 class TrajectoryAction:
@@ -66,7 +61,7 @@ class TrajectoryAction:
         self._finish(_Result.INVALID_GOAL, "replaced by a newer goal")
         plan, future = self._planner.plan, Future(executor=self._node.executor)
         assert plan is not None
-        self._request = _Request(handle, goal, plan, future, plan.end_time)
+        self._request = _Request(handle, goal, plan, future, plan.start_time)
         result = await future
         if handle.is_cancel_requested:
             handle.canceled()
@@ -82,22 +77,25 @@ class TrajectoryAction:
         if request is None or state is None:
             return
         goal, error = request.goal, np.abs(state.position - request.plan.positions[-1])
-        has_arrived = (
-            state.time >= request.plan.end_time and (error <= self._tolerances(request)).all()
-        )
-        if goal.is_open and request.handle.is_cancel_requested:
+        if goal.state == "failed":
+            self._finish(_Result.PATH_TOLERANCE_VIOLATED, goal.cause)
+        elif planner.goal is not goal:
+            self._finish(_Result.INVALID_GOAL, "replaced by a newer goal")
+        elif request.handle.is_cancel_requested:
             with suppress(InputError):  # Then the controller has left the plan already.
-                planner.brake()
+                if goal.is_open:
+                    planner.brake()
             self._finish(_Result.SUCCESSFUL, "cancelled")
         elif goal.is_open:
-            request.last_moving = max(request.last_moving, state.time)
+            request.last_moving = state.time
             self._send_feedback(request, state.time, state.position)
-        elif goal.state in ("done", "blocked") and has_arrived:
+        elif obstacle := planner.obstacle():
+            self._finish(_Result.PATH_TOLERANCE_VIOLATED, obstacle)
+        elif state.time >= request.plan.end_time and (error <= self._tolerances(request)).all():
             self._finish(_Result.SUCCESSFUL, "")
-        elif goal.state != "done":
-            self._finish(_CODES[goal.state], str(goal))
-        elif state.time > request.last_moving + _SETTLING_TIME or not planner.is_ready:
-            self._finish(_Result.GOAL_TOLERANCE_VIOLATED, "the arm stopped short of the goal")
+        elif state.time > request.last_moving + _SETTLING_TIME:
+            short = f"the arm stopped short of the goal: {goal.cause}".removesuffix(": ")
+            self._finish(_Result.GOAL_TOLERANCE_VIOLATED, short)
 
     def _tolerances(self, request: _Request) -> np.ndarray:
         """Zero asks for the default, and a negative value for none."""
