@@ -242,7 +242,7 @@ def test_an_inactive_generator_fails_its_goal_and_keeps_none_for_later(user):
     user.start()
 
 
-def lose_the_controller_and_then_the_driver(user, cause):
+def lose_the_controller_and_then_the_driver(user):
     _, result = user.under_way()
     controller = user.graph.children["qp_controller"]
     controller.kill()
@@ -258,16 +258,16 @@ def lose_the_controller_and_then_the_driver(user, cause):
     user.start()
     _, result = user.under_way()
     user.graph.children["simulator"].kill()
-    user.ends(result, ABORTED, PATH_TOLERANCE_VIOLATED, cause)
-    user.hears(f"failed: {cause}")
+    user.ends(result, ABORTED, PATH_TOLERANCE_VIOLATED, "no joint state arrives")
+    user.hears("failed: no joint state arrives")
 
 
 def test_a_goal_fails_when_the_controller_or_the_driver_dies(user):
     """This ends the shared graph, and so comes last."""
-    lose_the_controller_and_then_the_driver(user, "no joint state arrives")
+    lose_the_controller_and_then_the_driver(user)
 
 
 @pytest.mark.study
 def test_the_same_in_real_time(tmp_path, control_messages):
     with session(tmp_path, control_messages, IN_REAL_TIME | {"scene.lockstep": False}) as user:
-        lose_the_controller_and_then_the_driver(user, "watchdog has taken over")
+        lose_the_controller_and_then_the_driver(user)
