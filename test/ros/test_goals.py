@@ -234,10 +234,12 @@ def test_an_inactive_generator_fails_its_goal_and_keeps_none_for_later(user):
     user.change(Transition.TRANSITION_DEACTIVATE)
     user.ends(result, ABORTED, PATH_TOLERANCE_VIOLATED, "deactivated")
     user.hears("failed: deactivated")
+    user.await_generator("waiting")
     user.publish(WRIST, LONG)
     assert not user.send(WRIST, LONG).accepted
     user.change(Transition.TRANSITION_ACTIVATE)
     user.hears("refused: deactivated")
+    user.await_generator("ready")
     user.stop()
     user.start()
 
