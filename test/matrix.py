@@ -149,7 +149,7 @@ def judge(name, column, configuration, trace, restarted=None):
         assert speed[-1] < 0.1 and (name == "grab" or not trace.faults)
         return
 
-    assert [mode for time, mode in trace.modes if time <= struck][-1] == row.mode
+    assert [mode for time, mode in trace.modes if time < struck - 0.01][-1] == row.mode
     assert name == "own" or signals.touching[signals.during(struck - 0.1, struck)].any()
     if column in ("impact_detector", "reference_generator", "zero"):  # What was asked for goes on.
         assert not trace.faults and not any(own.watchdog_commands for own in trace.arms)

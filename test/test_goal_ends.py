@@ -145,7 +145,6 @@ def test_a_goal_ends_with_the_cause(mishap, end):
     assert re.match(end, str(goal))
 
 
-@pytest.mark.xfail(strict=True, reason="`follow` has not heard that the stop ended the old goal")
 def test_a_goal_right_after_a_stop_and_a_start_begins_at_the_arm():
     bench = Bench()
     old = bench.under_way()
@@ -252,7 +251,6 @@ ACTS = st.tuples(
 )
 
 
-@pytest.mark.xfail(strict=True, reason="a plan that falls due overtakes the events before it")
 @settings(max_examples=60)
 @given(st.sampled_from(["continue", "hold", "retract"]), st.lists(ACTS, min_size=3, max_size=12))
 @example("continue", [("goal", 35), ("stop", 0), ("start", 0), ("goal", 1)])

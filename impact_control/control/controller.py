@@ -197,7 +197,8 @@ class Controller(Supervisor):
             states = aligned(states, self.job.skew_limit)
         if self.mode == IDLE:
             return self._first_commands(states)
-        if (plan := self.goal.waiting) is not None and self._time >= plan.start_time:
+        # Events that came before the plan is due must find it still waiting.
+        if (plan := self.goal.waiting) and self._time >= plan.start_time and not self._events:
             self._plan, self.goal.waiting = plan, None
             self._events.append("plan")
         self.tuner.step(period)

@@ -133,6 +133,7 @@ class ControlLoop:
         if self.planner is None:
             raise InputError("this loop plans nothing: a cell follows no waypoints")
         self.planner.mode, self.planner.status = self.controller.mode, self.controller.status
+        self.planner.hear(self.controller.goal)
         goal = self.planner.follow(waypoints)
         self._hand_over(self.planner)
         return goal

@@ -111,6 +111,7 @@ class Inboxes:
         for _ in range(_MOST_AT_ONCE):
             arrivals = self._arrivals
             self.executor.spin_once(timeout_sec=0.0)
+            self.executor.spin_once(timeout_sec=0.0)  # An action that waits takes a turn too.
             if self._arrivals == arrivals:
                 break
         self._woken = False

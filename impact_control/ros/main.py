@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _SERVICE_INTERVAL = 0.02  # s between the executor's turns, in which services are answered.
 _LOCKSTEP_SERVICE_INTERVAL = 0.06  # s. A simulated arm can wait, and runs faster for it.
 _TURNS_PER_FULL_COLLECTION = 500
+_LAST_TURNS = 10  # Of the executor, in which an action's client is told of the end.
 
 
 def _node_class(name: str) -> Any:
@@ -60,6 +61,9 @@ def spin(node: "SuiteNode") -> None:
             node.inboxes.serve()
             gc.collect(0 if next(turns) % _TURNS_PER_FULL_COLLECTION else 2)
             next_service = time.monotonic() + interval
+    node.on_deactivate(None)
+    for _ in range(_LAST_TURNS):
+        executor.spin_once(timeout_sec=0.0)
     executor.shutdown()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)

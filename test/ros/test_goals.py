@@ -273,3 +273,12 @@ def test_a_goal_fails_when_the_controller_or_the_driver_dies(user):
 def test_the_same_in_real_time(tmp_path, control_messages):
     with session(tmp_path, control_messages, IN_REAL_TIME | {"scene.lockstep": False}) as user:
         lose_the_controller_and_then_the_driver(user)
+
+
+@pytest.mark.study
+def test_a_generator_that_is_shut_down_fails_its_goal(tmp_path, control_messages):
+    with session(tmp_path, control_messages) as user:
+        _, result = user.under_way()
+        user.graph.children["reference_generator"].terminate()
+        user.hears("failed: deactivated")
+        user.ends(result, ABORTED, PATH_TOLERANCE_VIOLATED, "deactivated")
