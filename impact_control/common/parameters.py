@@ -46,10 +46,9 @@ class Definition:
             return ", ".join(self.choices)
         if self.kind in (bool, str):
             return ""
-        each = {"per_joint": ", one or per joint", "range": ", one or a range"}.get(
-            str(self.shape), ""
-        )
-        return f"{self.bounds[0]:g} to {self.bounds[1]:g} {self.unit}".rstrip() + each
+        (low, high), shape = self.bounds, str(self.shape)
+        each = {"per_joint": ", one or per joint", "range": ", one or a range"}.get(shape, "")
+        return f"{low:g} to {high:g} {self.unit}".rstrip() + each
 
     def convert(self, value: Any) -> Any:
         """Return the value in its canonical type, or raise an InputError that says why not."""
@@ -146,6 +145,10 @@ class Parameters:
     """A group of parameters, checked when it is built. `section` is the prefix of their keys."""
 
     section: ClassVar[str]
+
+    def __init_subclass__(cls, section: str = "") -> None:
+        if section:
+            cls.section = section
 
     def __post_init__(self) -> None:
         for name, definition in self.definitions().items():

@@ -18,14 +18,8 @@ from impact_control.configuration.schema import (
 
 FORMAT_VERSION = 1
 # Parameters of every node that are no settings. `ros2 param dump` writes them too.
-_NOT_SETTINGS = (
-    "use_sim_time",
-    "qos_overrides",
-    "start_type_description_service",
-    "config",
-    "auto_activate",
-    "in_lockstep",
-)
+_OF_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
+_NOT_SETTINGS = (*_OF_ROS, "config", "auto_activate", "in_lockstep")
 
 _log = logging.getLogger(__name__)
 

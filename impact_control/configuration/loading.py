@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import yaml
 
 from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.parameters import Settings, per_joint
-from impact_control.common.resources import shipped_config
+from impact_control.common.resources import shipped_config, shipped_names
 from impact_control.configuration.layers import FORMAT_VERSION, Layer, make_layer, read_layer
 from impact_control.configuration.schema import DEFINITIONS, GROUPS, SHARED_SECTIONS
 from impact_control.control.parameters import ControllerParameters
@@ -20,7 +21,6 @@ from impact_control.messages.factory import Factory
 from impact_control.model.arm import Arm
 from impact_control.model.cell import CellParameters
 from impact_control.model.parameters import ArmParameters
-from impact_control.model.recognition import recognise
 from impact_control.qp.solver import check_solver
 
 DEFAULT_ROBOT = "iiwa14"
@@ -68,9 +68,7 @@ def dump_parameters(values: dict[str, Any]) -> str:
         if section in SHARED_SECTIONS:
             block = shared.setdefault(section, {})
         else:
-            block = document.setdefault(f"/**/{section}", {"ros__parameters": {}})[
-                "ros__parameters"
-            ]
+            block = document.setdefault(f"/**/{section}", {}).setdefault("ros__parameters", {})
         block[name] = list(value) if isinstance(value, tuple) else value
 
     class Dumper(yaml.SafeDumper):
@@ -114,7 +112,7 @@ def load_configuration(
 
     values = _changed_values(stack)
     arm = _load_arm(stack, values, robot, description)
-    settings = Settings(*(_build_blaming(group, values, stack) for group in GROUPS))
+    settings = Settings(*(_build(group, values, stack) for group in GROUPS))
     _check_together(stack, settings, arm)
     return Configuration(settings, arm)
 
@@ -123,9 +121,8 @@ def configure(
     robot: str, settings: Mapping[str, Any] | None = None, task: str = ""
 ) -> Configuration:
     """Load a shipped robot, with settings by key on top of a task's, if one is named."""
-    return load_configuration(
-        [make_layer("settings", {"arm.robot": robot, **(settings or {})})], task
-    )
+    values = {"arm.robot": robot, **(settings or {})}
+    return load_configuration([make_layer("settings", values)], task)
 
 
 def _changed_values(stack: Sequence[Layer]) -> dict[str, Any]:
@@ -140,15 +137,11 @@ def _last(stack: Sequence[Layer], key: str) -> tuple[str, Any]:
     return found[-1] if found else ("defaults", DEFINITIONS[key].default)
 
 
-def _build(group: Any, values: dict[str, Any]) -> Any:
-    keys = {name: f"{group.section}.{name}" for name in group.definitions()}
-    return group(**{name: values[key] for name, key in keys.items() if key in values})
-
-
-def _build_blaming(group: Any, values: dict[str, Any], stack: Sequence[Layer]) -> Any:
+def _build(group: Any, values: dict[str, Any], stack: Sequence[Layer]) -> Any:
     """A group's own checks begin their message with the key. Put the key's source before it."""
+    keys = {name: f"{group.section}.{name}" for name in group.definitions()}
     try:
-        return _build(group, values)
+        return group(**{name: values[key] for name, key in keys.items() if key in values})
     except InputError as error:
         key = str(error).partition(":")[0]
         is_given = any(key in layer.values for layer in stack)
@@ -176,9 +169,8 @@ def _task_layers(task: str, variant: str, robot: str) -> list[Layer]:
     path = shipped_config("task", task)
     if variant not in task_variants(task):
         raise unknown(f"variant of {task}", variant, task_variants(task))
-    extras = (
-        path.with_suffix("") / f"{name}.yaml" for name in (f"robot-{robot}", f"variant-{variant}")
-    )
+    folder = path.with_suffix("")
+    extras = folder / f"robot-{robot}.yaml", folder / f"variant-{variant}.yaml"
     return [read_layer(file) for file in (path, *extras) if file.is_file()]
 
 
@@ -193,7 +185,7 @@ def _load_arm(stack: Sequence[Layer], values: dict[str, Any], robot: str, descri
         if DEFINITIONS[key].shape == "per_joint" or key == "driver.joint_names":
             with blame(f"{_last(stack, key)[0]}: {key}"):
                 per_joint((0.0,) * len(value) if isinstance(value, tuple) else value, bare.dof)
-    return Arm(_build(ArmParameters, values), description)
+    return Arm(_build(ArmParameters, values, stack), description)
 
 
 def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> None:
@@ -204,9 +196,18 @@ def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> Non
         table = configured_table(settings)
     with blame(_last(stack, "driver.name")[0]):
         if robot and driver.robots and robot not in driver.robots:
-            raise InputError(
-                f"the driver {driver.name} serves {', '.join(driver.robots)}, not {robot}"
-            )
+            served = ", ".join(driver.robots)
+            raise InputError(f"the driver {driver.name} serves {served}, not {robot}")
         table.check(ADAPTERS[driver.adapter].interface)
     with blame(_last(stack, "driver.command_topics")[0]):
         ADAPTERS[driver.adapter](arm, driver, Factory())
+
+
+def recognise(arm: Arm) -> str:
+    """Return the shipped robot with this arm's axes and the nearest joint ranges, or ''."""
+    mismatch = {}
+    for robot in shipped_names("robot"):
+        shipped = Arm(ArmParameters(robot=robot))
+        if arm.has_axes_of(shipped):
+            mismatch[robot] = np.abs(arm.limits.upper - shipped.limits.upper).sum()
+    return min(mismatch, key=mismatch.__getitem__, default="")

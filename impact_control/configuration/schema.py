@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import ClassVar
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Definition, Parameters, parameter
@@ -27,7 +26,13 @@ from impact_control.reference.catching import CatchParameters
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
 from impact_control.reference.spreading.parameters import FieldParameters
-from impact_control.sensing.groups import SENSING_GROUPS
+from impact_control.sensing.corrections import CorrectionParameters
+from impact_control.sensing.parameters import (
+    DetectorParameters,
+    ResidualParameters,
+    ThresholdParameters,
+)
+from impact_control.sensing.particle_filter import FilterParameters
 from impact_control.sim.dialect import DialectParameters
 from impact_control.sim.hand import HandParameters
 from impact_control.sim.moving_object import MovingObjectParameters
@@ -40,10 +45,8 @@ from impact_control.sim.parameters import (
 
 
 @dataclass(frozen=True)
-class RecorderParameters(Parameters):
+class RecorderParameters(Parameters, section="recorder"):
     """What the recorder writes."""
-
-    section: ClassVar[str] = "recorder"
 
     output: str = parameter("", "A new folder for a rosbag2 recording. Empty: record nothing.")
 
@@ -51,7 +54,11 @@ class RecorderParameters(Parameters):
 GROUPS: tuple[type[Parameters], ...] = (
     ArmParameters,
     DriverParameters,
-    *SENSING_GROUPS,
+    ResidualParameters,
+    ThresholdParameters,
+    CorrectionParameters,
+    FilterParameters,
+    DetectorParameters,
     GeneratorParameters,
     CatchParameters,
     ObjectParameters,

@@ -18,6 +18,7 @@ _ALWAYS = (
     "qp_controller.force_limit",
     "qp_controller.impact_reaction",
 )
+_NOT_FOR_AN_ARM = ("scene.", "reference_generator.trajectory")
 
 
 def write_template(values: dict[str, Any], of_task: set[str], title: str) -> str:
@@ -25,30 +26,17 @@ def write_template(values: dict[str, Any], of_task: set[str], title: str) -> str
 
     The simulated scene and the task's motion are left out: neither belongs on a real arm.
     """
-    kept = [
-        key
-        for key in of_task
-        if not key.startswith("scene.") and key != "reference_generator.trajectory"
-    ]
+    kept = {key for key in of_task if not key.startswith(_NOT_FOR_AN_ARM)}
     sections: dict[str, list[str]] = {}
     for key in dict.fromkeys([*_ALWAYS, *sorted(kept)]):
         section, _, name = key.partition(".")
         definition = DEFINITIONS[key]
-        comment = (
-            f"{definition.description} {f'({definition.allowed})' if definition.allowed else ''}"
-        )
-        lines = textwrap.wrap(
-            comment.replace("`", ""), 90, initial_indent="# ", subsequent_indent="# "
-        )
+        allowed = definition.allowed and f"({definition.allowed})"
+        comment = f"{definition.description} {allowed}".replace("`", "")
+        lines = [f"# {line}" for line in textwrap.wrap(comment, 88)]
         sections.setdefault(section, []).extend([*lines, f"{name}: {json.dumps(values[key])}"])
-
-    text = [
-        f"# {title}",
-        "# docs/parameters.md lists all parameters.",
-        "/**:",
-        "  ros__parameters:",
-    ]
-    text.append(f"    format_version: {FORMAT_VERSION}")
+    text = [f"# {title}", "# docs/parameters.md lists all parameters."]
+    text += ["/**:", "  ros__parameters:", f"    format_version: {FORMAT_VERSION}"]
     for section in sorted(sections, key=lambda name: name not in SHARED_SECTIONS):
         is_shared = section in SHARED_SECTIONS
         text += [f"    {section}:"] if is_shared else ["", f"/**/{section}:", "  ros__parameters:"]

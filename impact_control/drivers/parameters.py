@@ -1,17 +1,14 @@
 """How a driver speaks. The profiles in `config/drivers/` set these."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
 
 
 @dataclass(frozen=True)
-class DriverParameters(Parameters):
+class DriverParameters(Parameters, section="driver"):
     """Topics are relative to the arm's namespace. A sign turns the driver's value into ours."""
-
-    section: ClassVar[str] = "driver"
 
     name: str = parameter("ros2_control_position", "The profile. `scene.driver` is the same.")
     adapter: str = parameter(

@@ -6,7 +6,6 @@ Positions are in the cell's frame, whose z axis points up. The first hand meets 
 
 import re
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pinocchio as pin
@@ -21,10 +20,8 @@ INWARD = np.array([[1.0, 0.0, 0.0], [-1.0, 0.0, 0.0]])
 
 
 @dataclass(frozen=True)
-class CellParameters(Parameters):
+class CellParameters(Parameters, section="qp_controller"):
     """The arms that one controller commands together. All are of the same make."""
-
-    section: ClassVar[str] = "qp_controller"
 
     arm_names: tuple[str, ...] = parameter(
         (), "The namespaces of two arms that grab a box, or of one that pushes it.", kind=str
@@ -57,10 +54,8 @@ class CellParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class BoxParameters(Parameters):
+class BoxParameters(Parameters, section="reference_generator"):
     """What is known of the box beforehand."""
-
-    section: ClassVar[str] = "reference_generator"
 
     box_position: Vector = parameter((0.0, 0.0, 0.45), "Its expected centre.", "m", (-10, 10))
     box_size: Vector = parameter((0.25, 0.28, 0.3), "Its expected edge lengths.", "m", (0.05, 2))

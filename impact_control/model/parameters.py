@@ -1,7 +1,6 @@
 """The parameters that describe the arm to every node."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
 
@@ -9,10 +8,8 @@ Vector = tuple[float, float, float]
 
 
 @dataclass(frozen=True)
-class ArmParameters(Parameters):
+class ArmParameters(Parameters, section="arm"):
     """Which arm this is, what it carries, and the limits that a URDF cannot hold."""
-
-    section: ClassVar[str] = "arm"
 
     robot: str = parameter("", "A shipped robot. Empty: recognise it from `urdf`.")
     urdf: str = parameter("", "Path of a URDF to use in place of the shipped one.")

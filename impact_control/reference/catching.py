@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from time import perf_counter
-from typing import ClassVar
 
 import numpy as np
 
@@ -26,10 +25,8 @@ _REFUSALS = 3  # In a row. One may be due to a noisy estimate.
 
 
 @dataclass(frozen=True)
-class CatchParameters(Parameters):
+class CatchParameters(Parameters, section="reference_generator"):
     """How often to replan, and how to withdraw."""
-
-    section: ClassVar[str] = "reference_generator"
 
     replan_rate: float = parameter(
         20.0, "Replans a second. 0: keep the first plan.", "Hz", (0, 100)

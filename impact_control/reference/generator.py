@@ -1,7 +1,6 @@
 """Turn waypoints into plans that the arm can follow."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 import pinocchio as pin
@@ -23,10 +22,8 @@ _SAME_PLACE = 1e-6
 
 
 @dataclass(frozen=True)
-class GeneratorParameters(Parameters):
+class GeneratorParameters(Parameters, section="reference_generator"):
     """What to follow, and how fast."""
-
-    section: ClassVar[str] = "reference_generator"
 
     trajectory: str = parameter("", "A waypoint file to follow once, after the first start.")
     speed_fraction: float = parameter(

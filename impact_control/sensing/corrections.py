@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pinocchio as pin
@@ -26,10 +25,8 @@ _SLIP_SPEED = 0.02  # rad/s, at which Coulomb friction is nearly at its level.
 
 
 @dataclass(frozen=True)
-class CorrectionParameters(Parameters):
+class CorrectionParameters(Parameters, section="contact_estimator"):
     """The errors of the model, as `impact-control calibrate` fits them."""
-
-    section: ClassVar[str] = "contact_estimator"
 
     torque_offset: PerJoint = per_joint_parameter(
         0.0, "What each torque sensor reads too much.", "Nm", (-100, 100)

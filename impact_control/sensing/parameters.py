@@ -1,16 +1,13 @@
 """The parameters of the external torque estimate."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
 
 
 @dataclass(frozen=True)
-class ResidualParameters(Parameters):
+class ResidualParameters(Parameters, section="contact_estimator"):
     """Where the external torque comes from, and how far it can be trusted."""
-
-    section: ClassVar[str] = "contact_estimator"
 
     source: str = parameter(
         "momentum",
@@ -41,10 +38,8 @@ class ResidualParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class ThresholdParameters(Parameters):
+class ThresholdParameters(Parameters, section="contact_estimator"):
     """How much residual counts as contact. `ContactGate` has the equation."""
-
-    section: ClassVar[str] = "contact_estimator"
 
     torque_threshold: PerJoint = per_joint_parameter(
         0.3, "At rest, a residual above this on any joint is a contact.", "Nm", (0.01, 100)
@@ -67,10 +62,8 @@ class ThresholdParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class DetectorParameters(Parameters):
+class DetectorParameters(Parameters, section="impact_detector"):
     """When a contact counts as begun, settled and ended, and when it is expected."""
-
-    section: ClassVar[str] = "impact_detector"
 
     confirm_time: float = parameter(
         0.004, "A push begins once it has been above its threshold this long.", "s", (0, 1)

@@ -2,7 +2,6 @@
 
 from collections import deque
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -36,10 +35,8 @@ _FORCE_FREEDOM = 0.3  # Of a contact's force: how far it may give way to the oth
 
 
 @dataclass(frozen=True)
-class FilterParameters(Parameters):
+class FilterParameters(Parameters, section="contact_estimator"):
     """How contacts are located."""
-
-    section: ClassVar[str] = "contact_estimator"
 
     particles: int = parameter(500, "Particles for each contact.", "", (20, 20000))
     filter_rate: float = parameter(100.0, "Highest rate of filter updates.", "Hz", (1, 2000))

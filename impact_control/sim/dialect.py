@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,10 +23,8 @@ _LWR_DEFAULTS = (0.0, 1000.0, 0.7, 0.0)  # Set-point, stiffness, damping ratio, 
 
 
 @dataclass(frozen=True)
-class DialectParameters(Parameters):
+class DialectParameters(Parameters, section="scene"):
     """What the simulated driver does. It is stated apart from `driver`, so as to test that."""
-
-    section: ClassVar[str] = "scene"
 
     stiffness: PerJoint = per_joint_parameter(
         0.0, "The robot's own joint stiffness. 0: `qp_controller.stiffness`.", "Nm/rad", (0, 50000)

@@ -1,7 +1,7 @@
 """A person's hand: a soft palm that pushes the arm, holds, and goes away."""
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,10 +35,8 @@ class Push(NamedTuple):
 
 
 @dataclass(frozen=True)
-class HandParameters(Parameters):
+class HandParameters(Parameters, section="scene"):
     """When, where and how the hand pushes."""
-
-    section: ClassVar[str] = "scene"
 
     pushes: tuple[float, ...] = parameter(
         (),

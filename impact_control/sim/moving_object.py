@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +16,8 @@ _POSE_RATE = 100.0  # Hz
 
 
 @dataclass(frozen=True)
-class MovingObjectParameters(Parameters):
+class MovingObjectParameters(Parameters, section="scene"):
     """A box that comes along +y towards where the tool starts."""
-
-    section: ClassVar[str] = "scene"
 
     object_speed: float = parameter(
         0.0, "Its speed on reaching that place. 0: there is no object.", "m/s", (0, 5)

@@ -1,7 +1,6 @@
 """The parameters of the simulated world."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -22,10 +21,8 @@ from impact_control.model.parameters import Vector
 
 
 @dataclass(frozen=True)
-class SceneParameters(Parameters):
+class SceneParameters(Parameters, section="scene"):
     """What stands around the arm."""
-
-    section: ClassVar[str] = "scene"
 
     start: PerJoint = per_joint_parameter(0.0, "The arm's posture at first.", "rad", (-7, 7))
     start_position: tuple[float, ...] = parameter(
@@ -78,10 +75,8 @@ class SceneParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class BoxSceneParameters(Parameters):
+class BoxSceneParameters(Parameters, section="scene"):
     """How the box differs from the expected one, and what else the cell is made of."""
-
-    section: ClassVar[str] = "scene"
 
     physics: str = parameter(
         "spatial",
@@ -135,10 +130,8 @@ class BoxSceneParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class PlantParameters(Parameters):
+class PlantParameters(Parameters, section="scene"):
     """How the simulated arm differs from the controller's model."""
-
-    section: ClassVar[str] = "scene"
 
     seed: int = parameter(0, "Draws the plant's errors and noise.", "", (0, 2**31 - 1))
     rate: float = parameter(200.0, "Rate of joint states and commands.", "Hz", (20, 2000))
@@ -150,10 +143,8 @@ class PlantParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class RunParameters(Parameters):
+class RunParameters(Parameters, section="scene"):
     """How a simulated run starts, advances and ends."""
-
-    section: ClassVar[str] = "scene"
 
     duration: float = parameter(
         0.0, "Robot time from the start to the end. 0: until the plan is done.", "s", (0, 86400)

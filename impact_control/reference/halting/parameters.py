@@ -1,7 +1,6 @@
 """What the halting planner believes about the object, and what it may ask of the hand."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -10,10 +9,8 @@ from impact_control.common.parameters import Parameters, parameter
 
 
 @dataclass(frozen=True)
-class ObjectParameters(Parameters):
+class ObjectParameters(Parameters, section="reference_generator"):
     """The object, and the poses that track it."""
-
-    section: ClassVar[str] = "reference_generator"
 
     object_mass: float = parameter(20.0, "The believed mass.", "kg", (0.1, 1000))
     object_shape: str = parameter("box", "The outline seen from above.", choices=("box", "circle"))
@@ -42,10 +39,8 @@ class ObjectParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class HaltingParameters(Parameters):
+class HaltingParameters(Parameters, section="reference_generator"):
     """The task and the hand's limits. Vectors are x and y in the arm's base frame."""
-
-    section: ClassVar[str] = "reference_generator"
 
     halting_task: str = parameter(
         "halt", "Halt the object, or also push it to its goal.", choices=("halt", "halt-push")

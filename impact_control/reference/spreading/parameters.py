@@ -1,7 +1,6 @@
 """The parameters of the velocity fields. Symbols and equation numbers are the thesis's."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Parameters, parameter
@@ -9,10 +8,8 @@ from impact_control.model.parameters import Vector
 
 
 @dataclass(frozen=True)
-class FieldParameters(Parameters):
+class FieldParameters(Parameters, section="reference_generator"):
     """How the hands meet the box, and how the box then goes to its goal."""
-
-    section: ClassVar[str] = "reference_generator"
 
     impact_speed: float = parameter(0.6, "Of each hand as it lands.", "m/s", (0.005, 2))
     impact_angle: float = parameter(0.7854, "Of that velocity, upwards.", "rad", (0, 1.3))
