@@ -44,34 +44,31 @@ def examine(heard: Heard, arm: Arm, settings: Settings) -> list[Finding]:
     """Return all findings. Those with a remedy are problems."""
     driver = settings[DriverParameters]
     findings = list(_check_commands(heard, driver))
-    states, finding = _read_states(heard, arm, driver)
+    reader = StateReader(arm, driver)
+    states, finding = _read_states(heard, reader)
     findings.append(finding)
     if len(states) < 3:
         return findings
     findings.append(_check_rate(states, heard))
     if driver.mock:
         return findings
-    external = _read_externals(heard, arm, driver)
+    external = _read_externals(heard, reader)
     findings += check_torques(states, external, arm, settings)
     return [*findings, *check_filter(states, external, settings)]
 
 
 def _other_state_topics(heard: Heard) -> str:
-    others = [
-        n for n, types in heard.topics.items() if JOINT_STATE in types and n != heard.state_topic
-    ]
+    others = {n for n, types in heard.topics.items() if JOINT_STATE in types} - {heard.state_topic}
     return f" (other joint states: {', '.join(sorted(others))})" if others else ""
 
 
-def _read_states(
-    heard: Heard, arm: Arm, driver: DriverParameters
-) -> tuple[list[JointState], Finding]:
+def _read_states(heard: Heard, reader: StateReader) -> tuple[list[JointState], Finding]:
     if not heard.states:
         return [], Finding(
             f"nothing arrives on {heard.state_topic}{_other_state_topics(heard)}",
             "start the driver, and check ROS_DOMAIN_ID, --namespace and driver.state_topic",
         )
-    reader, errors = StateReader(arm, driver), []
+    errors = []
     states: list[JointState] = []
     for message in heard.states:
         try:
@@ -92,13 +89,12 @@ def _read_states(
     return states, Finding(f"the joint names match, in {len(states)} sound states")
 
 
-def _read_externals(heard: Heard, arm: Arm, driver: DriverParameters) -> np.ndarray:
-    reader = StateReader(arm, driver)
+def _read_externals(heard: Heard, reader: StateReader) -> np.ndarray:
     try:
         rows = [reader.read_external(message) for message in heard.externals]
     except (BadStateError, AttributeError):
         rows = []
-    return np.array([row for row in rows if row is not None]).reshape(-1, arm.dof)
+    return np.array([row for row in rows if row is not None]).reshape(-1, len(reader.names))
 
 
 def _check_rate(states: list[JointState], heard: Heard) -> Finding:
@@ -115,15 +111,13 @@ def _check_rate(states: list[JointState], heard: Heard) -> Finding:
 
 def _check_commands(heard: Heard, driver: DriverParameters) -> Iterator[Finding]:
     for topic, kind in zip(heard.publishers, ADAPTERS[driver.adapter].message_types, strict=False):
-        if rivals := [end.node for end in heard.publishers[topic] if end.node not in _OURS]:
-            yield Finding(
-                f"{topic} has a second publisher: {', '.join(rivals)}",
-                "stop that node; two senders would fight over the arm",
-            )
-        elif [end.node for end in heard.publishers[topic]].count("qp_controller") > 1:
-            yield Finding(
-                f"{topic} has a second publisher: another qp_controller", "stop one launch"
-            )
+        senders = [end.node for end in heard.publishers[topic]]
+        rivalry = f"{topic} has a second publisher"
+        if rivals := ", ".join(node for node in senders if node not in _OURS):
+            remedy = "stop that node; two senders would fight over the arm"
+            yield Finding(f"{rivalry}: {rivals}", remedy)
+        elif senders.count("qp_controller") > 1:
+            yield Finding(f"{rivalry}: another qp_controller", "stop one launch")
         listeners = [end for end in heard.subscribers[topic] if end.node not in _OURS]
         if not listeners:
             yield Finding(

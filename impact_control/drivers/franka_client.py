@@ -33,30 +33,23 @@ class FrankaClient:
         if not parameters.robot_ip:
             raise InputError("franka.robot_ip is not set; there is no default address")
         modes = franka.RealtimeConfig
-        torques, wrench = (
-            per_joint(parameters.collision_torque, arm.dof),
-            np.array(parameters.collision_wrench),
-        )
+        realtime = modes.kEnforce if parameters.enforce_realtime else modes.kIgnore
+        torques = per_joint(parameters.collision_torque, arm.dof)
+        wrench = np.array(parameters.collision_wrench)
         mass, center = arm.parameters.payload_mass, arm.parameters.payload_center
         with _translated():
-            self._robot = franka.Robot(
-                parameters.robot_ip,
-                modes.kEnforce if parameters.enforce_realtime else modes.kIgnore,
-            )
-            self._robot.set_collision_behavior(
+            self._robot = robot = franka.Robot(parameters.robot_ip, realtime)
+            robot.set_collision_behavior(
                 _CONTACT_SHARE * torques, torques, _CONTACT_SHARE * wrench, wrench
             )
-            self._robot.set_load(
-                mass, center, (0.4 * mass * _PAYLOAD_RADIUS**2 * np.eye(3)).ravel()
-            )
+            robot.set_load(mass, center, (0.4 * mass * _PAYLOAD_RADIUS**2 * np.eye(3)).ravel())
         self._control: Any = None
 
     def read(self) -> JointState:
         """Wait for the next state. Its time is the robot's own."""
+        control = self._control
         with _translated():
-            state = (
-                self._robot.read_once() if self._control is None else self._control.readOnce()[0]
-            )
+            state = self._robot.read_once() if control is None else control.readOnce()[0]
         external = -np.array(state.tau_ext_hat_filtered)  # Franka's is the robot's on the world.
         position, velocity, torque = map(np.array, (state.q, state.dq, state.tau_J))
         return JointState(state.time.to_sec(), position, velocity, torque, external)

@@ -5,25 +5,16 @@ from dataclasses import dataclass
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
 
+_STOCK = ("position", "effort", "trajectory")
+_VENDORS = ("lbr_position", "lbr_torque", "lwr_impedance", "impedance")
+
 
 @dataclass(frozen=True)
 class DriverParameters(Parameters, section="driver"):
     """Topics are relative to the arm's namespace. A sign turns the driver's value into ours."""
 
     name: str = parameter("ros2_control_position", "The profile. `scene.driver` is the same.")
-    adapter: str = parameter(
-        "position",
-        "The form of the commands.",
-        choices=(
-            "position",
-            "effort",
-            "trajectory",
-            "lbr_position",
-            "lbr_torque",
-            "lwr_impedance",
-            "impedance",
-        ),
-    )
+    adapter: str = parameter("position", "The form of the commands.", choices=_STOCK + _VENDORS)
     robots: tuple[str, ...] = parameter((), "The robots that it serves. Empty: all.", kind=str)
     joint_names: tuple[str, ...] = parameter(
         (), "The driver's names, from the base. Empty: those of the URDF.", kind=str

@@ -37,9 +37,8 @@ def mock_description(arm: Arm, start: Array) -> str:
     import xacro
 
     mappings = {"joints": " ".join(arm.joint_names), "start": " ".join(map(str, start.tolist()))}
-    mock = xacro.process_file(
-        str(share_directory() / "urdf" / "mock.ros2_control.xacro"), mappings=mappings
-    )
+    template = share_directory() / "urdf" / "mock.ros2_control.xacro"
+    mock = xacro.process_file(str(template), mappings=mappings)
     robot = Urdf(arm.description).root
     for hardware in robot.findall("ros2_control"):
         robot.remove(hardware)

@@ -42,9 +42,8 @@ def _jumped(before: Vector, after: Vector, speed_limit: Vector, interval: float)
     """Return the joint that most exceeds what it can move in an interval, or -1 if none does."""
     worst, largest = -1, _STEP_ALLOWANCE
     for joint in range(len(before)):
-        excess = (
-            abs(after[joint] - before[joint]) - _SPEED_ALLOWANCE * speed_limit[joint] * interval
-        )
+        reach = _SPEED_ALLOWANCE * speed_limit[joint] * interval
+        excess = abs(after[joint] - before[joint]) - reach
         if excess > largest:
             worst, largest = joint, excess
     return worst
@@ -126,9 +125,8 @@ class StateReader:
             if _gather(np.asarray(values, float), order, sign, picked):
                 return picked
         except IndexError:
-            raise BadStateError(
-                f"the joint state's {field} is too short: {len(values)} values"
-            ) from None
+            problem = f"the joint state's {field} is too short: {len(values)} values"
+            raise BadStateError(problem) from None
         if np.isnan(picked).all():
             return None
         joint = self.names[int(np.isfinite(picked).argmin())]
@@ -137,24 +135,19 @@ class StateReader:
     def _check_sequence(
         self, previous: JointState, time: float, position: Array, torque: Array | None
     ) -> None:
-        if time == previous.time:
+        period = time - previous.time
+        if period == 0:
             raise BadStateError("the joint state repeats with the same stamp")
-        if time < previous.time:
-            raise BadStateError(
-                f"the joint state's stamp jumped back by {previous.time - time:.3f} s"
-            )
-        joint = _jumped(previous.position, position, self._speed_limit, time - previous.time)
+        if period < 0:
+            raise BadStateError(f"the joint state's stamp jumped back by {-period:.3f} s")
+        joint = _jumped(previous.position, position, self._speed_limit, period)
         if joint >= 0:
             step = abs(position[joint] - previous.position[joint])
             raise BadStateError(f"{self.names[joint]} jumped by {step:.3f} rad")
         # Real torque sensors are noisy, so equal readings under new stamps are copies.
-        if (
-            self._driver.mock
-            or torque is None
-            or previous.torque is None
-            or travel(torque, previous.torque)
-            or travel(position, previous.position)
-        ):
+        last = previous.torque
+        is_new = torque is None or last is None or travel(torque, last)
+        if is_new or self._driver.mock or travel(position, previous.position):
             self._last_change = time
         elif time - self._last_change > self._driver.state_timeout:
             raise BadStateError("the joint state repeats the same values under new stamps")
@@ -165,6 +158,5 @@ class StateReader:
             return np.zeros_like(position)
         period = time - previous.time
         blend = period / (period + self._driver.velocity_filter_time)
-        return previous.velocity + blend * (
-            (position - previous.position) / period - previous.velocity
-        )
+        difference = (position - previous.position) / period
+        return previous.velocity + blend * (difference - previous.velocity)

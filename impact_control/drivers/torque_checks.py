@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import detrend
 
 from impact_control.common.parameters import Array, Settings
 from impact_control.drivers.parameters import DriverParameters
@@ -39,20 +40,18 @@ def check_torques(
             f"no external torque arrives on '{driver.external_torque_topic}'",
             "start its broadcaster, or set driver.external_torque_topic and _field",
         )
-    elif len(external) and np.abs(external.mean(axis=0)).max() > _TOLERATED_TORQUE:
+    elif len(external) and (felt := np.abs(external.mean(axis=0)).max()) > _TOLERATED_TORQUE:
         mass = _fit_mass(arm, position, -external.mean(axis=0))
         yield Finding(
-            f"the robot itself feels {np.abs(external.mean(axis=0)).max():.1f} Nm, like a payload "
-            f"error of {mass:+.2f} kg",
+            f"the robot itself feels {felt:.1f} Nm, like a payload error of {mass:+.2f} kg",
             "let go of the arm, or correct the load data on the robot",
         )
     torques = [state.torque for state in states if state.torque is not None]
     if torques:
         yield from _check_gravity(np.mean(torques, axis=0), position, arm, driver)
     elif source == "momentum":
-        yield Finding(
-            "the states hold no effort", "export the effort interface, or use source: robot"
-        )
+        remedy = "export the effort interface, or use source: robot"
+        yield Finding("the states hold no effort", remedy)
 
 
 def _fit_mass(arm: Arm, position: Array, excess: Array) -> float:
@@ -74,9 +73,8 @@ def _check_gravity(
         return
     agreement = measured @ gravity / (gravity @ gravity)
     if agreement < -0.3:
-        yield Finding(
-            "the torque sign is inverted", f"set driver.torque_sign to {-driver.torque_sign:.1f}"
-        )
+        remedy = f"set driver.torque_sign to {-driver.torque_sign:.1f}"
+        yield Finding("the torque sign is inverted", remedy)
         return
     if agreement < 0.3:
         yield Finding(
@@ -93,9 +91,8 @@ def _check_gravity(
         )
         yield Finding(f"the payload is wrong by about {mass:+.2f} kg", f"{remedy}, or calibrate")
     elif worst > _TOLERATED_TORQUE:
-        yield Finding(
-            f"the torques are up to {worst:.1f} Nm off the model", "let go of the arm, or calibrate"
-        )
+        remedy = "let go of the arm, or calibrate"
+        yield Finding(f"the torques are up to {worst:.1f} Nm off the model", remedy)
     else:
         yield Finding(f"the payload fits: the torques are within {worst:.2f} Nm of the model")
 
@@ -106,8 +103,7 @@ def filter_time(samples: Array, period: float) -> float:
     White noise through a first-order filter has a correlation `exp(-period / time)` between
     neighbouring samples.
     """
-    trend = np.polynomial.polynomial.polyvander(np.linspace(-1, 1, len(samples)), 1)
-    noise = samples - trend @ np.linalg.lstsq(trend, samples, rcond=None)[0]
+    noise = detrend(samples, axis=0)
     correlation = np.median((noise[1:] * noise[:-1]).sum(axis=0) / ((noise**2).sum(axis=0) + 1e-18))
     return float(-period / np.log(np.clip(correlation, 1e-9, 0.9999)))
 

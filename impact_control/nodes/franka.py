@@ -10,8 +10,8 @@ from impact_control.common.extras import require
 from impact_control.common.parameters import per_joint
 from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.franka_loop import CYCLE, FrankaLoop, FrankaParameters, may_begin
-from impact_control.drivers.impedance import decode_impedance
 from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.registry import decode_impedance
 from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE, Topic
 from impact_control.model.records import Command, JointState
 from impact_control.ros.node import SuiteNode
