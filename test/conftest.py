@@ -7,8 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from impact_control.common.threads import use_one_thread
-from impact_control.ros.isolation import LEAKS, claim_domain, loopback_variables
-from impact_control.ros.middleware import avoid_type_lookup
+from impact_control.ros.isolation import LEAKS, avoid_type_lookup, claim_domain, loopback_variables
 
 use_one_thread()
 for name in LEAKS:

@@ -8,7 +8,7 @@ import tracemalloc
 
 import pytest
 
-from impact_control.benchmark.rig import Rig
+from impact_control.benchmark.steps import Rig
 from impact_control.benchmark.timing import Timings, without_collection
 
 
@@ -33,7 +33,7 @@ def test_steps_keep_no_memory_and_leave_the_collector_nothing(task, mode, values
         blocks = []
         for _ in range(2):
             for _ in range(1000):
-                rig.advance(rig.sense_and_control(rig.simulator.state))
+                rig.advance(rig.run.loop.step(rig.simulator.state))
             assert gc.collect() == 0  # It also empties the interpreter's free lists.
             blocks.append(len(tracemalloc.take_snapshot().traces))
         tracemalloc.stop()

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from impact_control.cli.main import main
 from impact_control.common.errors import InputError
-from impact_control.scenarios.run_folder import read_run
+from impact_control.scenarios.results import read_run
 
 METADATA, MESSAGES = "recording/metadata.yaml", "recording/recording.mcap"
 

@@ -31,11 +31,10 @@ def write_contact_report(path: Path, log: Log, findings: Findings, parameters: s
         Plot("Residual over its threshold, on the most loaded joint", "ratio", levels, _TOP_LEVEL),
     ]
     spans = [Span(contact["kind"], contact["start_s"], contact["end_s"]) for contact in shown]
-    page.plots(plots, spans, time[0], time[-1])
+    page.plots(plots, spans, Span("all", time[0], time[-1]))
     if len(shown) < len(findings.contacts):
         page.paragraph(f"Only the first {len(shown)} are shown; contacts.json has all.", True)
     if shown:
-        headings, *rows = contact_table(shown)
-        page.table(headings, rows)
+        page.table(*contact_table(shown))
     page.listing("Parameters", parameters)
     page.write(path)

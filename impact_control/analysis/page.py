@@ -1,7 +1,7 @@
 """A report as one HTML file that needs no network. Every text is escaped here."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -54,39 +54,31 @@ class Page:
 
     def figures(self, values: dict[str, Any]) -> None:
         """Add names and values, in columns."""
-        rows = (
-            f"<div><dt>{escape(k)}</dt><dd>{escape(show(v))}</dd></div>" for k, v in values.items()
-        )
-        self._parts.append(f"<dl>{''.join(rows)}</dl>")
+        cells = (f"<dt>{escape(k)}</dt><dd>{escape(show(v))}</dd>" for k, v in values.items())
+        self._parts.append(f"<dl><div>{'</div><div>'.join(cells)}</div></dl>")
 
-    def table(self, headings: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    def table(self, headings: Sequence[str], *rows: Sequence[Any]) -> None:
         """Add a table."""
         lines = ["".join(f"<th>{escape(heading)}</th>" for heading in headings)]
         lines += ["".join(f"<td>{escape(show(cell))}</td>" for cell in row) for row in rows]
         self._parts.append(f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>")
 
-    def plots(self, plots: Sequence[Plot], spans: Sequence[Span], start: float, end: float) -> None:
+    def plots(
+        self, plots: Sequence[Plot], spans: Sequence[Span], shown: Span, kind: str = "plot"
+    ) -> None:
         """Add plots over one stretch of time, with a key to their shading."""
-        self._add_plots(plots, spans, start, end, "plot")
-
-    def enlarged(
-        self, plots: Sequence[Plot], spans: Sequence[Span], start: float, end: float, when: str
-    ) -> None:
-        """Add a short stretch of plots. With a time axis of their own, they have no cursor."""
-        parts = [plot.between(start, end)._replace(title=f"{plot.title}, {when}") for plot in plots]
-        self._add_plots(parts, spans, start, end, "enlarged")
-
-    def _add_plots(
-        self, plots: Sequence[Plot], spans: Sequence[Span], start: float, end: float, kind: str
-    ) -> None:
         key = "".join(
             f'<span class="shade" style="background: {colour}">{escape(name)}</span>'
             for name, colour in shades(spans).items()
         )
         self._parts.append(f"<p>{key}</p>")
         for plot in plots:
-            picture = render(plot, spans, start, end)
+            picture = render(plot, spans, shown.start, shown.end)
             self._parts.append(f'<h2>{escape(plot.title)}</h2><div class="{kind}">{picture}</div>')
+
+    def enlarged(self, plots: Sequence[Plot], spans: Sequence[Span], shown: Span) -> None:
+        """Add a short stretch of plots. With a time axis of their own, they have no cursor."""
+        self.plots([plot.during(shown) for plot in plots], spans, shown, "enlarged")
 
     def picture(self, title: str, svg: str) -> None:
         """Add a picture that has no time axis."""
@@ -94,24 +86,20 @@ class Page:
 
     def playback(self, scene: dict[str, Any]) -> None:
         """Add the 3D playback of `playback.playback_scene`. It shares a cursor with the plots."""
-        data = json.dumps(scene | {"axis": [LEFT, RIGHT]}, separators=(",", ":")).replace(
-            "<", "\\u003c"
-        )
+        data = json.dumps(scene | {"axis": [LEFT, RIGHT]}, separators=(",", ":"))
+        data = data.replace("<", "\\u003c")
         script = Path(__file__).with_name("playback.js").read_text(encoding="utf-8")
         self._parts.append(f'{_PLAYER}<script id="scene" type="application/json">{data}</script>')
         self._scripts.append(f"<script>{script}</script>")
 
     def listing(self, title: str, text: str) -> None:
         """Add a long text, folded away."""
-        self._parts.append(
-            f"<details><summary>{escape(title)}</summary><pre>{escape(text)}</pre></details>"
-        )
+        summary = f"<summary>{escape(title)}</summary>"
+        self._parts.append(f"<details>{summary}<pre>{escape(text)}</pre></details>")
 
     def write(self, path: Path) -> None:
         """Save the page."""
         head = f'<meta charset="utf-8"><title>{self._title}</title><style>{_STYLE}</style>'
         body = "\n".join(self._parts + self._scripts)
-        page = (
-            f'<!DOCTYPE html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
-        )
-        path.write_text(page, encoding="utf-8")
+        page = f'<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>'
+        path.write_text(f"<!DOCTYPE html>\n{page}\n", encoding="utf-8")

@@ -40,10 +40,8 @@ def _capsule(shape: Shape) -> list[Any]:
 
 def _arrows(contacts: Sequence[Contact], poses: Array) -> list[Any]:
     """Return each place and force in the scene's frame. The first pose is that of the base."""
-    return [
-        _rounded([poses[c.link, :3] @ [*c.point, 1.0], poses[0, :3, :3] @ c.force])
-        for c in contacts
-    ]
+    arrows = [[poses[c.link, :3] @ [*c.point, 1.0], poses[0, :3, :3] @ c.force] for c in contacts]
+    return _rounded(arrows)
 
 
 def _frame(trace: Trace, arm: Arm, bases: Sequence[pin.SE3], sample: int) -> dict[str, Any]:
@@ -87,9 +85,7 @@ def playback_scene(
             for index in range(len(bases))
             for link, *shape in capsules
         ],
-        "boxes": [
-            _rounded(np.c_[box.pose.rotation * box.size / 2, box.pose.translation]) for box in boxes
-        ],
+        "boxes": [_rounded(np.c_[p.rotation * size / 2, p.translation]) for p, size in boxes],
         "objectSize": _rounded(object_size),
         "frames": [_frame(trace, arm, bases, sample) for sample in samples],
     }

@@ -1,6 +1,7 @@
 """Time plots as inline SVG. All share one time axis, so that they line up in a report."""
 
 import io
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -35,14 +36,14 @@ class Plot(NamedTuple):
     curves: Sequence[Curve]
     top: float | None = None
 
-    def between(self, start: float, end: float) -> "Plot":
+    def during(self, span: "Span") -> "Plot":
         """Return a stretch of time at its full height, with one sample beyond each end."""
         curves = []
         for curve in self.curves:
-            first, last = np.searchsorted(curve.time, [start, end])
+            first, last = np.searchsorted(curve.time, [span.start, span.end])
             part = slice(max(first - 1, 0), last + 1)
             curves.append(curve._replace(time=curve.time[part], values=curve.values[part]))
-        return Plot(self.title, self.unit, curves)
+        return Plot(f"{self.title}, {span.name}", self.unit, curves)
 
 
 class Span(NamedTuple):
@@ -60,11 +61,8 @@ def joint_curves(time: Array, rows: Array) -> list[Curve]:
 
 def shades(spans: Sequence[Span]) -> dict[str, str]:
     """Give each name a colour."""
-    names = dict.fromkeys(span.name for span in spans)
-    active = [name for name in names if name not in _RESTING]
-    return {
-        name: _RESTING.get(name) or _SHADES[active.index(name) % len(_SHADES)] for name in names
-    }
+    names, free = dict.fromkeys(span.name for span in spans), itertools.cycle(_SHADES)
+    return {name: _RESTING.get(name) or next(free) for name in names}
 
 
 def envelope(time: Array, values: Array) -> tuple[Array, Array]:
@@ -86,12 +84,8 @@ def render(plot: Plot, spans: Sequence[Span], start: float, end: float) -> str:
     for span in spans:
         axes.axvspan(span.start, span.end, color=colours[span.name], linewidth=0)
     for curve in plot.curves:
-        axes.plot(
-            *envelope(curve.time, curve.values),
-            curve.style,
-            label=curve.label.replace("$", r"\$"),
-            linewidth=1.1,
-        )
+        label = curve.label.replace("$", r"\$")
+        axes.plot(*envelope(curve.time, curve.values), curve.style, label=label, linewidth=1.1)
     axes.set(xlim=(start, max(end, start + 1e-3)), xlabel="time (s)", ylabel=plot.unit)
     if plot.top is not None:
         axes.set_ylim(-0.03 * plot.top, plot.top)

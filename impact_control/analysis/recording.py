@@ -3,14 +3,16 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from impact_control.analysis.trace import ArmTrace, Trace
-from impact_control.messages import cell, decode, topics
+from impact_control.messages import decode, objects, topics
 from impact_control.messages.bags import BagFactory, BagWriter, read_messages
+from impact_control.messages.decode import time_of
 from impact_control.messages.encode import ERROR, OK, WARN, Encoder
 from impact_control.messages.topics import Topic
 from impact_control.model.arm import Arm
@@ -26,26 +28,20 @@ def write_recording(path: Path, trace: Trace, arm: Arm, parameters: str) -> None
     """Write what a run without ROS would have published."""
     factory = BagFactory()
     encode = Encoder(arm, factory)
-    entries = [(box.time, cell.TRUE_BOX, cell.encode_box(factory, *box)) for box in trace.box]
+    entries = [(box.time, topics.TRUE_BOX, objects.encode_box(factory, *box)) for box in trace.box]
     for own in trace.arms:
         for time, topic, message in _arm_messages(own, trace.modes, encode):
-            entries.append((time, cell.within(own.name, topic), message))
+            entries.append((time, topics.within(own.name, topic), message))
     entries += _diagnostics(trace, encode)
-    writer = BagWriter(path, parameters)
-    try:
+    with closing(BagWriter(path, parameters)) as writer:
         for time, topic, message in sorted(entries, key=lambda entry: entry[0]):
             writer.write(topic, time, message)
-    finally:
-        writer.close()
 
 
 def _arm_messages(
     own: ArmTrace, modes: list[tuple[float, str]], encode: Encoder
 ) -> Iterator[Entry]:
-    for state in own.states:
-        effort = np.zeros(0) if state.torque is None else state.torque
-        fields = {"position": state.position, "velocity": state.velocity, "effort": effort}
-        yield state.time, _STATES, encode.joints(state.time, "", **fields)
+    yield from ((state.time, _STATES, encode.state(state)) for state in own.states)
     for truth, applied in zip(own.truth, own.applied, strict=False):
         for topic, message in encode.truth(truth, applied):
             yield truth.time, topic, message
@@ -76,47 +72,43 @@ def read_recording(
 ) -> Trace:
     """Read our own topics of a recording. The driver's states are left out."""
     prefix = f"/{namespace.strip('/')}".rstrip("/")
-    wanted = [cell.within(name, topic) for name in arm_names for topic in topics.RECORDED]
-    wanted.append(cell.TRUE_BOX)
+    wanted = [topics.within(name, topic) for name in arm_names for topic in topics.RECORDED]
+    wanted.append(topics.TRUE_BOX)
     by_name = {t.name if t.name[0] == "/" else f"{prefix}/{t.name}": t for t in wanted}
     found: dict[Topic, list[Any]] = defaultdict(list)
     for name, message in read_messages(path, by_name):
         found[by_name[name]].append(message)
 
     trace = Trace.of(arm_names)
-    trace.box = [BoxState(*cell.decode_box(message)) for message in found[cell.TRUE_BOX]]
+    trace.box = [BoxState(*objects.decode_box(message)) for message in found[topics.TRUE_BOX]]
     for own in trace.arms:
-        _read_arm(own, {t: found[cell.within(own.name, t)] for t in topics.RECORDED}, arm)
-    for message in found[cell.within(trace.name, topics.COMMAND)]:
-        trace.note_mode(_time(message), message.header.frame_id)
+        _read_arm(own, {t: found[topics.within(own.name, t)] for t in topics.RECORDED}, arm)
+    for message in found[topics.within(trace.name, topics.COMMAND)]:
+        trace.note_mode(time_of(message), message.header.frame_id)
     for message in found[topics.DIAGNOSTICS]:
         for status in message.status:
             if status.name.startswith(prefix) or "/" not in status.name:
-                _note_status(trace, _time(message), status)
+                _note_status(trace, time_of(message), status)
     if trace.name:
         _keep_common_samples(trace)
     return trace
-
-
-def _time(message: Any) -> float:
-    return decode.seconds(message.header.stamp)
 
 
 def _read_arm(own: ArmTrace, found: dict[Topic, list[Any]], arm: Arm) -> None:
     own.residuals = [decode.residual(message) for message in found[topics.RESIDUAL]]
     own.contacts = [decode.contacts(message, arm) for message in found[topics.CONTACTS]]
     own.events = [decode.event(message) for message in found[topics.IMPACTS]]
-    own.references = [(_time(message), message.position) for message in found[topics.REFERENCE]]
+    own.references = [(time_of(message), message.position) for message in found[topics.REFERENCE]]
     own.commands, own.watchdog_commands, own.applied = (
         list(filter(None, map(decode.command, found[topic])))
         for topic in (topics.COMMAND, topics.WATCHDOG, topics.TRUE_COMMAND)
     )
-    told = sorted(found[topics.INTENT] + found[topics.WATCHDOG_INTENT], key=_time)
-    own.intents = [(_time(message), decode.intent(message, arm)) for message in told]
-    touches = {_time(m): decode.contacts(m, arm).contacts for m in found[topics.TRUE_CONTACTS]}
-    moving = {_time(m): np.r_[m.position, m.velocity] for m in found[topics.TRUE_OBJECT]}
+    told = sorted(found[topics.INTENT] + found[topics.WATCHDOG_INTENT], key=time_of)
+    own.intents = [(time_of(message), decode.intent(message, arm)) for message in told]
+    touches = {time_of(m): decode.contacts(m, arm).contacts for m in found[topics.TRUE_CONTACTS]}
+    moving = {time_of(m): np.r_[m.position, m.velocity] for m in found[topics.TRUE_OBJECT]}
     for message in found[topics.TRUE_STATE]:
-        time, joints = _time(message), (message.position, message.velocity, message.effort)
+        time, joints = time_of(message), (message.position, message.velocity, message.effort)
         own.truth.append(Truth(time, *joints, touches.get(time, ()), moving.get(time)))
 
 

@@ -34,15 +34,13 @@ class Sweep(NamedTuple):
 
     def table(self) -> list[list[Any]]:
         """Return headings, and a line for each group."""
-        lines: list[list[Any]] = [
-            [*self.keys, "completed", f"{self.figure}: median", "lowest", "highest"]
-        ]
+        headings = "completed", f"{self.figure}: median", "lowest", "highest"
+        lines: list[list[Any]] = [[*self.keys, *headings]]
         for label, rows in self.groups().items():
             values = self.values(rows)
             spread = np.percentile(values, [50, 0, 100]).tolist() if values else [None] * 3
-            lines.append(
-                [*label, f"{sum(row['completed'] for row in rows)} of {len(rows)}", *spread]
-            )
+            completed = sum(row["completed"] for row in rows)
+            lines.append([*label, f"{completed} of {len(rows)}", *spread])
         return lines
 
 
@@ -63,9 +61,8 @@ def _plot(sweep: Sweep) -> str:
         if values := sweep.values(rows):
             lines[", ".join(others)].append((first.replace("$", r"\$"), values))
     for label, points in lines.items():
-        (line,) = axes.plot(
-            [x for x, _ in points], [np.median(v) for _, v in points], label=label or "median"
-        )
+        places, groups = zip(*points, strict=True)
+        (line,) = axes.plot(places, list(map(np.median, groups)), label=label or "median")
         for x, values in points:
             axes.plot([x] * len(values), values, "o", color=line.get_color(), alpha=0.5)
     axes.set(xlabel=sweep.keys[0], ylabel=sweep.figure)
@@ -82,6 +79,5 @@ def write_report(path: Path, title: str, sweep: Sweep) -> None:
     for fault in dict.fromkeys(row["fault"] for row in sweep.rows if row.get("fault")):
         page.paragraph(fault, warning=True)
     page.picture(sweep.figure, _plot(sweep))
-    headings, *lines = sweep.table()
-    page.table(headings, lines)
+    page.table(*sweep.table())
     page.write(path)

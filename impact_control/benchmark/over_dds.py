@@ -13,17 +13,17 @@ from rosbags.rosbag2 import Reader
 from tqdm import tqdm
 
 from impact_control.benchmark.timing import Timings
-from impact_control.configuration.layers import make_layer
-from impact_control.configuration.loading import Configuration, load_configuration
+from impact_control.common.parameters import Array
+from impact_control.configuration.loading import Configuration, configure
 from impact_control.messages import topics
 from impact_control.ros.graph import describe_graph
 from impact_control.ros.isolation import (
     LEAKS,
+    avoid_type_lookup,
     claim_domain,
     isolated_environment,
     loopback_variables,
 )
-from impact_control.ros.middleware import avoid_type_lookup
 from impact_control.ros.probe import CYCLE, Probe
 from impact_control.ros.processes import Processes
 from impact_control.ros.realtime import claim_cpu, release_cpu
@@ -32,8 +32,8 @@ from impact_control.sim.parameters import SceneParameters
 _BLOCK = 500  # Cycles for which one side has the machine, before the other has its turn.
 _ECHO_BLOCKS = 120  # A longer run than this is about memory.
 _DRIVER_PRIORITY = 50  # The probes stand in for ros2_control, and this is its default.
+_ECHO = (sys.executable, "-m", "impact_control.nodes.echo")
 _COMPOSED = {
-    "arm.robot": "fr3",
     "driver.name": "ros2_control_effort",
     "driver.description_topic": "",
     "qp_controller.composed": True,
@@ -47,15 +47,26 @@ _COMPOSED = {
 
 
 @contextmanager
-def _graph(
-    configuration: Configuration, simulated: bool, environment: dict[str, str]
-) -> Iterator[Processes]:
+def _graph(configuration: Configuration, simulated: bool, namespace: str) -> Iterator[Processes]:
+    environment = isolated_environment() if simulated else dict(os.environ)
     with tempfile.TemporaryDirectory() as folder, Processes(environment) as processes:
-        for node in describe_graph(
-            configuration, Path(folder), simulated, "" if simulated else "ours"
-        ):
+        for node in describe_graph(configuration, Path(folder), simulated, namespace):
             processes.start(node.name, [*node.program, *node.ros_arguments, "--log-level", "error"])
         yield processes
+
+
+def _cpu_ticks() -> Array:
+    """Return the time that the host of a virtual machine has taken from it, and all its time."""
+    ticks = [float(field) for field in Path("/proc/stat").read_text().split()[1:9]]
+    return np.array([ticks[-1], sum(ticks)])
+
+
+def measure(timings: Timings, duration: float) -> dict[str, Any]:
+    """Return the figures of both measurements, and how much the host disturbed them."""
+    before = _cpu_ticks()
+    figures = time_loop(timings, duration) | {"separate_nodes_rate_hz": separate_rate()}
+    stolen, total = (_cpu_ticks() - before).tolist()
+    return figures | {"cpu_stolen_share": stolen / max(total, 1.0)}
 
 
 def _resident_megabytes(process: int) -> float:
@@ -69,7 +80,7 @@ def _share_in_time(latencies: list[float]) -> float:
 
 def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
     """Time the composed graph at 1 kHz for `duration` s, and the echo node in between."""
-    configuration = load_configuration([make_layer("bench", _COMPOSED)])
+    configuration = configure("fr3", _COMPOSED)
     arm, domain = configuration.arm, claim_domain()
     for name in LEAKS:
         os.environ.pop(name, None)
@@ -78,29 +89,17 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
     position = configuration.settings[SceneParameters].start_posture(arm)
     latencies: list[float] = []
     with ExitStack() as stack:
-        processes = stack.enter_context(_graph(configuration, False, dict(os.environ)))
-        processes.start(
-            "echo",
-            [sys.executable, "-m", "impact_control.nodes.echo", "--ros-args", "-r", "__ns:=/echo"],
-        )
-        ours, echo = (
-            stack.enter_context(closing(Probe(arm, position, domain, name)))
-            for name in ("ours", "echo")
-        )
+        processes = stack.enter_context(_graph(configuration, False, "ours"))
+        processes.start("echo", [*_ECHO, "--ros-args", "-r", "__ns:=/echo"])
+        ours = stack.enter_context(closing(Probe(arm, position, domain, "ours")))
+        echo = stack.enter_context(closing(Probe(arm, position, domain, "echo")))
         echo.wait_for_answers(processes.check)
         ours.wait_for_answers(processes.check)
         scheduling = claim_cpu(_DRIVER_PRIORITY)
         stack.callback(release_cpu)
-        nodes, memory = (
-            [child.pid for name, child in processes.children.items() if name != "echo"],
-            [],
-        )
-        for block in tqdm(
-            range(max(round(duration / CYCLE / _BLOCK), 2)),
-            "1 kHz loop",
-            leave=False,
-            mininterval=5,
-        ):
+        nodes = [child.pid for name, child in processes.children.items() if name != "echo"]
+        blocks, memory = max(round(duration / CYCLE / _BLOCK), 2), []
+        for block in tqdm(range(blocks), "1 kHz loop", leave=False, mininterval=5):
             latencies += [ours.cycle() for _ in range(_BLOCK)]
             if block < _ECHO_BLOCKS:
                 timings.samples["composed_loop"] += latencies[-_BLOCK:]
@@ -120,13 +119,9 @@ def separate_rate() -> float:
     """Return the samples a second that all separate nodes and the simulator manage, in contact."""
     with tempfile.TemporaryDirectory() as folder:
         values = {"scene.duration": 4.0, "recorder.output": f"{folder}/recording"}
-        configuration = load_configuration([make_layer("bench", values)], "mug-placement")
-        with _graph(configuration, True, isolated_environment()) as processes:
+        with _graph(configure("iiwa14", values, "mug-placement"), True, "") as processes:
             processes.wait_for_first()
         with Reader(f"{folder}/recording") as reader:
-            sent = [
-                time
-                for source, time, _ in reader.messages()
-                if source.topic == f"/{topics.TRUE_STATE.name}"
-            ]
+            truth = f"/{topics.TRUE_STATE.name}"
+            sent = [time for source, time, _ in reader.messages() if source.topic == truth]
     return float(1e9 / np.diff(sent[-300:]).mean())

@@ -7,16 +7,50 @@ import numpy as np
 import pinocchio as pin
 import quadprog
 
-from impact_control.benchmark.rig import Rig
 from impact_control.benchmark.timing import Timings
+from impact_control.common.errors import RunError
+from impact_control.configuration.loading import configure
 from impact_control.control.modes.torque_mode import TorqueMode
+from impact_control.control.supervisor import Word
 from impact_control.model.arm import TOOL_FRAME, Arm
-from impact_control.model.records import JointState
+from impact_control.model.records import Command, JointState
 from impact_control.qp.problem import StandardForm
 from impact_control.qp.tasks.keeping import TOOL_STIFFNESS
+from impact_control.scenarios.direct import DirectRun
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 _NO_WALL = {"scene.obstacle_offset": [1, 0, 0], "scene.elastic": False}
+
+
+class Rig:
+    """Runs a scenario up to a mode, and then lets the benchmark step it, on real states."""
+
+    def __init__(self, task: str, mode: str, values: dict[str, Any], extra_time: float = 0) -> None:
+        configuration = configure("fr3", {"qp_controller.composed": True, **values}, task)
+        self.arm = configuration.arm
+        self.run = run = DirectRun(configuration)
+        self.controller, self.simulator = run.controller, run.robot.simulator
+        run.run(until=lambda: run.controller.mode == mode)
+        if run.controller.mode != mode:
+            raise RunError(f"{task} did not reach the mode '{mode}'")
+        for _ in range(round(extra_time / self.simulator.period)):
+            run.step()
+        self._sensing, run.loop.planner = run.loop.sensing[0], None  # As in the composed node.
+        self._sensing.locates = False
+
+    def sense(self, state: JointState) -> None:
+        """Do the sensing alone, and leave the controller none of Pinocchio's work from it."""
+        residual, _, events = self._sensing.step(state, self.controller.mode)
+        self.controller.feel(residual, events)
+        self.arm.terms(-state.position, state.velocity)
+
+    def advance(self, command: Command | None) -> None:
+        """Do all that is off the control path: the particle filter, and the plant."""
+        controller = self.controller
+        assert controller.residual is not None and not controller.fault
+        controller.contacts = self._sensing.filter.step(controller.residual) or controller.contacts
+        self.simulator.step(command)
+        controller.hear(Word(self.simulator.state.time, "watching", None))
 
 
 def _floor(arm: Arm, data: Any, state: JointState, form: StandardForm) -> None:
@@ -34,7 +68,7 @@ def _time_beside_floor(timings: Timings, steps: int, rig: Rig, names: tuple[str,
     assert isinstance(mode, TorqueMode)
     for _ in range(steps):
         state = rig.simulator.state
-        command = timings.time(names[0], rig.sense_and_control, state)
+        command = timings.time(names[0], rig.run.loop.step, state)
         timings.time(names[1], _floor, rig.arm, data, state, mode.problem.build())
         rig.advance(command)
 
@@ -76,10 +110,8 @@ def _pink_step(arm: Arm) -> Any:
     import pink
     from pink import limits, tasks
 
-    model = arm.model.copy()
-    configuration = pink.Configuration(
-        model, model.createData(), (arm.limits.lower + arm.limits.upper) / 2
-    )
+    model, middle = arm.model.copy(), (arm.limits.lower + arm.limits.upper) / 2
+    configuration = pink.Configuration(model, model.createData(), middle)
     pose, posture = tasks.FrameTask(TOOL_FRAME, 1.0, 0.1), tasks.PostureTask(0.05)
     acceleration = limits.AccelerationLimit(model, arm.limits.acceleration)
     bounds = [model.configuration_limit, model.velocity_limit, acceleration]
@@ -113,14 +145,10 @@ def _tsid_step(arm: Arm, start: np.ndarray) -> Any:
     robot = tsid.RobotWrapper(arm.model.copy(), tsid.FIXED_BASE_SYSTEM, False)
     problem, limits = tsid.InverseDynamicsFormulationAccForce("bench", robot, False), arm.limits
     problem.computeProblemData(0.0, start, np.zeros(arm.dof))
-    pose, posture = (
-        tsid.TaskSE3Equality("pose", robot, TOOL_FRAME),
-        tsid.TaskJointPosture("posture", robot),
-    )
-    for task, size, stiffness, weight in (
-        (pose, 6, TOOL_STIFFNESS, 1.0),
-        (posture, arm.dof, 25.0, 1e-4),
-    ):
+    pose = tsid.TaskSE3Equality("pose", robot, TOOL_FRAME)
+    posture = tsid.TaskJointPosture("posture", robot)
+    tasks = (pose, 6, TOOL_STIFFNESS, 1.0), (posture, arm.dof, 25.0, 1e-4)
+    for task, size, stiffness, weight in tasks:
         task.setKp(np.full(size, stiffness))
         task.setKd(np.full(size, 2 * stiffness**0.5))
         problem.addMotionTask(task, weight, 1, 0.0)
@@ -138,9 +166,8 @@ def _tsid_step(arm: Arm, start: np.ndarray) -> Any:
     solver.resize(problem.nVar, problem.nEq, problem.nIn)
 
     def step(state: JointState, _alive: Any = (robot, pose, posture, torques, joints)) -> None:
-        solution = solver.solve(
-            problem.computeProblemData(state.time, state.position, state.velocity)
-        )
+        data = problem.computeProblemData(state.time, state.position, state.velocity)
+        solution = solver.solve(data)
         assert solution.status == 0
         problem.getActuatorForces(solution)
 

@@ -4,13 +4,10 @@ import gc
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from time import perf_counter
 from typing import Any, TypeVar
 
 import numpy as np
-
-from impact_control.common.parameters import Array
 
 _T = TypeVar("_T")
 _WARM_UP = 0.05  # The share of the first samples that is dropped.
@@ -40,17 +37,11 @@ class Timings:
 
     def statistics(self) -> dict[str, dict[str, float]]:
         """Return the median, the 99th percentile and the maximum of each list, in µs."""
-        return {
-            name: dict(
-                zip(
-                    ("p50", "p99", "max"),
-                    np.round(1e6 * np.percentile(self._warm(name), [50, 99, 100]), 1).tolist(),
-                    strict=True,
-                )
-            )
-            for name, samples in self.samples.items()
-            if samples
-        }
+        return {name: self._statistics(name) for name, samples in self.samples.items() if samples}
+
+    def _statistics(self, name: str) -> dict[str, float]:
+        median, high, highest = np.round(1e6 * np.percentile(self._warm(name), [50, 99, 100]), 1)
+        return {"p50": float(median), "p99": float(high), "max": float(highest)}
 
 
 @contextmanager
@@ -61,9 +52,3 @@ def without_collection() -> Iterator[None]:
         yield
     finally:
         gc.enable()
-
-
-def cpu_ticks() -> Array:
-    """Return the time that the host of a virtual machine has taken from it, and all its time."""
-    ticks = [float(field) for field in Path("/proc/stat").read_text().split()[1:9]]
-    return np.array([ticks[-1], sum(ticks)])

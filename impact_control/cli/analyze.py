@@ -21,8 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("log", metavar="LOG", type=Path, help="a ROS 2 or ROS 1 bag, CSV or npz")
     parser.add_argument("--calibration", metavar="FILE", type=Path, help="from `calibrate`")
     parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
-    parser.add_argument("--out", metavar="DIR", type=Path, help="for report.html and contacts.json")
-    output.add_overwrite_option(parser)
+    output.add_output_options(parser, "DIR", "for report.html and contacts.json")
     add_log_options(parser)
 
 
@@ -30,8 +29,7 @@ def execute(options: argparse.Namespace) -> int:
     """Analyse the log, write the report if asked, and print the contacts."""
     from impact_control.analysis.contacts import contact_table, find_contacts
 
-    names = ("report.html", "contacts.json") if options.out else ()
-    results = [options.out / name for name in names]
+    results = [options.out / "report.html", options.out / "contacts.json"] if options.out else []
     require(*(["matplotlib"] if results else []))
     output.check_unused(results, options.overwrite)
     configuration, (log,) = open_logs(options, [options.log], options.calibration)
@@ -52,10 +50,8 @@ def execute(options: argparse.Namespace) -> int:
         return 0
     if findings.contacts:
         output.print_table(contact_table(findings.contacts))
-    print(
-        f"contacts: {len(findings.contacts)} in {findings.duration:.1f} s; "
-        f"residual: {summary['residual_rms_nm']:.2f} Nm rms"
-    )
+    residual = f"residual: {summary['residual_rms_nm']:.2f} Nm rms"
+    print(f"contacts: {len(findings.contacts)} in {findings.duration:.1f} s; {residual}")
     if results:
         print(f"report: {results[0].resolve()}")
     return 0

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 import os
 import platform
 import sys
@@ -16,6 +17,7 @@ EXAMPLES = """\
   impact-control bench
   impact-control bench --json --duration 600
 """
+_log = logging.getLogger(__name__)
 _RATIOS = {
     "step_over_floor": ("torque_step_in_contact", "floor"),
     "limited_step_over_floor": ("torque_step_at_a_limit", "floor_at_a_limit"),
@@ -30,18 +32,13 @@ _RATIOS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
     parser.add_argument("--json", action="store_true", help="print JSON only")
-    parser.add_argument(
-        "--duration",
-        metavar="SECONDS",
-        type=float,
-        default=60.0,
-        help="of the 1 kHz loop (60); a shorter one shortens all",
-    )
+    meaning = "of the 1 kHz loop (60); a shorter one shortens all"
+    parser.add_argument("--duration", metavar="SECONDS", type=float, default=60.0, help=meaning)
 
 
 def _measure(duration: float) -> dict[str, Any]:
     from impact_control.benchmark import off_path, steps
-    from impact_control.benchmark.timing import Timings, cpu_ticks, without_collection
+    from impact_control.benchmark.timing import Timings, without_collection
 
     timings, effort = Timings(), min(duration / 60.0, 1.0)
     parts = [
@@ -62,11 +59,7 @@ def _measure(duration: float) -> dict[str, Any]:
     if find_spec("rclpy"):
         from impact_control.benchmark import over_dds
 
-        before = cpu_ticks()
-        figures = over_dds.time_loop(timings, duration)
-        figures["separate_nodes_rate_hz"] = over_dds.separate_rate()
-        stolen, total = (cpu_ticks() - before).tolist()
-        figures["cpu_stolen_share"] = stolen / max(total, 1.0)
+        figures = over_dds.measure(timings, duration)
     return {
         "schema": 1,
         "machine": f"{platform.machine()}, {os.cpu_count()} CPUs",
@@ -83,22 +76,15 @@ def execute(options: argparse.Namespace) -> int:
         raise InputError("--duration: must be between 1 and 86400 s")
     require("mujoco", "rosbags")
     if missing := [name for name in ("pink", "tsid", "casadi", "rclpy") if not find_spec(name)]:
-        print(
-            f"warning: without {', '.join(missing)} some ratios are left out; "
-            "in a checkout, run: pip install '.[all,bench]'",
-            file=sys.stderr,
-        )
+        remedy = "in a checkout, run: pip install '.[all,bench]'"
+        _log.warning("without %s some ratios are left out; %s", ", ".join(missing), remedy)
     results = _measure(options.duration)
     if options.json:
         print(json.dumps(results, indent=2))
         return 0
     times, ratios = results.pop("times_us"), results.pop("ratios")
-    print_table(
-        [
-            ("µs", "p50", "p99", "max"),
-            *((name, *map(round, row.values())) for name, row in times.items()),
-        ]
-    )
+    rows = [(name, *map(round, row.values())) for name, row in times.items()]
+    print_table([("µs", "p50", "p99", "max"), *rows])
     print()
     print_table([*ratios.items(), *list(results.items())[1:]])
     return 0

@@ -15,15 +15,14 @@ EXAMPLES = """\
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
-    parser.add_argument("files", metavar="FILE", type=Path, nargs="*", help="parameter files")
+    add = parser.add_argument
+    add("files", metavar="FILE", type=Path, nargs="*", help="parameter files")
     add_arm_options(parser)
-    parser.add_argument("--driver", metavar="NAME", help="the driver profile")
-    parser.add_argument("--trajectory", metavar="FILE", help="waypoints to check as well")
-    parser.add_argument("--live", action="store_true", help="listen to the robot, at rest and free")
-    parser.add_argument("--namespace", metavar="NAME", help="the robot's ROS namespace")
-    parser.add_argument(
-        "--duration", metavar="SECONDS", type=float, default=3.0, help="how long to listen (3)"
-    )
+    add("--driver", metavar="NAME", help="the driver profile")
+    add("--trajectory", metavar="FILE", help="waypoints to check as well")
+    add("--live", action="store_true", help="listen to the robot, at rest and free")
+    add("--namespace", metavar="NAME", help="the robot's ROS namespace")
+    add("--duration", metavar="SECONDS", type=float, default=3.0, help="how long to listen (3)")
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -38,9 +37,8 @@ def execute(options: argparse.Namespace) -> int:
     plan = plan_from_start(configuration)
     print(f"ok: the configuration is valid for {configuration.arm.path.name} ({shapes} shapes)")
     if plan is not None:
-        print(
-            f"ok: from scene.start, the trajectory is within limits and takes {plan.end_time:.1f} s"
-        )
+        duration = f"{plan.end_time:.1f} s"
+        print(f"ok: from scene.start, the trajectory is within limits and takes {duration}")
     if not options.live:
         return 0
     if not 0.5 <= options.duration <= 60:
@@ -54,10 +52,6 @@ def execute(options: argparse.Namespace) -> int:
         configuration = load_configuration(layers, description=heard.description)
         print("ok: using the live robot_description")
     findings = examine(heard, configuration.arm, configuration.settings)
-    for finding in findings:
-        print(
-            f"problem: {finding.text}\n  to mend: {finding.remedy}"
-            if finding.remedy
-            else f"ok: {finding.text}"
-        )
+    for text, remedy in findings:
+        print(f"problem: {text}\n  to mend: {remedy}" if remedy else f"ok: {text}")
     return int(any(finding.remedy for finding in findings))

@@ -15,11 +15,8 @@ _LABEL_LENGTH = 16
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
-    parser.add_argument(
-        "runs", metavar="RUN", type=Path, nargs="+", help="folders that `run` wrote"
-    )
-    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="for the report")
-    output.add_overwrite_option(parser)
+    parser.add_argument("runs", metavar="RUN", type=Path, nargs="+", help="folders from `run`")
+    output.add_output_options(parser, "DIR", "for the report", required=True)
 
 
 def _differences(tables: list[dict[str, Any]]) -> list[list[Any]]:
@@ -39,24 +36,26 @@ def _labels(names: list[str]) -> list[str]:
 def execute(options: argparse.Namespace) -> int:
     """Write `report.html`, and print the figures that differ."""
     require("mujoco", "rosbags", "matplotlib")
-    from impact_control.analysis.overlay import overlay_plots
     from impact_control.analysis.page import Page
-    from impact_control.scenarios.run_folder import read_run
+    from impact_control.analysis.plots import Span
+    from impact_control.scenarios.report import overlay_plots
+    from impact_control.scenarios.results import read_run
 
     report = options.out / "report.html"
     output.check_unused([report], options.overwrite)
     runs = [read_run(folder) for folder in options.runs]
     names, figures = list(map(str, options.runs)), _differences([run.summary for run in runs])
     page = Page("Comparison of simulated runs")
-    page.table(["figure", *names], figures)
+    page.table(["figure", *names], *figures)
     page.paragraph("What was set differently:")
-    page.table(["parameter", *names], _differences([run.values for run in runs]))
+    page.table(["parameter", *names], *_differences([run.values for run in runs]))
     signals = {
         f"{label} {arm}".strip(): own
         for label, run in zip(_labels(names), runs, strict=True)
         for arm, own in run.arms.items()
     }
-    page.plots(overlay_plots(signals), [], 0.0, max(own.time[-1] for own in signals.values()))
+    end = max(own.time[-1] for own in signals.values())
+    page.plots(overlay_plots(signals), [], Span("all", 0.0, end))
     output.clear([report])
     page.write(report)
     output.print_table([["", *names], *figures])

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-from pathlib import Path
 
 from impact_control.cli import output
 from impact_control.cli.options import add_arm_options, user_layers
@@ -20,14 +19,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
     add = parser.add_argument
     add("scenario", metavar="SCENARIO", nargs="?", default="dual-grab", help="default: dual-grab")
-    add("--out", metavar="FILE", type=Path, required=True, help="for the map, as JSON")
+    output.add_output_options(parser, "FILE", "for the map, as JSON", required=True)
     add_arm_options(parser)
     add("--variant", metavar="NAME", default="default", help="of the scenario")
     add("--seed", metavar="N", type=int, help="draws the plant's errors and noise")
     add("--points", metavar="N", type=int, default=5, help="heights for each hand; default: 5")
     add("--reach", metavar="M", type=float, default=0.06, help="of them, either way; default: 0.06")
     add("--jobs", metavar="N", type=int, default=os.cpu_count() or 1, help="default: all cores")
-    output.add_overwrite_option(parser)
 
 
 def execute(options: argparse.Namespace) -> int:

@@ -1,9 +1,9 @@
 """Write a short, commented configuration for a robot, a driver and a task."""
 
 import argparse
-from pathlib import Path
 
 from impact_control.cli import output
+from impact_control.cli.options import shorthand_layers
 from impact_control.common.errors import InputError
 from impact_control.common.resources import shipped_config, shipped_names
 
@@ -14,34 +14,21 @@ EXAMPLES = """\
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
-    parser.add_argument(
-        "--robot", metavar="NAME", required=True, help=", ".join(shipped_names("robot"))
-    )
-    parser.add_argument("--driver", metavar="NAME", help=", ".join(shipped_names("driver")))
-    parser.add_argument(
-        "--task", metavar="NAME", default="free-motion", help=", ".join(shipped_names("task"))
-    )
-    parser.add_argument(
-        "--out",
-        metavar="FILE",
-        type=Path,
-        default=Path("impact_control.yaml"),
-        help="(impact_control.yaml)",
-    )
-    output.add_overwrite_option(parser)
+    robots, drivers, tasks = (", ".join(shipped_names(k)) for k in ("robot", "driver", "task"))
+    parser.add_argument("--robot", metavar="NAME", required=True, help=robots)
+    parser.add_argument("--driver", metavar="NAME", help=drivers)
+    parser.add_argument("--task", metavar="NAME", default="free-motion", help=tasks)
+    output.add_output_options(parser, "FILE", "(%(default)s)", default="impact_control.yaml")
 
 
 def execute(options: argparse.Namespace) -> int:
     """Check that the three go together, and write the file."""
-    from impact_control.configuration.layers import make_layer, read_layer
+    from impact_control.configuration.layers import read_layer
     from impact_control.configuration.loading import load_configuration
     from impact_control.configuration.template import write_template
 
-    layers = [make_layer("--robot", {"arm.robot": options.robot})]
-    if options.driver:
-        layers.append(make_layer("--driver", {"driver.name": options.driver}))
     of_task = set(read_layer(shipped_config("task", options.task)).values)
-    values = load_configuration(layers, options.task).values()
+    values = load_configuration(shorthand_layers(options), options.task).values()
     if options.out.is_dir():
         raise InputError(f"{options.out}: is a folder")
     output.check_unused([options.out], options.overwrite)

@@ -14,24 +14,22 @@ if TYPE_CHECKING:
     from impact_control.configuration.loading import Configuration
 
 
+_AS_GIVEN = ("rate", "time_unit", "degrees", "topic", "start", "end")  # Fields of `LogOptions`.
+
+
 def add_log_options(parser: argparse.ArgumentParser) -> None:
     """Add the options for the arm, and for what a recording does not say about itself."""
     add_arm_options(parser)
-    group = parser.add_argument_group("reading the log")
-    group.add_argument(
-        "--column",
-        metavar="WHAT=NAMES",
-        action="append",
-        default=[],
-        help="the columns of time, position, velocity or torque: 'torque=m*' or torque=a,b,...",
-    )
-    group.add_argument("--rate", metavar="HZ", type=float, help="for a log without time")
-    group.add_argument("--time-unit", choices=("s", "ms", "us", "ns"), default="")
-    group.add_argument("--degrees", action="store_true", help="angles are in degrees")
-    group.add_argument("--torque-sign", type=int, choices=(1, -1), help="-1 flips the torques")
-    group.add_argument("--topic", default="", help="of a bag, if it is not joint_states")
-    group.add_argument("--start", metavar="S", type=float, default=0.0, help="skip what is before")
-    group.add_argument("--end", metavar="S", type=float, default=math.inf, help="and what is after")
+    add = parser.add_argument_group("reading the log").add_argument
+    meaning = "the columns of time, position, velocity or torque: 'torque=m*' or torque=a,b,..."
+    add("--column", metavar="WHAT=NAMES", action="append", default=[], help=meaning)
+    add("--rate", metavar="HZ", type=float, help="for a log without time")
+    add("--time-unit", choices=("s", "ms", "us", "ns"), default="")
+    add("--degrees", action="store_true", help="angles are in degrees")
+    add("--torque-sign", type=int, choices=(1, -1), help="-1 flips the torques")
+    add("--topic", default="", help="of a bag, if it is not joint_states")
+    add("--start", metavar="S", type=float, default=0.0, help="skip what is before")
+    add("--end", metavar="S", type=float, default=math.inf, help="and what is after")
 
 
 def open_logs(
@@ -47,11 +45,9 @@ def open_logs(
     layers = user_layers(options)
     if calibration is not None:
         layers.insert(len(options.config), read_layer(calibration))
-    robots = {layer.values.get("arm.robot", "") for layer in layers[len(options.config) :]} - {""}
-    if calibration is not None and len(robots) > 1:
-        raise InputError(
-            f"{calibration}: for the wrong robot; found {' and '.join(sorted(robots))}"
-        )
+        robots = {layer.values.get("arm.robot") for layer in layers[len(options.config) :]}
+        if len(found := sorted(filter(None, robots))) > 1:
+            raise InputError(f"{calibration}: for the wrong robot; found {' and '.join(found)}")
     if not any({"arm.robot", "arm.urdf"} & set(layer.values) for layer in layers):
         raise InputError("say which arm made the recording, with --robot or --urdf")
     # A log holds measured torques, whichever source the nodes use.
@@ -70,14 +66,6 @@ def open_logs(
     if not options.start < options.end:
         raise InputError("--start must be before --end")
     driver = configuration.settings[DriverParameters]
-    how = LogOptions(
-        columns=columns,
-        rate=options.rate,
-        time_unit=options.time_unit,
-        degrees=options.degrees,
-        torque_sign=options.torque_sign or driver.torque_sign,
-        topic=options.topic,
-        start=options.start,
-        end=options.end,
-    )
+    given = {name: getattr(options, name) for name in _AS_GIVEN}
+    how = LogOptions(columns, torque_sign=options.torque_sign or driver.torque_sign, **given)
     return configuration, [Log(path, configuration.arm, how, driver.joint_names) for path in paths]

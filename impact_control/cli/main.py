@@ -8,24 +8,14 @@ import logging
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from impact_control import __version__
-from impact_control.cli import (
-    analyze,
-    bench,
-    calibrate,
-    check,
-    compare,
-    impact_map,
-    init,
-    run,
-    sweep,
-)
 from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.extras import require_basics
 from impact_control.common.threads import use_one_thread
 
-_COMMANDS = (run, init, check, sweep, compare, analyze, calibrate, impact_map, bench)
+_COMMANDS = "run init check sweep compare analyze calibrate impact-map bench"
 _EXAMPLES = """examples:
   impact-control run mug-placement --robot fr3 --out runs/mug
   impact-control analyze my_bag --robot iiwa14 --out runs/pushes
@@ -44,15 +34,10 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for module in _COMMANDS:
-        name, summary = module.__name__.rpartition(".")[2].replace("_", "-"), module.__doc__
-        command = commands.add_parser(
-            name,
-            help=summary,
-            description=summary,
-            epilog=f"examples:\n{module.EXAMPLES}",
-            formatter_class=layout,
-        )
+    for name in _COMMANDS.split():
+        module = import_module(f"impact_control.cli.{name.replace('-', '_')}")
+        command = commands.add_parser(name, help=module.__doc__, formatter_class=layout)
+        command.description, command.epilog = module.__doc__, f"examples:\n{module.EXAMPLES}"
         module.add_arguments(command)
         command.set_defaults(execute=module.execute)
     return parser

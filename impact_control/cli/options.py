@@ -20,31 +20,26 @@ _SHORTHANDS = {
 
 def add_arm_options(parser: argparse.ArgumentParser) -> None:
     """Add the options that say which arm it is and how it is set up."""
-    parser.add_argument("--robot", metavar="NAME", help=", ".join(shipped_names("robot")))
-    parser.add_argument("--urdf", metavar="FILE", help="a description in place of the shipped one")
-    parser.add_argument(
-        "--config",
-        metavar="FILE",
-        type=Path,
-        action="append",
-        default=[],
-        help="a ROS 2 parameter file; may be repeated, and later ones win",
-    )
-    parser.add_argument(
-        "--set",
-        metavar="KEY=VALUE",
-        action="append",
-        default=[],
-        help="one parameter, such as qp_controller.force_limit=20; wins over files",
-    )
+    add = parser.add_argument
+    add("--robot", metavar="NAME", help=", ".join(shipped_names("robot")))
+    add("--urdf", metavar="FILE", help="a description in place of the shipped one")
+    meaning = "a ROS 2 parameter file; may be repeated, and later ones win"
+    add("--config", metavar="FILE", type=Path, action="append", default=[], help=meaning)
+    meaning = "one parameter, such as qp_controller.force_limit=20; wins over files"
+    add("--set", metavar="KEY=VALUE", action="append", default=[], help=meaning)
 
 
 def user_layers(options: argparse.Namespace) -> "list[Layer]":
     """Return the files, then the shorthand options, then each `--set`."""
-    from impact_control.configuration.layers import make_layer, parse_assignment, read_layer
+    from impact_control.configuration.layers import parse_assignment, read_layer
 
-    layers = [read_layer(path, getattr(options, "namespace", None)) for path in options.config]
-    for name, key in _SHORTHANDS.items():
-        if (value := getattr(options, name, None)) is not None:
-            layers.append(make_layer(f"--{name}", {key: value}))
-    return layers + [parse_assignment(text) for text in options.set]
+    files = [read_layer(path, getattr(options, "namespace", None)) for path in options.config]
+    return [*files, *shorthand_layers(options), *map(parse_assignment, options.set)]
+
+
+def shorthand_layers(options: argparse.Namespace) -> "list[Layer]":
+    """Return a layer for each option that stands for one key, such as `--robot`."""
+    from impact_control.configuration.layers import make_layer
+
+    given = {name: value for name, value in vars(options).items() if value is not None}
+    return [make_layer(f"--{n}", {key: given[n]}) for n, key in _SHORTHANDS.items() if n in given]

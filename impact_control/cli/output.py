@@ -6,11 +6,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from impact_control.analysis.formatting import show
 from impact_control.common.errors import InputError
 
 
-def add_overwrite_option(parser: argparse.ArgumentParser) -> None:
-    """Add the flag without which nothing is replaced."""
+def add_output_options(
+    parser: argparse.ArgumentParser, metavar: str, meaning: str, **options: Any
+) -> None:
+    """Add `--out`, and the flag without which nothing is replaced."""
+    parser.add_argument("--out", metavar=metavar, type=Path, help=meaning, **options)
     parser.add_argument("--overwrite", action="store_true", help="replace earlier results")
 
 
@@ -38,8 +42,6 @@ def clear(paths: Sequence[Path]) -> None:
 
 def print_table(rows: Iterable[Sequence[Any]]) -> None:
     """Print rows in aligned columns."""
-    from impact_control.analysis.formatting import show
-
     cells = [[show(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:

@@ -28,13 +28,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
     scenarios = f"{', '.join(shipped_names('task'))}, or your own YAML file"
     parser.add_argument("scenario", metavar="SCENARIO", help=scenarios)
-    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="for the results")
+    output.add_output_options(parser, "DIR", "for the results", required=True)
     add_arm_options(parser)
     parser.add_argument("--trajectory", metavar="FILE", help="your waypoints, as CSV or YAML")
     parser.add_argument("--variant", metavar="NAME", default="default", help="such as baseline")
     parser.add_argument("--seed", metavar="N", type=int, help="draws the plant's errors and noise")
     parser.add_argument("--direct", action="store_true", help="one deterministic process, no ROS")
-    output.add_overwrite_option(parser)
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -54,9 +53,8 @@ def execute(options: argparse.Namespace) -> int:
 
     label = RunLabel(options.scenario, options.variant, "direct" if options.direct else "ros")
     summary = write_results(folder, trace, configuration, label)
-    output.print_table(
-        item for item in summary.items() if item[0] != "schema" and item[1] is not None
-    )
+    del summary["schema"]
+    output.print_table((key, value) for key, value in summary.items() if value is not None)
     print(f"\nreport: {(folder / 'report.html').resolve()}")
     return 0 if summary["completed"] else 1
 

@@ -2,7 +2,6 @@
 
 import argparse
 import sys
-from pathlib import Path
 from typing import Any
 
 from impact_control.cli import output
@@ -16,39 +15,27 @@ EXAMPLES = """\
   impact-control sweep wall-strike --variant default --variant baseline --out runs/strikes
 """
 _MOST_RUNS = 100_000
+_USUAL_FIGURE = "contact_force_peak_n"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
-    parser.add_argument("scenario", metavar="SCENARIO", help="a shipped one, or your own YAML file")
-    parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="for the results")
+    add = parser.add_argument
+    add("scenario", metavar="SCENARIO", help="a shipped one, or your own YAML file")
+    output.add_output_options(parser, "DIR", "for the results", required=True)
     add_arm_options(parser)
-    parser.add_argument(
-        "--grid",
-        metavar="KEY=LIST",
-        action="append",
-        default=[],
-        help="values to try; may be repeated",
-    )
-    parser.add_argument("--variant", metavar="NAME", action="append", help="may be repeated")
-    parser.add_argument(
-        "--seeds", metavar="N", type=int, default=1, help="runs seeds 0 to N - 1 (1)"
-    )
-    parser.add_argument(
-        "--figure",
-        metavar="KEY",
-        default="contact_force_peak_n",
-        help="of the summary, to tabulate",
-    )
-    parser.add_argument("--jobs", metavar="N", type=int, help="processes (one for each CPU)")
-    output.add_overwrite_option(parser)
+    add("--grid", metavar="KEY=LIST", action="append", help="values to try; may be repeated")
+    add("--variant", metavar="NAME", action="append", help="may be repeated")
+    add("--seeds", metavar="N", type=int, default=1, help="runs seeds 0 to N - 1 (1)")
+    add("--figure", metavar="KEY", default=_USUAL_FIGURE, help="of the summary, to tabulate")
+    add("--jobs", metavar="N", type=int, help="processes (one for each CPU)")
 
 
 def _read_grid(options: argparse.Namespace) -> dict[str, list[Any]]:
     from impact_control.common.yaml_files import parse_yaml
 
     grid, count = {}, options.seeds
-    for text in options.grid:
+    for text in options.grid or ():
         key, _, values = text.partition("=")
         with blame(f"--grid {text}"):
             grid[key] = parse_yaml(values)
@@ -67,14 +54,9 @@ def execute(options: argparse.Namespace) -> int:
     from impact_control.scenarios.kinds import load_scenario
     from impact_control.scenarios.sweep import Job, combinations, run_jobs
 
-    grid, layers, variants = (
-        _read_grid(options),
-        user_layers(options),
-        options.variant or ["default"],
-    )
-    points = [
-        Job(options.scenario, values, v, layers) for values in combinations(grid) for v in variants
-    ]
+    grid, layers = _read_grid(options), user_layers(options)
+    variants = options.variant or ["default"]
+    points = [Job(options.scenario, c, v, layers) for c in combinations(grid) for v in variants]
     for point in points:
         load_scenario(point.stack, point.scenario, point.variant)
     jobs = [
@@ -93,9 +75,8 @@ def execute(options: argparse.Namespace) -> int:
         print("interrupted; saving what there is", file=sys.stderr)
     if not rows:
         return 1
-    sweep = Sweep(
-        rows, [*grid, "variant"] if len(variants) > 1 or not grid else list(grid), options.figure
-    )
+    keys = [*grid, "variant"] if len(variants) > 1 or not grid else list(grid)
+    sweep = Sweep(rows, keys, options.figure)
     output.clear([table, report])
     write_csv(table, sweep)
     write_report(report, f"Sweep of {options.scenario}", sweep)

@@ -1,5 +1,6 @@
 """Recognise the time and joint columns of a table by their usual names."""
 
+import math
 import re
 from collections.abc import Sequence
 
@@ -7,8 +8,9 @@ from impact_control.common.errors import InputError
 from impact_control.common.tables import Column
 
 SECONDS_PER_UNIT = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+RADIANS_PER_UNIT = {"rad": 1.0, "deg": math.pi / 180, "°": math.pi / 180}
 POSITION_NAMES = ("q", "position", "positions", "pos", "joint_position", "joint", "j", "a")
-_TIME_NAMES = ("time", "t", "times", "time_from_start", "timestamp", "stamp", "seconds")
+TIME_NAMES = ("time", "t", "times", "time_from_start", "timestamp", "stamp", "seconds")
 
 
 def _plain(name: str) -> str:
@@ -24,11 +26,6 @@ def find_column(columns: Sequence[Column], names: Sequence[str]) -> int | None:
         if found:
             return found[0]
     return None
-
-
-def find_time_column(columns: Sequence[Column]) -> int | None:
-    """Return the index of the column that holds time."""
-    return find_column(columns, _TIME_NAMES)
 
 
 def find_joint_columns(

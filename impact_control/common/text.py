@@ -3,11 +3,12 @@
 import codecs
 import gzip
 import io
+import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from impact_control.common.errors import InputError
 
@@ -58,3 +59,11 @@ def read_text(path: Path, size_limit: int) -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file")
     return text.rstrip("\x1a")
+
+
+def read_json(path: Path, parse_int: Callable[[str], Any] = int) -> Any:
+    """Read a JSON file of up to a MiB."""
+    try:
+        return json.loads(read_text(path, MEBIBYTE), parse_int=parse_int)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}") from None

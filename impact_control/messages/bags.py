@@ -6,15 +6,8 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from rosbags.interfaces import (
-    Nodetype,
-    Qos,
-    QosDurability,
-    QosHistory,
-    QosLiveliness,
-    QosReliability,
-    QosTime,
-)
+from rosbags import interfaces
+from rosbags.interfaces import Nodetype, QosDurability
 from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
@@ -27,13 +20,13 @@ from impact_control.messages.topics import Topic
 FORMAT_VERSION = 1
 _VERSION_KEY = "impact_control_format_version"
 _METADATA_VERSION = 8  # Of rosbag2 itself.
-_NEVER = QosTime(0, 0)
+_NEVER = interfaces.QosTime(0, 0)
 
 
 @cache
-def typestore() -> Any:
+def typestore(is_ros1: bool = False) -> Any:
     """Return the standard message types. Those that we use are alike in all distributions."""
-    return get_typestore(Stores.ROS2_JAZZY)
+    return get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_JAZZY)
 
 
 class BagFactory(Factory):
@@ -113,14 +106,14 @@ class BagWriter:
     def _connect(self, topic: Topic) -> Any:
         name = topic.name if topic.name.startswith("/") else f"{self._namespace}/{topic.name}"
         durability = QosDurability.TRANSIENT_LOCAL if topic.latched else QosDurability.VOLATILE
-        qos = Qos(
-            history=QosHistory.KEEP_LAST,
+        qos = interfaces.Qos(
+            history=interfaces.QosHistory.KEEP_LAST,
             depth=10,
-            reliability=QosReliability.RELIABLE,
+            reliability=interfaces.QosReliability.RELIABLE,
             durability=durability,
             deadline=_NEVER,
             lifespan=_NEVER,
-            liveliness=QosLiveliness.AUTOMATIC,
+            liveliness=interfaces.QosLiveliness.AUTOMATIC,
             liveliness_lease_duration=_NEVER,
             avoid_ros_namespace_conventions=False,
         )

@@ -24,25 +24,34 @@ def seconds(stamp: Any) -> float:
     return stamp.sec + 1e-9 * stamp.nanosec
 
 
+def time_of(message: Any) -> float:
+    """Read the stamp in a message's header."""
+    return seconds(message.header.stamp)
+
+
 def vector(message: Any) -> Array:
     """Read a `Vector3` or a `Point`."""
     return np.array([message.x, message.y, message.z])
+
+
+def quaternion(message: Any) -> Array:
+    """Read a `Quaternion` as x, y, z and w."""
+    return np.array([message.x, message.y, message.z, message.w])
 
 
 def residual(message: Any) -> Residual:
     """Read the external torque."""
     position, velocity, torque = map(np.array, (message.position, message.velocity, message.effort))
     zeroing = message.header.frame_id == "zeroing"
-    return Residual(seconds(message.header.stamp), position, velocity, torque, zeroing)
+    return Residual(time_of(message), position, velocity, torque, zeroing)
 
 
 def command(message: Any) -> SentCommand | None:
     """Read what a node commanded, or None if it commanded nothing."""
     if len(message.position) == 0:
         return None
-    time = seconds(message.header.stamp)
     rate = np.array(message.velocity) if len(message.velocity) else None
-    return SentCommand(time, np.array(message.position), np.array(message.effort), rate)
+    return SentCommand(time_of(message), np.array(message.position), np.array(message.effort), rate)
 
 
 def link_number(name: str, arm: Arm) -> int:
@@ -56,28 +65,23 @@ def contacts(message: Any, arm: Arm) -> ContactSet:
     """Read the contacts. Their uncertainty is optional."""
     found = []
     for index, name in enumerate(message.joint_names):
-        doubts = vector(message.twist[index].linear) if index < len(message.twist) else np.zeros(3)
+        is_stated = index < len(message.twist)
+        spread, ceiling, doubt = vector(message.twist[index].linear) if is_stated else np.zeros(3)
         point = vector(message.transforms[index].translation)
         force = vector(message.wrench[index].force)
-        found.append(
-            Contact(link_number(name, arm), point, force, doubts[0], doubts[1], bool(doubts[2]))
-        )
-    return ContactSet(seconds(message.header.stamp), tuple(found))
+        found.append(Contact(link_number(name, arm), point, force, spread, ceiling, bool(doubt)))
+    return ContactSet(time_of(message), tuple(found))
 
 
 def intent(message: Any, arm: Arm) -> Intent | None:
     """Read the contact that is intended, if there is one."""
     if not message.joint_names:
         return None
-    contact, (friction, radius, kind) = (
-        contacts(message, arm).contacts[0],
-        vector(message.twist[0].linear),
-    )
-    if not np.isfinite([*contact.point, *contact.force, friction, radius]).all():
+    first = contacts(message, arm).contacts[0]
+    friction, radius, kind = vector(message.twist[0].linear)
+    if not np.isfinite([*first.point, *first.force, friction, radius]).all():
         raise InputError("an intent must not hold NaN or infinity")
-    return Intent(
-        contact.link, contact.point, contact.force, friction, radius, kind == 1, kind == 2
-    )
+    return Intent(first.link, first.point, first.force, friction, radius, kind == 1, kind == 2)
 
 
 def values(status: Any) -> dict[str, str]:
@@ -87,7 +91,7 @@ def values(status: Any) -> dict[str, str]:
 
 def event(message: Any) -> ContactEvent:
     """Read an event of the impact detector."""
-    status, time = message.status[0], seconds(message.header.stamp)
+    status, time = message.status[0], time_of(message)
     details = values(status)
     impulse = tuple(map(float, details["impulse_nms"].split()))
     return ContactEvent(time, status.name, details["kind"], details["expected"] == "true", impulse)
@@ -115,16 +119,11 @@ def plan(message: Any, arm: Arm) -> Trajectory:
     knots = joint_waypoints(message, arm.joint_names)
     if knots.velocities is None:
         raise InputError("a plan needs velocities")
-    start, for_tool = seconds(message.header.stamp), bool(message.header.frame_id)
+    start, for_tool = time_of(message), bool(message.header.frame_id)
     return Trajectory(start, knots.times, knots.positions, knots.velocities, for_tool)
 
 
 def target_pose(message: Any) -> PoseWaypoints:
     """Read a `PoseStamped` as one waypoint that is due at once, and so approached slowly."""
-    turn = message.pose.orientation
-    return PoseWaypoints(
-        np.zeros(1),
-        vector(message.pose.position)[None],
-        np.array([[turn.x, turn.y, turn.z, turn.w]]),
-        frame=message.header.frame_id,
-    )
+    place, turn = vector(message.pose.position), quaternion(message.pose.orientation)
+    return PoseWaypoints(np.zeros(1), place[None], turn[None], frame=message.header.frame_id)

@@ -1,6 +1,7 @@
 """Records to messages. `decode.py` is the inverse."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from impact_control.model.records import (
     ContactEvent,
     ContactSet,
     Intent,
+    JointState,
     Residual,
     SentCommand,
     Truth,
@@ -33,15 +35,16 @@ class Encoder:
         """Return a `JointState` with some of `position`, `velocity` and `effort`."""
         return self._factory.joint_state(time, label, self._arm.joint_names, **fields)
 
+    def state(self, sample: JointState | Residual | Truth, label: str = "") -> Any:
+        """Return a sample's motion, with its torque in `effort` if it has one."""
+        time, effort = sample.time, np.zeros(0) if sample.torque is None else sample.torque
+        return self.joints(
+            time, label, position=sample.position, velocity=sample.velocity, effort=effort
+        )
+
     def residual(self, residual: Residual) -> Any:
         """Put the external torque in `effort`, beside the motion. `frame_id` may say `zeroing`."""
-        return self.joints(
-            residual.time,
-            "zeroing" if residual.zeroing else "",
-            position=residual.position,
-            velocity=residual.velocity,
-            effort=residual.torque,
-        )
+        return self.state(residual, "zeroing" if residual.zeroing else "")
 
     def command(self, time: float, label: str, sent: SentCommand | None) -> Any:
         """Put the sender's mode in `frame_id`. The arrays are empty if nothing was commanded."""
@@ -68,13 +71,8 @@ class Encoder:
 
     def truth(self, truth: Truth, applied: SentCommand) -> list[tuple[topics.Topic, Any]]:
         """Return the simulator's messages for one sample; contacts only if there are any."""
-        fields: dict[str, Any] = {
-            "position": truth.position,
-            "velocity": truth.velocity,
-            "effort": truth.torque,
-        }
         messages = [
-            (topics.TRUE_STATE, self.joints(truth.time, "", **fields)),
+            (topics.TRUE_STATE, self.state(truth)),
             (topics.TRUE_COMMAND, self.command(truth.time, "", applied)),
         ]
         if truth.object is not None:
@@ -84,14 +82,14 @@ class Encoder:
             )
             messages.append((topics.TRUE_OBJECT, moving))
         if truth.contacts:
-            messages.append(
-                (topics.TRUE_CONTACTS, self.contacts(ContactSet(truth.time, truth.contacts)))
-            )
+            touches = self.contacts(ContactSet(truth.time, truth.contacts))
+            messages.append((topics.TRUE_CONTACTS, touches))
         return messages
 
     def plan(self, plan: Trajectory) -> Any:
         """Return the knots. `frame_id` names the flange if the tool's path is what counts."""
         factory = self._factory
+        knots = zip(plan.times, plan.positions, plan.velocities, strict=True)
         points = [
             factory.make(
                 "trajectory_msgs/msg/JointTrajectoryPoint",
@@ -99,9 +97,7 @@ class Encoder:
                 velocities=factory.floats(velocity),
                 time_from_start=factory.time(time, "Duration"),
             )
-            for time, position, velocity in zip(
-                plan.times, plan.positions, plan.velocities, strict=True
-            )
+            for time, position, velocity in knots
         ]
         header = factory.header(plan.start_time, self._arm.flange_name if plan.for_tool else "")
         return factory.make(
@@ -122,16 +118,14 @@ class Encoder:
     ) -> Any:
         """Return a `DiagnosticArray` of one status."""
         make = self._factory.make
+        pair = partial(make, "diagnostic_msgs/msg/KeyValue")
         status = make(
             "diagnostic_msgs/msg/DiagnosticStatus",
             level=self._factory.byte(level),
             name=name,
             message=message,
             hardware_id=self._arm.parameters.robot,
-            values=[
-                make("diagnostic_msgs/msg/KeyValue", key=key, value=str(value))
-                for key, value in values.items()
-            ],
+            values=[pair(key=key, value=str(value)) for key, value in values.items()],
         )
         return make(topics.DIAGNOSTIC_ARRAY, header=self._factory.header(time), status=[status])
 

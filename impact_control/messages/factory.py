@@ -42,22 +42,19 @@ class Factory:
     def joint_state(self, seconds: float, frame: str, names: Sequence[str], **fields: Array) -> Any:
         """Return a `JointState` with some of `position`, `velocity` and `effort`."""
         values = {name: self.floats(array) for name, array in fields.items()}
-        return self.make(
-            JOINT_STATE, header=self.header(seconds, frame), name=list(names), **values
-        )
+        header = self.header(seconds, frame)
+        return self.make(JOINT_STATE, header=header, name=list(names), **values)
 
     def contact_list(self, seconds: float, frame: str, names: Sequence[str], rows: Array) -> Any:
         """Return a `MultiDOFJointState`. Each row holds a translation, a velocity and a force."""
-        make, vector = self.make, self.vector
-        return make(
+        part, vector = self.geometry, self.vector
+        return self.make(
             CONTACT_LIST,
             header=self.header(seconds, frame),
             joint_names=list(names),
-            transforms=[
-                make("geometry_msgs/msg/Transform", translation=vector(r[:3])) for r in rows
-            ],
-            twist=[make("geometry_msgs/msg/Twist", linear=vector(r[3:6])) for r in rows],
-            wrench=[make("geometry_msgs/msg/Wrench", force=vector(r[6:])) for r in rows],
+            transforms=[part("Transform", translation=vector(row[:3])) for row in rows],
+            twist=[part("Twist", linear=vector(row[3:6])) for row in rows],
+            wrench=[part("Wrench", force=vector(row[6:])) for row in rows],
         )
 
     def float_array(self, values: Array) -> Any:
@@ -67,4 +64,8 @@ class Factory:
     def vector(self, values: Any, kind: str = "Vector3") -> Any:
         """Return a `Vector3`, or a `Point`."""
         x, y, z = map(float, values)
-        return self.make(f"geometry_msgs/msg/{kind}", x=x, y=y, z=z)
+        return self.geometry(kind, x=x, y=y, z=z)
+
+    def geometry(self, kind: str, **fields: Any) -> Any:
+        """Return a message of `geometry_msgs`."""
+        return self.make(f"geometry_msgs/msg/{kind}", **fields)

@@ -19,6 +19,13 @@ class Topic(NamedTuple):
     latched: bool = False
 
 
+def within(namespace: str, topic: Topic) -> Topic:
+    """Return a topic as the arm in a namespace has it. An absolute one stays as it is."""
+    if not namespace or topic.name.startswith("/"):
+        return topic
+    return topic._replace(name=f"{namespace}/{topic.name}")
+
+
 RESIDUAL = Topic("contact_estimator/residual", JOINT_STATE)
 CONTACTS = Topic("contact_estimator/contacts", CONTACT_LIST)
 MARKERS = Topic("contact_estimator/markers", "visualization_msgs/msg/MarkerArray")
@@ -46,29 +53,12 @@ TRUE_STATE = Topic("simulator/true_state", JOINT_STATE)
 TRUE_CONTACTS = Topic("simulator/true_contacts", CONTACT_LIST)
 TRUE_COMMAND = Topic("simulator/true_command", JOINT_STATE)
 TRUE_OBJECT = Topic("simulator/true_object", JOINT_STATE)
+TRUE_BOX = Topic("simulator/true_box", CONTACT_LIST)
 LOCKSTEP = Topic("simulator/lockstep", HEADER)
 CLOCK = Topic("clock", "rosgraph_msgs/msg/Clock")  # Relative, so that two simulators can coexist.
 DIAGNOSTICS = Topic("/diagnostics", DIAGNOSTIC_ARRAY)
 
-RECORDED = (
-    RESIDUAL,
-    CONTACTS,
-    IMPACTS,
-    PLAN,
-    OBJECT_POSE,
-    HALTING_PLAN,
-    MODE,
-    STATUS,
-    TUNING,
-    COMMAND,
-    REFERENCE,
-    WATCHDOG,
-    INTENT,
-    WATCHDOG_INTENT,
-    GOAL,
-    TRUE_STATE,
-    TRUE_CONTACTS,
-    TRUE_COMMAND,
-    TRUE_OBJECT,
-    DIAGNOSTICS,
-)
+_OF_SENSING, _OF_GENERATOR = (RESIDUAL, CONTACTS, IMPACTS), (PLAN, OBJECT_POSE, HALTING_PLAN, GOAL)
+_OF_CONTROL = (MODE, STATUS, TUNING, REFERENCE, *OF_CONTROLLER, *OF_WATCHDOG)
+_TRUTH = (TRUE_STATE, TRUE_CONTACTS, TRUE_COMMAND, TRUE_OBJECT)
+RECORDED = (*_OF_SENSING, *_OF_GENERATOR, *_OF_CONTROL, *_TRUTH, DIAGNOSTICS)

@@ -137,8 +137,5 @@ class JointUnpacker:
         for _ in range(count):
             name, start = _read_string(body, start)
             names.append(name)
-        self._labels, self._frame, self._names = (
-            bytes(body[_STAMP.size : start]),
-            frame,
-            tuple(names),
-        )
+        self._labels = bytes(body[_STAMP.size : start])
+        self._frame, self._names = frame, tuple(names)

@@ -64,6 +64,7 @@ class Arm:
                 raise InputError("the links have no mass; contact sensing needs <inertial> data")
             self._move_origin_to_base()
             self.flange = self._mount_tool()
+        self.name: str = parameters.robot or self.model.name
         self.rotor_inertia = per_joint(parameters.rotor_inertia, self.dof)
         self.limits = self._read_limits()
         self._create_data()

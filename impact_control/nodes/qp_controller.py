@@ -9,7 +9,7 @@ from impact_control.control.parameters import ProcessParameters
 from impact_control.control.supervisor import IDLE
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import cell, decode, objects, topics
+from impact_control.messages import decode, objects, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.cell import CellParameters
 from impact_control.ros.arm_link import ArmLink
@@ -131,7 +131,7 @@ class ControllerNode(SuiteNode):
         try:
             if controller.job is not None:
                 for message in self._sightings.all():
-                    controller.job.see(*cell.decode_sighting(message))
+                    controller.job.see(*objects.decode_sighting(message))
                 return
             if message := self._plans.latest():
                 self.loop.receive(decode.plan(message, self.arm))

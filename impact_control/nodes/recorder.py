@@ -11,8 +11,7 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages import topics
 from impact_control.messages.bags import BagWriter, typestore
-from impact_control.messages.cell import TRUE_BOX, within
-from impact_control.messages.topics import Topic
+from impact_control.messages.topics import TRUE_BOX, Topic, within
 from impact_control.ros.graph import RECORDING
 from impact_control.ros.node import SuiteNode
 

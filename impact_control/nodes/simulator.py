@@ -5,7 +5,7 @@ from typing import Any
 
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import cell, objects, topics, wire
+from impact_control.messages import objects, topics, wire
 from impact_control.messages.factory import split_time
 from impact_control.messages.topics import Topic
 from impact_control.ros.arm_port import arm_port
@@ -53,14 +53,14 @@ class SimulatorNode(SuiteNode):
         self.robot = SimulatedRobot(self.configuration)
         self.locksteps = {name: Lockstep() for name in ("", *names)}
         self._answers = {
-            name: self.inboxes.open(cell.within(name, topics.LOCKSTEP), wakes=True)
+            name: self.inboxes.open(topics.within(name, topics.LOCKSTEP), wakes=True)
             for name in self.locksteps
         }
         self._arms = [_ArmTopics(self, name) for name in names]
-        self._hints = self.publisher(cell.within(names[0], topics.CONTACT_HINT))
+        self._hints = self.publisher(topics.within(names[0], topics.CONTACT_HINT))
         self._poses = self.publisher(topics.OBJECT_POSE)
         if self.configuration.is_cell:
-            self._box = self.publisher(cell.TRUE_BOX, qos_of(cell.TRUE_BOX, _TRUTH_DEPTH))
+            self._box = self.publisher(topics.TRUE_BOX, qos_of(topics.TRUE_BOX, _TRUTH_DEPTH))
         self._operator = OperatorLink(self, self.robot.plan_duration, self._is_in_step)
         self._due = time.monotonic()
 
@@ -145,11 +145,11 @@ class SimulatorNode(SuiteNode):
             for topic, message in self.encode.truth(own.truth, own.sent):
                 arm.truths[topic].publish(message)
         if simulator.box is not None:
-            self._box.publish(cell.encode_box(factory, *simulator.box))
+            self._box.publish(objects.encode_box(factory, *simulator.box))
         if hand := simulator.hand_sighting:
             header, point = factory.header(hand.time, frame), factory.vector(hand.values, "Point")
             self._hints.publish(factory.make(topics.CONTACT_HINT.type, header=header, point=point))
         if moving := simulator.object_sighting:
             self._poses.publish(objects.encode_pose(factory, frame, *moving))
         if box := simulator.box_sighting:
-            self._poses.publish(cell.encode_sighting(factory, *box))
+            self._poses.publish(objects.encode_sighting(factory, *box))

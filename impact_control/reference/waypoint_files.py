@@ -1,7 +1,6 @@
 """Read waypoints from CSV and YAML files. `docs/trajectories.md` gives the formats."""
 
 import itertools
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,17 +12,11 @@ from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.parameters import Array, finite_number
 from impact_control.common.tables import Column, open_table
 from impact_control.common.yaml_files import check_format_version, read_yaml
-from impact_control.reference.waypoints import (
-    JointWaypoints,
-    PoseWaypoints,
-    Waypoints,
-    chain_order,
-)
+from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, Waypoints, chain_order
 
 FORMAT_VERSION = 1
 ROW_LIMIT = 200_000
-_RADIANS_PER_UNIT = {"rad": 1.0, "deg": math.pi / 180, "°": math.pi / 180}
-_METRES_PER_UNIT = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+_POSE_UNITS = [{"m": 1.0, "cm": 1e-2, "mm": 1e-3}] * 3 + [{}] * 4
 _FILE_KEYS = ("format_version", "waypoints", "relative", "frame", "joint_names")
 _WAYPOINT_KEYS = ("time", "joints", "position", "orientation")
 
@@ -39,7 +32,7 @@ def read_waypoints(path: Path, joint_names: list[str]) -> Waypoints:
 def _read_csv(path: Path, joint_names: list[str]) -> Waypoints:
     with open_table(path) as table:
         columns = table.columns
-        time = headings.find_time_column(columns)
+        time = headings.find_column(columns, headings.TIME_NAMES)
         if time is None:
             found = ", ".join(column.heading[:30] for column in columns[:12])
             raise InputError(f"no time column among {found}; name one 'time'")
@@ -48,7 +41,7 @@ def _read_csv(path: Path, joint_names: list[str]) -> Waypoints:
         rows = [row for _, row in itertools.islice(table.rows(indices), ROW_LIMIT + 1)]
     if len(rows) > ROW_LIMIT:
         raise InputError(f"more than {ROW_LIMIT} waypoints")
-    units = [_RADIANS_PER_UNIT] * len(joints) if joints else [_METRES_PER_UNIT] * 3 + [{}] * 4
+    units = [headings.RADIANS_PER_UNIT] * len(joints) if joints else _POSE_UNITS
     scales = [
         headings.unit_scale(columns[index], unit)
         for index, unit in zip(indices, [headings.SECONDS_PER_UNIT, *units], strict=False)

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import Any, cast
 
-from impact_control.messages.cell import within
-from impact_control.messages.topics import Topic
+from impact_control.messages.topics import Topic, within
 from impact_control.ros.inboxes import Inbox
 from impact_control.ros.node import SuiteNode
 

@@ -96,11 +96,13 @@ class Inboxes:
             self._woken |= wakes
             self._arrivals += 1
 
-        subscription = self._node.create_subscription(
-            interface(topic.type), topic.name, keep, qos, raw=raw
-        )
-        self._subscriptions.append(subscription)
+        self._create(topic, keep, qos, raw=raw)
         return lambda: [waiting.popleft() for _ in range(len(waiting))]
+
+    def _create(self, topic: Topic, *arguments: Any, **options: Any) -> Any:
+        kind, subscribe = interface(topic.type), self._node.create_subscription
+        self._subscriptions.append(subscribe(kind, topic.name, *arguments, **options))
+        return self._subscriptions[-1]
 
     def wait(self, timeout: float) -> None:
         """Sleep until a waking inbox has a message, for at most `timeout` s."""
@@ -135,17 +137,8 @@ class LeanInboxes(Inboxes):
         self._wait_set: Any = None
 
     def _subscribe(self, topic: Topic, qos: QoSProfile, wakes: bool, raw: bool) -> _Take:
-        kind = interface(topic.type)
-        subscription = self._node.create_subscription(
-            kind,
-            topic.name,
-            lambda _: None,
-            qos,
-            callback_group=self._group,
-            raw=raw,
-        )
-        self._subscriptions.append(subscription)
-        handle = subscription.handle
+        subscription = self._create(topic, lambda _: None, qos, callback_group=self._group, raw=raw)
+        kind, handle = interface(topic.type), subscription.handle
         if wakes:
             self._waking.append(handle)
             self._wait_set = None
@@ -202,12 +195,7 @@ class LeanInboxes(Inboxes):
 
 def make_inboxes(node: Node) -> Inboxes:
     """Return the lean inboxes, unless this rclpy lacks the calls that they need."""
-    needed = {"WaitSet": "add_subscription", "Subscription": "take_message"}
-    is_lean = all(
-        hasattr(getattr(rclpy_implementation, kind, None), call) for kind, call in needed.items()
-    )
-    return (
-        LeanInboxes(node)
-        if is_lean and not os.environ.get("IMPACT_CONTROL_PUBLIC_EXECUTOR")
-        else Inboxes(node)
-    )
+    is_lean = hasattr(getattr(rclpy_implementation, "WaitSet", None), "add_subscription")
+    is_lean &= hasattr(getattr(rclpy_implementation, "Subscription", None), "take_message")
+    is_lean &= not os.environ.get("IMPACT_CONTROL_PUBLIC_EXECUTOR")
+    return LeanInboxes(node) if is_lean else Inboxes(node)

@@ -1,24 +1,19 @@
-"""Keep a simulation's ROS traffic where it can never reach a robot."""
+"""The environment in which ROS runs. A simulation's traffic can never reach a robot."""
 
 import os
 import random
 import socket
-from collections.abc import Mapping
+from pathlib import Path
 
 from impact_control.common.errors import RunError
+from impact_control.common.resources import share_directory
 
-LEAKS = (
-    "ROS_STATIC_PEERS",
-    "ROS_DISCOVERY_SERVER",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
-    "FASTDDS_DEFAULT_PROFILES_FILE",
-    "CYCLONEDDS_URI",
-)
+_PROFILES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
+LEAKS = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", *_PROFILES, "CYCLONEDDS_URI")
 """Variables through which discovery could leave this machine."""
 
-_DOMAINS = range(
-    20, 102
-)  # Low numbers are people's favourites; higher ones clash with Linux's ports.
+# Low numbers are people's favourites; higher ones clash with Linux's ports.
+_DOMAINS = range(20, 102)
 _claims: list[socket.socket] = []
 
 
@@ -57,7 +52,13 @@ def loopback_variables(domain: int) -> dict[str, str]:
     return variables
 
 
-def isolated_environment(base: Mapping[str, str] = os.environ) -> dict[str, str]:
+def isolated_environment() -> dict[str, str]:
     """Return a process environment on loopback, in a domain of its own."""
-    kept = {name: value for name, value in base.items() if name not in LEAKS}
+    kept = {name: value for name, value in os.environ.items() if name not in LEAKS}
     return {**kept, **loopback_variables(claim_domain())}
+
+
+def avoid_type_lookup() -> None:
+    """Give Fast DDS the profile `config/fastdds.xml`, unless the user has one. Call before init."""
+    if not (any(map(os.environ.get, _PROFILES)) or Path("DEFAULT_FASTDDS_PROFILES.xml").exists()):
+        os.environ[_PROFILES[0]] = str(share_directory() / "config" / "fastdds.xml")

@@ -12,21 +12,15 @@ from impact_control.drivers.checkup import Endpoint, Heard
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages.topics import JOINT_STATE, STRING, Topic
 from impact_control.ros.inboxes import make_inboxes
-from impact_control.ros.middleware import avoid_type_lookup
+from impact_control.ros.isolation import avoid_type_lookup
 from impact_control.ros.transport import STREAM, check_driver_types
 
 _DISCOVERY_TIME = 5.0  # s. A peer that misses our first announcements may learn of us 3 s later.
 
 
 def _endpoints(infos: list[Any]) -> list[Endpoint]:
-    return [
-        Endpoint(
-            info.node_name,
-            info.topic_type,
-            info.qos_profile.durability == DurabilityPolicy.TRANSIENT_LOCAL,
-        )
-        for info in infos
-    ]
+    latched = DurabilityPolicy.TRANSIENT_LOCAL
+    return [Endpoint(i.node_name, i.topic_type, i.qos_profile.durability == latched) for i in infos]
 
 
 def listen(settings: Settings, namespace: str, duration: float) -> Heard:
@@ -48,9 +42,8 @@ def _listen(node: Node, driver: DriverParameters, duration: float) -> Heard:
     states = inboxes.open(Topic(driver.state_topic, JOINT_STATE), STREAM, wakes=True)
     external = description = None
     if driver.external_torque_topic:
-        external = inboxes.open(
-            Topic(driver.external_torque_topic, driver.external_torque_type), STREAM
-        )
+        topic = Topic(driver.external_torque_topic, driver.external_torque_type)
+        external = inboxes.open(topic, STREAM)
     if driver.description_topic:
         description = inboxes.open(Topic(driver.description_topic, STRING, latched=True))
     discovered = time.monotonic() + _DISCOVERY_TIME

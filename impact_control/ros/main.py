@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.extras import require, require_basics
 from impact_control.common.threads import use_one_thread
-from impact_control.ros.middleware import avoid_type_lookup
+from impact_control.ros.isolation import avoid_type_lookup
 
 if TYPE_CHECKING:
     from impact_control.ros.node import SuiteNode

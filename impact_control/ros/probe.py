@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import rclpy
@@ -10,8 +9,8 @@ from std_srvs.srv import Trigger
 
 from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array
-from impact_control.messages import topics
 from impact_control.messages.encode import Encoder
+from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE, Topic
 from impact_control.model.arm import Arm
 from impact_control.ros.inboxes import make_inboxes
 from impact_control.ros.transport import TO_DRIVER, WireFactory, interface
@@ -29,11 +28,9 @@ class Probe:
         rclpy.init(args=[], context=self._context, domain_id=domain)
         self._node = rclpy.create_node("probe", namespace=namespace, context=self._context)
         self._inboxes = make_inboxes(self._node)
-        answers = topics.Topic("forward_effort_controller/commands", topics.FLOAT_ARRAY)
+        answers = Topic("forward_effort_controller/commands", FLOAT_ARRAY)
         self._answers = self._inboxes.open(answers, TO_DRIVER, wakes=True, raw=True)
-        self._states = self._node.create_publisher(
-            interface(topics.JOINT_STATE), "joint_states", 10
-        )
+        self._states = self._node.create_publisher(interface(JOINT_STATE), "joint_states", 10)
         self._start = self._node.create_client(Trigger, "qp_controller/start")
         self._encode, self._random = Encoder(arm, WireFactory()), np.random.default_rng(0)
         self._position, self._gravity = position, arm.gravity(position)
@@ -65,13 +62,9 @@ class Probe:
             check()
             if time.monotonic() > deadline:
                 raise RunError("the benchmark's nodes do not answer")
-            request = self._ask_to_start(request)
-
-    def _ask_to_start(self, request: Any) -> Any:
-        self._inboxes.executor.spin_once(timeout_sec=0.0)
-        if self._start.service_is_ready() and (request is None or request.done()):
-            return self._start.call_async(Trigger.Request())
-        return request
+            self._inboxes.executor.spin_once(timeout_sec=0.0)
+            if self._start.service_is_ready() and (request is None or request.done()):
+                request = self._start.call_async(Trigger.Request())
 
     def close(self) -> None:
         """Leave the domain."""

@@ -5,7 +5,6 @@ import signal
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
-from types import TracebackType
 
 from impact_control.common.errors import RunError
 
@@ -36,33 +35,26 @@ class Processes:
 
     def check(self) -> None:
         """Raise a RunError if a process has ended."""
-        for name, child in self.children.items():
-            if (status := child.poll()) is not None:
-                raise RunError(f"{name} ended with status {status}")
+        for name, status in self._ended():
+            raise RunError(f"{name} ended with status {status}")
 
     def wait_for_first(self) -> tuple[str, int]:
         """Wait until a process ends, and return its name and its exit status."""
-        while True:
-            for name, child in self.children.items():
-                if (status := child.poll()) is not None:
-                    return name, status
+        while not (ended := self._ended()):
             time.sleep(0.05)
+        return ended[0]
+
+    def _ended(self) -> list[tuple[str, int]]:
+        return [(name, c.returncode) for name, c in self.children.items() if c.poll() is not None]
 
     def __enter__(self) -> "Processes":
         return self
 
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        trace: TracebackType | None,
-    ) -> None:
+    def __exit__(self, *_: object) -> None:
         impatient = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
             for last in (False, True):
-                self._end(
-                    [c for name, c in self.children.items() if name.endswith("recorder") == last]
-                )
+                self._end([c for n, c in self.children.items() if n.endswith("recorder") == last])
         finally:
             signal.signal(signal.SIGINT, impatient)
 

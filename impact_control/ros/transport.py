@@ -40,10 +40,8 @@ def interface(type_name: str) -> Any:
     try:
         return getattr(import_module(module), name)
     except (ImportError, AttributeError, ValueError):
-        package = type_name.partition("/")[0]
-        raise InputError(
-            f"the type {type_name} is not available; source the workspace that has {package}"
-        ) from None
+        remedy = f"source the workspace that has {type_name.partition('/')[0]}"
+        raise InputError(f"the type {type_name} is not available; {remedy}") from None
 
 
 class RosFactory(Factory):
@@ -83,12 +81,9 @@ def unpacker(type_name: str) -> Callable[[bytes], Any] | None:
 
     It gives None for a damaged message.
     """
-    quick: dict[str, Callable[[bytes], Any]] = {
-        JOINT_STATE: wire.JointUnpacker(),
-        HEADER: wire.unpack_header,
-    }
-    if (unpack := quick.get(type_name)) is None:
+    if type_name not in (JOINT_STATE, HEADER):
         return None
+    unpack = wire.JointUnpacker() if type_name == JOINT_STATE else wire.unpack_header
 
     def read(data: bytes) -> Any:
         try:

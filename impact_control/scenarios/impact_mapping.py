@@ -29,9 +29,7 @@ def simulate_impact(values: dict[str, Any], heights: tuple[float, ...]) -> tuple
     Return where they did land, and the box's twist when the controller found full contact.
     `values` are those of a `Configuration`.
     """
-    center, size = (
-        np.array(values[f"reference_generator.box_{key}"]) for key in ("position", "size")
-    )
+    center, size = (np.array(values[f"reference_generator.box_{k}"]) for k in ("position", "size"))
     speed, angle = (values[f"reference_generator.impact_{key}"] for key in ("speed", "angle"))
     starts: list[float] = []
     for height, inward in zip(heights, INWARD, strict=False):

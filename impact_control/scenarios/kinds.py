@@ -27,15 +27,14 @@ def load_scenario(
     path = Path(scenario) if scenario.endswith((".yaml", ".yml")) else None
     stack = [read_layer(path or shipped_config("task", scenario)), *layers]
     values = {key: value for layer in stack for key, value in layer.values.items()}
+    is_named = values.get("arm.robot") or values.get("arm.urdf")
     if values.get("scene.physics") == "planar":
         if robot := values.get("arm.robot"):
             _log.warning("the planar system has arms of its own; the %s is not used", robot)
         urdf = share_directory() / "config" / "tasks" / "dual-grab-planar" / "arm.urdf"
         own = {"arm.robot": "", "arm.urdf": str(urdf), "arm.joints": ["shoulder", "elbow", "wrist"]}
         layers = [_planar_defaults(), *layers, make_layer("the planar system", own)]
-    elif values.get("qp_controller.arm_names") and not (
-        values.get("arm.robot") or values.get("arm.urdf")
-    ):
+    elif values.get("qp_controller.arm_names") and not is_named:
         layers = [make_layer("defaults", {"arm.robot": _CELL_ROBOT}), *layers]
     return load_configuration(layers, scenario, variant)
 

@@ -1,5 +1,7 @@
-"""The report of a simulated run."""
+"""The reports of simulated runs: of one, and of several beside each other."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,17 +43,15 @@ def write_report(
     else:
         size = settings[MovingObjectParameters].extents
         motion = _tool_plots(signals, "tracking_error_final_m" in summary)
-    page.playback(
-        playback_scene(trace, arm, true_bases(settings), fixed_boxes(arm, settings), size)
-    )
+    bases, boxes = true_bases(settings), fixed_boxes(arm, settings)
+    page.playback(playback_scene(trace, arm, bases, boxes, size))
     force = _force_plot(signals, _force_line(configuration))
     plots = [force, *motion, *(plot for own in signals.arms for plot in _joint_plots(own))]
     modes = dict.fromkeys(mode for _, mode in trace.modes)
     spans = [Span(mode, *span) for mode in modes for span in signals.spans(mode)]
-    page.plots(plots, spans, signals.time[0], signals.time[-1])
+    page.plots(plots, spans, Span("all", signals.time[0], signals.time[-1]))
     if close_up := _close_up(signals, configuration, force):
-        shown = [force._replace(title="Contact force"), *plots[2:]]
-        page.enlarged(shown, spans, close_up.start, close_up.end, close_up.name)
+        page.enlarged([force._replace(title="Contact force"), *plots[2:]], spans, close_up)
     page.listing("Parameters", configuration.to_yaml())
     page.write(path)
 
@@ -71,23 +71,18 @@ def _close_up(signals: Signals, configuration: Configuration, force: Plot) -> Sp
 def _force_line(configuration: Configuration) -> tuple[str, float] | None:
     """Return the name and the value in N of the force that a lone arm's behaviour heeds."""
     controller = configuration.settings[ControllerParameters]
-    goal = "goal", configuration.settings[ForceParameters].desired_force
-    lines = {
-        "track": ("bound", controller.force_limit),
-        "strike": goal,
-        "hybrid": goal,
-        "force": goal,
-    }
-    return None if configuration.is_cell else lines.get(controller.behaviour)
+    if configuration.is_cell:
+        return None
+    if controller.behaviour in ("strike", "hybrid", "force"):
+        return "goal", configuration.settings[ForceParameters].desired_force
+    return ("bound", controller.force_limit) if controller.behaviour == "track" else None
 
 
 def _force_plot(signals: Signals, line: tuple[str, float] | None) -> Plot:
     curves = []
     for own in signals.arms:
         curves.append(Curve(f"true {own.records.name}".strip(), own.time, own.force))
-        if estimates := [
-            (found.time, force_size(found.contacts)) for found in own.records.contacts
-        ]:
+        if estimates := [(one.time, force_size(one.contacts)) for one in own.records.contacts]:
             curves.append(Curve(f"estimated {own.records.name}".strip(), *np.array(estimates).T))
     felt = np.concatenate([own.force[own.touching] for own in signals.arms])
     level, peak = float(np.percentile(felt, 95)) if len(felt) else 0.0, felt.max(initial=0.0)
@@ -117,10 +112,9 @@ def _box_plots(signals: Signals, configuration: Configuration) -> list[Plot]:
 def _tool_plots(signals: Signals, follows_plan: bool) -> list[Plot]:
     time, plots = signals.time, []
     if speeds := [truth.object[5] for truth in signals.records.truth if truth.object is not None]:
+        moving = Curve("object", time, np.array(speeds))
         tool = Curve("tool", time, np.gradient(signals.tool[:, 1], time))
-        plots.append(
-            Plot("Velocity along y", "m/s", [Curve("object", time, np.array(speeds)), tool])
-        )
+        plots.append(Plot("Velocity along y", "m/s", [moving, tool]))
     if follows_plan and not np.isnan(signals.tracking_error).all():
         error = Curve("tool", time, 1e3 * signals.tracking_error)
         return [*plots, Plot("Tracking error", "mm", [error])]
@@ -132,11 +126,22 @@ def _joint_plots(signals: Signals) -> list[Plot]:
     whose = signals.records.name and f" of {signals.records.name}"
     plots = [Plot(f"Joint speeds{whose}", "rad/s", joint_curves(signals.time, signals.velocity))]
     if commands := signals.records.commands:
-        times, torques = (
-            np.array([c.time for c in commands]),
-            np.array([c.torque for c in commands]),
-        )
-        plots.append(
-            Plot(f"Commanded torque{whose}, less gravity", "Nm", joint_curves(times, torques))
-        )
+        times, torques = [c.time for c in commands], [c.torque for c in commands]
+        curves = joint_curves(np.array(times), np.array(torques))
+        plots.append(Plot(f"Commanded torque{whose}, less gravity", "Nm", curves))
     return plots
+
+
+def overlay_plots(runs: dict[str, Signals]) -> list[Plot]:
+    """Return the plots in which several runs are compared, with one curve for each."""
+
+    def plot(title: str, unit: str, quantity: Callable[[Signals], Array]) -> Plot:
+        return Plot(title, unit, [Curve(name, r.time, quantity(r)) for name, r in runs.items()])
+
+    size: Callable[[Array], Any] = partial(np.linalg.norm, axis=1)
+    return [
+        plot("Contact force", "N", lambda run: run.force),
+        plot("Tracking error", "mm", lambda run: 1e3 * run.tracking_error),
+        plot("Displacement of the tool", "mm", lambda run: 1e3 * size(run.tool - run.tool[0])),
+        plot("Norm of the joint speeds", "rad/s", lambda run: size(run.velocity)),
+    ]

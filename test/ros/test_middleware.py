@@ -10,7 +10,7 @@ from graph_support import PATIENCE
 VARIABLE = "FASTDDS_DEFAULT_PROFILES_FILE"
 LIST_THREADS = """
 import pathlib, rclpy
-from impact_control.ros.middleware import avoid_type_lookup
+from impact_control.ros.isolation import avoid_type_lookup
 avoid_type_lookup()
 rclpy.init()
 node = rclpy.create_node("threads")

@@ -4,7 +4,6 @@ import io
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -49,33 +48,22 @@ def _time(stamps: Array, recorded: Array) -> Array:
     return stamps if starts_at_zero else np.where(stamps == 0, recorded, stamps)
 
 
-def _files(path: Path) -> list[Path]:
-    if not path.is_dir():
-        return [path]
-    files = [file for file in path.iterdir() if file.suffix in (".mcap", ".db3")]
+def _messages(path: Path, warn: Warn) -> Iterator[RawMessage]:
+    files = [*path.glob("*.mcap"), *path.glob("*.db3")] if path.is_dir() else [path]
     if not files:
         packed = any(path.glob("*.zstd"))
         raise InputError("unpack its files with unzstd" if packed else "no .mcap or .db3 file here")
-    return sorted(files, key=lambda file: [int(n) for n in re.findall(r"[0-9]+", file.stem)])
-
-
-def _messages(path: Path, warn: Warn) -> Iterator[RawMessage]:
-    for file in _files(path):
+    for file in sorted(files, key=lambda file: [int(n) for n in re.findall(r"[0-9]+", file.stem)]):
         try:
             yield from joint_state_messages(file)
         except TruncatedError:
             warn(f"{file.name} is truncated or damaged; using the messages before that point")
 
 
-@cache
-def _typestore(is_ros1: bool) -> Any:
-    from rosbags.typesys import Stores, get_typestore
-
-    return get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.ROS2_JAZZY)
-
-
 def _decode(raw: RawMessage) -> Any:
-    store, data = _typestore(raw.is_ros1), raw.data
+    from impact_control.messages.bags import typestore  # It needs rosbags.
+
+    store, data = typestore(raw.is_ros1), raw.data
     try:
         if raw.is_ros1:
             return store.deserialize_ros1(data, JOINT_STATE)
@@ -95,7 +83,8 @@ def _rows(path: Path, joint_names: Sequence[str], topic: str, warn: Warn) -> Ite
     absent = np.full(len(joint_names), np.nan)
     for raw in _messages(path, warn):
         seen.add(raw.topic)
-        if raw.topic.strip("/") != topic.strip("/") if topic else not _is_usual(raw.topic):
+        is_usual = raw.topic.rpartition("/")[2] == "joint_states"
+        if not (raw.topic.strip("/") == topic.strip("/") if topic else is_usual):
             continue
         if (message := _decode(raw)) is None:
             damaged += 1
@@ -123,7 +112,3 @@ def _rows(path: Path, joint_names: Sequence[str], topic: str, warn: Warn) -> Ite
     if len(seen) > 1:
         raise InputError(f"choose a --topic from {', '.join(sorted(seen))}")
     yield from _rows(path, joint_names, seen.pop(), warn)
-
-
-def _is_usual(topic: str) -> bool:
-    return topic.rpartition("/")[2] == "joint_states"

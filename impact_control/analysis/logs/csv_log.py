@@ -1,7 +1,6 @@
 """A log as a table of text."""
 
 import itertools
-import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -9,13 +8,11 @@ import numpy as np
 
 from impact_control.analysis.logs.names import find_layout
 from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions, Warn
-from impact_control.common.columns import unit_scale
+from impact_control.common.columns import RADIANS_PER_UNIT, unit_scale
 from impact_control.common.errors import InputError
 from impact_control.common.tables import Table, open_table
 
-_DEGREE = math.pi / 180
-_ANGLES = {"rad": 1.0, "deg": _DEGREE, "°": _DEGREE}
-_SPEEDS = {f"{unit}/s": scale for unit, scale in _ANGLES.items()}
+_SPEEDS = {f"{unit}/s": scale for unit, scale in RADIANS_PER_UNIT.items()}
 _TORQUES = dict.fromkeys(("nm", "n m", "n.m", "n*m", "n·m", "n-m"), 1.0)
 
 
@@ -26,22 +23,17 @@ def read_csv(
     dof = len(joint_names)
     with open_table(path) as table:
         time, position, velocity, torque = find_layout(table.columns, joint_names, options)
-        groups = ((position, _ANGLES), (torque, _TORQUES), (velocity, _SPEEDS))
+        groups = ((position, RADIANS_PER_UNIT), (torque, _TORQUES), (velocity, _SPEEDS))
         indices = [index for group, _ in groups for index in group]
         scales = [unit_scale(table.columns[i], units) for group, units in groups for i in group]
-        if options.degrees and _DEGREE in scales:
+        if options.degrees and RADIANS_PER_UNIT["deg"] in scales:
             raise InputError("the headings already say degrees; leave out --degrees")
-        rows = _rows(table, indices if time is None else [*indices, time], warn)
+        rows, unit = _rows(table, indices + time, warn), table.columns[time[0]].unit if time else ""
         while block := list(itertools.islice(rows, BLOCK_ROWS)):
             numbers = np.array(block)
-            values = numbers[:, : len(indices)] * scales
-            yield Block(
-                None if time is None else numbers[:, -1],
-                values[:, :dof],
-                values[:, 2 * dof :] if velocity else None,
-                values[:, dof : 2 * dof],
-                "" if time is None else table.columns[time].unit,
-            )
+            angles, torques, speeds = np.hsplit(numbers[:, : len(indices)] * scales, [dof, 2 * dof])
+            stamps = numbers[:, -1] if time else None
+            yield Block(stamps, angles, speeds if velocity else None, torques, unit)
 
 
 def _rows(table: Table, indices: list[int], warn: Warn) -> Iterator[list[float]]:

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from impact_control.analysis.logs.options import LogOptions
 from impact_control.common import columns as headings
@@ -19,15 +18,6 @@ USUAL_NAMES = {
     ),
 }
 _LAST_NUMBER = re.compile(r"(.*?)(\d+)(\D*)")
-
-
-class Layout(NamedTuple):
-    """The indices of a table's columns."""
-
-    time: int | None
-    position: list[int]
-    velocity: list[int]
-    torque: list[int]
 
 
 def numbered_families(names: Sequence[str], dof: int) -> dict[str, list[int]]:
@@ -54,38 +44,35 @@ def joint_order(names: Sequence[str], joint_names: Sequence[str]) -> list[int]:
         return [list(names).index(name) for name in joint_names]
     families = numbered_families(names, len(joint_names))
     if len(families) > 1:
-        raise InputError(
-            f"it holds several arms ({', '.join(families)}); choose one with "
-            "--set driver.joint_names=[...]"
-        )
+        remedy = "choose one with --set driver.joint_names=[...]"
+        raise InputError(f"it holds several arms ({', '.join(families)}); {remedy}")
     return next(iter(families.values()), [])
 
 
 def find_layout(
     columns: Sequence[Column], joint_names: Sequence[str], options: LogOptions
-) -> Layout:
-    """Return the columns that the user named, or else those with the usual names."""
+) -> list[list[int]]:
+    """Return the columns of time, position, velocity and torque: as named, or else the usual."""
     if "time" in options.columns:
         time: int | None = _named(columns, options.columns["time"])
     else:
-        time = None if options.rate else headings.find_time_column(columns)
-    found = {}
+        time = None if options.rate else headings.find_column(columns, headings.TIME_NAMES)
+    found = {"time": [] if time is None else [time]}
     for quantity in USUAL_NAMES:
         if quantity in options.columns:
             found[quantity] = _mapped(columns, options.columns[quantity], len(joint_names))
         else:
             found[quantity] = _usual(columns, quantity, joint_names)
         if not found[quantity] and quantity != "velocity":
-            raise missing(quantity, [column.heading for column in columns])
-    return Layout(time, found["position"], found["velocity"], found["torque"])
+            raise missing(quantity, columns)
+    return list(found.values())
 
 
-def missing(quantity: str, names: Sequence[str]) -> InputError:
+def missing(quantity: str, columns: Sequence[Column]) -> InputError:
     """Build the error for a quantity that has none of its usual names."""
-    shown = ", ".join(name[:30] for name in names[:12]) + (", ..." if len(names) > 12 else "")
-    return InputError(
-        f"no joint {quantity} found among {shown}; name it with --column {quantity}=NAMES"
-    )
+    shown = ", ".join(one.heading[:30] for one in columns[:12]) + ", ..." * (len(columns) > 12)
+    remedy = f"name it with --column {quantity}=NAMES"
+    return InputError(f"no joint {quantity} found among {shown}; {remedy}")
 
 
 def _named(columns: Sequence[Column], name: str) -> int:
@@ -121,10 +108,8 @@ def _usual(columns: Sequence[Column], quantity: str, joint_names: Sequence[str])
     parts = {pattern: set(re.split(r"[^a-z]+", pattern)) for pattern in families}
     matching = [name for name in families if words & parts[name] and not others & parts[name]]
     if len(matching) > 1:
-        raise InputError(
-            f"the joint {quantity} may be {' or '.join(matching)}; "
-            f"choose with --column {quantity}=PATTERN"
-        )
+        remedy = f"choose with --column {quantity}=PATTERN"
+        raise InputError(f"the joint {quantity} may be {' or '.join(matching)}; {remedy}")
     if matching or quantity != "position":
         return families[matching[0]] if matching else []
     return headings.find_joint_columns(columns, [""], joint_names) or []

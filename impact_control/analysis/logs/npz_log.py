@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 
 from impact_control.analysis.logs.names import USUAL_NAMES, find_layout, joint_order, missing
 from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions, Warn
-from impact_control.common.columns import find_column, find_time_column
+from impact_control.common.columns import TIME_NAMES, find_column
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
 from impact_control.common.tables import Column, parse_heading
@@ -105,18 +105,15 @@ def _choose(
     columns: list[Column], joint_names: Sequence[str], options: LogOptions
 ) -> list[list[int]]:
     """Return the arrays of time, position, velocity and torque."""
+    usual = {"time": () if options.rate else TIME_NAMES, **USUAL_NAMES}
 
-    def find(quantity: str) -> int | None:
+    def find(quantity: str) -> list[int]:
         given = options.columns.get(quantity)
-        return find_column(columns, USUAL_NAMES[quantity] if given is None else [given])
+        index = find_column(columns, usual[quantity] if given is None else [given])
+        return [] if index is None else [index]
 
-    if find("position") is None:
-        time, *joints = find_layout(columns, joint_names, options)
-        return [[] if time is None else [time], *joints]
-    if find("torque") is None:
-        raise missing("torque", [column.heading for column in columns])
-    if "time" in options.columns:
-        time = find("time")
-    else:
-        time = None if options.rate else find_time_column(columns)
-    return [[] if index is None else [index] for index in (time, *map(find, USUAL_NAMES))]
+    if not find("position"):
+        return find_layout(columns, joint_names, options)
+    if not find("torque"):
+        raise missing("torque", columns)
+    return list(map(find, usual))

@@ -26,13 +26,9 @@ def check_positions(positions: Array, arm: Arm) -> None:
     if np.abs(positions).max() > math.tau:
         raise InputError(f"{found}, which is no angle in rad; if it is degrees, pass --degrees")
     raise InputError(
-        f"{found} rad, beyond the limits of the {_name(arm)}; is this the wrong robot, or are "
+        f"{found} rad, beyond the limits of the {arm.name}; is this the wrong robot, or are "
         "the joints in another order?"
     )
-
-
-def _name(arm: Arm) -> str:
-    return arm.parameters.robot or str(arm.model.name)
 
 
 class ModelCheck:
@@ -62,7 +58,7 @@ class ModelCheck:
         if not self._rows:
             return ""
         measured, expected, velocity, travel = np.transpose(self._rows, (1, 0, 2))
-        self._check_speeds(np.linalg.norm(velocity, axis=1), np.linalg.norm(travel, axis=1))
+        self._check_speeds(*np.linalg.norm([velocity, travel], axis=2))
         telling = np.linalg.norm(expected, axis=1) > _TELLING_TORQUE
         if telling.mean() < 0.1:
             return ""
@@ -84,7 +80,7 @@ class ModelCheck:
         if error < 0.25 * whole + _TELLING_TORQUE / 2:
             return ""
         return (
-            f"the torques differ from those of the {_name(self._arm)} by {error:.1f} of "
+            f"the torques differ from those of the {self._arm.name} by {error:.1f} of "
             f"{whole:.1f} Nm; is this the wrong robot, or an unknown payload?"
         )
 

@@ -130,16 +130,14 @@ class Log:
             if period <= 0 or (values == last_values and period < _LONGEST_REPEAT):
                 continue
             if velocity is None:
-                velocity = _differenced(last, position, period)
+                velocity = _rate(last, position, period) if last else np.zeros_like(position)
             last, last_values = JointState(time, position, velocity, torque), values
             yield last
         for cause, count in (+left_out).items():
             self.warn(f"{count} rows {cause} and were left out")
 
 
-def _differenced(last: JointState | None, position: Array, period: float) -> Array:
+def _rate(last: JointState, position: Array, period: float) -> Array:
     """Return the causal, lightly filtered derivative of the position."""
-    if last is None:
-        return np.zeros_like(position)
     travel = position - last.position
     return (travel + _VELOCITY_FILTER * last.velocity) / (period + _VELOCITY_FILTER)

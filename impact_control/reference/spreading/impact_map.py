@@ -10,7 +10,7 @@ import numpy as np
 from impact_control.common.errors import InputError, blame
 from impact_control.common.parameters import Array, Settings, finite_number
 from impact_control.common.resources import share_directory
-from impact_control.common.text import MEBIBYTE, read_text
+from impact_control.common.text import read_json
 from impact_control.common.yaml_files import check_format_version
 from impact_control.model.arm import Arm
 from impact_control.model.cell import BoxParameters, CellParameters
@@ -27,7 +27,7 @@ def map_conditions(arm: Arm, settings: Settings) -> dict[str, Any]:
     """Return all that a map holds for."""
     cell, box, shape = settings[CellParameters], settings[BoxParameters], settings[FieldParameters]
     return {
-        "robot": arm.parameters.robot or arm.model.name,
+        "robot": arm.name,
         "arms": len(cell.arm_names),
         "tool_offset": list(arm.parameters.tool_offset),
         "arm_bases": list(cell.arm_bases),
@@ -66,9 +66,7 @@ class ImpactMap:
     def left_out_errors(self) -> Array:
         """Return for each sample by how much a map of all the others misses its twist."""
         others = ~np.eye(len(self.heights), dtype=bool)
-        maps = (
-            ImpactMap(self.conditions, self.heights[kept], self.twists[kept]) for kept in others
-        )
+        maps = (ImpactMap({}, self.heights[kept], self.twists[kept]) for kept in others)
         return self.twists - [own.predict(at) for own, at in zip(maps, self.heights, strict=True)]
 
     def write(self, path: Path) -> None:
@@ -84,10 +82,7 @@ class ImpactMap:
 def read_impact_map(path: Path, conditions: Mapping[str, Any]) -> ImpactMap:
     """Read a map, and refuse one that was made for other conditions."""
     with blame(path):
-        try:
-            document = json.loads(read_text(path, MEBIBYTE), parse_int=_whole_number)
-        except (ValueError, RecursionError) as error:
-            raise InputError(f"not valid JSON: {error}") from None
+        document = read_json(path, _whole_number)
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError("not an impact map; make one with: impact-control impact-map")
         check_format_version(document.get("format_version"), FORMAT_VERSION)

@@ -18,6 +18,7 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.ros2_control_files import controller_parameters
 from impact_control.ros.graph import NodeSpec
 from impact_control.ros.isolation import LEAKS, claim_domain, loopback_variables
+from impact_control.ros.launching.arguments import Arguments
 from impact_control.sim.dialect import DialectParameters
 
 
@@ -81,32 +82,25 @@ def controller_actions(
 
 def description_actions(description: str, folder: Path, namespace: str) -> list[Any]:
     """Publish a URDF, with its transforms if robot_state_publisher is installed."""
+    name = "robot_state_publisher"
     try:
-        get_package_prefix("robot_state_publisher")
+        get_package_prefix(name)
     except (PackageNotFoundError, OSError):
         file = folder / "robot.urdf"
         file.write_text(description, encoding="utf-8")
         return graph_actions([NodeSpec("description", namespace, {"arm.urdf": str(file)})])
-    return [
-        Node(
-            package="robot_state_publisher",
-            executable="robot_state_publisher",
-            namespace=namespace,
-            parameters=[text_parameter(folder, "robot_description", description)],
-        )
-    ]
-
-
-def text_parameter(folder: Path, name: str, text: str) -> str:
-    """Write one text parameter to a file, since launch would try to read the text as YAML."""
-    file = folder / f"{name}.yaml"
-    document = {"/**": {"ros__parameters": {name: text}}}
+    file = folder / "robot_description.yaml"  # launch would try to read the text itself as YAML.
+    document = {"/**": {"ros__parameters": {"robot_description": description}}}
     file.write_text(yaml.safe_dump(document, default_style='"'), encoding="utf-8")
-    return str(file)
+    return [Node(package=name, executable=name, namespace=namespace, parameters=[str(file)])]
 
 
-def rviz_action(configuration: Configuration, namespace: str) -> Any:
-    """Open RViz on the arm, its contacts and its mode."""
-    layout = share_directory() / "config" / "impact_control.rviz"
-    arguments = ["-d", str(layout), "-f", configuration.arm.link_names[0]]
-    return Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=arguments)
+def viewer_actions(arguments: Arguments, configuration: Configuration) -> list[Any]:
+    """Open RViz on the arm, its contacts and its mode, if that is asked for."""
+    if not arguments.flag("rviz"):
+        return []
+    if configuration.is_cell:
+        raise InputError("rviz: there is no layout for a cell; the report has a playback")
+    layout, namespace = share_directory() / "config" / "impact_control.rviz", arguments["namespace"]
+    options = ["-d", str(layout), "-f", configuration.arm.link_names[0]]
+    return [Node(package="rviz2", executable="rviz2", namespace=namespace, arguments=options)]

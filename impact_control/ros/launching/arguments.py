@@ -29,17 +29,7 @@ _DESCRIPTIONS = {
     "spawn": "Whether to load our controllers into the driver's controller manager",
     "robot_ip": "The robot's address, for the driver franka_direct",
 }
-_COMMON = {
-    "robot": "",
-    "driver": "",
-    "namespace": "",
-    "config": "",
-    "urdf": "",
-    "trajectory": "",
-    "record": "",
-    "rviz": "false",
-    "composed": "",
-}
+_COMMON = ("robot", "driver", "namespace", "config", "urdf", "trajectory", "record", "composed")
 _KEYS = {
     "robot": "arm.robot",
     "driver": "driver.name",
@@ -61,18 +51,13 @@ class Arguments(dict[str, str]):
 
     def layers(self, defaults: Mapping[str, Any]) -> list[Layer]:
         """Return the launch file's defaults, then the user's files, then the arguments."""
-        files = [
-            Path(name.strip()).expanduser() for name in self["config"].split(",") if name.strip()
-        ]
+        files = filter(None, map(str.strip, self["config"].split(",")))
+        given = {name: key for name, key in _KEYS.items() if self.get(name)}
         composed = {"qp_controller.composed": self.flag("composed")} if self["composed"] else {}
         return [
             make_layer("the launch file", defaults),
-            *(read_layer(file, self["namespace"]) for file in files),
-            *(
-                make_layer(f"{name}:={self[name]}", {key: self[name]})
-                for name, key in _KEYS.items()
-                if self.get(name)
-            ),
+            *(read_layer(Path(file).expanduser(), self["namespace"]) for file in files),
+            *(make_layer(f"{name}:={self[name]}", {given[name]: self[name]}) for name in given),
             make_layer("composed", composed),
         ]
 
@@ -85,7 +70,7 @@ def scratch_folder() -> Path:
 def declare(actions: Callable[[Arguments], list[Any]], **defaults: str) -> LaunchDescription:
     """Declare the common arguments and these, and build the actions once their values are known."""
     use_one_thread()
-    defaults = _COMMON | defaults
+    defaults = {**dict.fromkeys(_COMMON, ""), "rviz": "false", **defaults}
 
     def build(context: Any) -> list[Any]:
         return actions(Arguments({name: context.launch_configurations[name] for name in defaults}))

@@ -24,13 +24,8 @@ from impact_control.sim.parameters import SceneParameters
 # the driver's own manager.
 _LOADED_INACTIVE = ("lwr_impedance", "kroshu_position")
 _SPAWNED_BY_DRIVER = ("icube_position", "icube_effort")
-
-
-def _viewer(arguments: Arguments, configuration: Configuration) -> list[Any]:
-    wanted = arguments.flag("rviz")
-    if wanted and configuration.is_cell:
-        raise InputError("rviz: there is no layout for a cell; the report has a playback")
-    return [actions.rviz_action(configuration, arguments["namespace"])] if wanted else []
+_IN_REAL_TIME = {"scene.endless": True, "scene.paced": True}
+_MOCKED = {"driver.mock": True, "contact_estimator.source": "none", "driver.description_topic": ""}
 
 
 def simulation(arguments: Arguments) -> list[Any]:
@@ -39,17 +34,12 @@ def simulation(arguments: Arguments) -> list[Any]:
     from impact_control.scenarios.kinds import load_scenario
     from impact_control.scenarios.setup import SimulatedRobot
 
-    defaults = {
-        "scene.autostart": arguments.flag("start"),
-        "scene.endless": True,
-        "scene.paced": True,
-    }
-    layers = arguments.layers(defaults)
+    layers = arguments.layers({"scene.autostart": arguments.flag("start"), **_IN_REAL_TIME})
     configuration = load_scenario(layers, arguments["scenario"], arguments["variant"])
     SimulatedRobot(configuration)  # Refuses a bad scene before any process starts.
     check_driver_types(configuration.settings)
     folder, namespace = scratch_folder(), arguments["namespace"]
-    viewer = _viewer(arguments, configuration)
+    viewer = actions.viewer_actions(arguments, configuration)
     if viewer:
         viewer += actions.description_actions(configuration.arm.description, folder, namespace)
     nodes = describe_graph(configuration, folder, True, namespace)
@@ -58,12 +48,7 @@ def simulation(arguments: Arguments) -> list[Any]:
 
 def mock(arguments: Arguments) -> list[Any]:
     """The suite and the real controller manager, on hardware that echoes its commands."""
-    no_physics = {
-        "driver.mock": True,
-        "contact_estimator.source": "none",
-        "driver.description_topic": "",
-    }
-    configuration = load_configuration([*arguments.layers({}), make_layer("the mock", no_physics)])
+    configuration = load_configuration([*arguments.layers({}), make_layer("the mock", _MOCKED)])
     arm, settings = configuration.arm, configuration.settings
     if not settings[DriverParameters].name.startswith("ros2_control_"):
         raise InputError("driver: the mock serves ros2_control_position and ros2_control_effort")
@@ -84,15 +69,14 @@ def mock(arguments: Arguments) -> list[Any]:
         actions.spawner(namespace, "joint_state_broadcaster"),
         *actions.controller_actions(configuration, folder, namespace, active=True),
         *actions.graph_actions(describe_graph(configuration, folder, False, namespace)),
-        *_viewer(arguments, configuration),
+        *actions.viewer_actions(arguments, configuration),
     ]
 
 
 def real_arm(arguments: Arguments, driver: str, robots: tuple[str, ...]) -> list[Any]:
     """The suite, beside a driver that the user has launched. `driver` is the default profile."""
-    layers = arguments.layers(
-        {"driver.name": driver, **({"arm.robot": robots[0]} if len(robots) == 1 else {})}
-    )
+    only_robot = {"arm.robot": robots[0]} if len(robots) == 1 else {}
+    layers = arguments.layers({"driver.name": driver, **only_robot})
     if not any(layer.values.get(key) for layer in layers for key in ("arm.robot", "arm.urdf")):
         raise InputError(f"say which arm it is: robot:={' or robot:='.join(robots)}")
     configuration = load_configuration(layers)
@@ -123,7 +107,7 @@ def _beside_drivers(arguments: Arguments, configuration: Configuration) -> list[
     folder, namespace = scratch_folder(), arguments["namespace"]
     profile = configuration.settings[DriverParameters].name
     nodes = describe_graph(configuration, folder, False, namespace)
-    helpers = _viewer(arguments, configuration)
+    helpers = actions.viewer_actions(arguments, configuration)
     if profile == "franka_direct":
         if helpers:
             helpers += actions.description_actions(configuration.arm.description, folder, namespace)

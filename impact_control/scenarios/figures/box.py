@@ -84,9 +84,7 @@ def _effort_figures(signals: BoxSignals) -> dict[str, Any]:
         return dict.fromkeys(("torque_effort", "torque_peak_nm"))
     end = signals.sample_at(signals.time[signals.gripped] + EFFORT_TIME)
     window = slice(min(landings), end + 1)
-    torques = np.hstack(
-        [[sent.torque for sent in own.applied[window]] for own in signals.trace.arms]
-    )
+    torques = np.hstack([[s.torque for s in own.applied[window]] for own in signals.trace.arms])
     return {
         "torque_effort": float(np.sqrt(np.mean(torques**2))),
         "torque_peak_nm": float(np.abs(torques).max()),

@@ -6,6 +6,7 @@ import numpy as np
 
 from impact_control.analysis.signals import Signals
 from impact_control.common.parameters import Settings
+from impact_control.reference.halting.feasibility import force_floor
 from impact_control.reference.halting.parameters import HaltingParameters
 from impact_control.sim.moving_object import MovingObjectParameters
 
@@ -15,19 +16,13 @@ def halting_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
 
     d is the room that the hand had, from its start to the far side of its workspace.
     """
-    body, task, last = (
-        settings[MovingObjectParameters],
-        settings[HaltingParameters],
-        signals.trace.truth[-1],
-    )
+    body, task = settings[MovingObjectParameters], settings[HaltingParameters]
+    last = signals.trace.truth[-1]
     if last.object is None:
         return {}
     hand = signals.tool[:, :2]
-    floor = (
-        body.object_mass
-        * body.object_speed**2
-        / (2 * max(task.workspace_upper[1] - hand[0, 1], 1e-3))
-    )
+    room = max(task.workspace_upper[1] - hand[0, 1], 1e-3)
+    floor = force_floor(body.object_mass, body.object_speed, room)
     excess = np.maximum(hand - task.workspace_upper, task.workspace_lower - hand)
     figures = {
         "refusal": signals.trace.refusal or None,

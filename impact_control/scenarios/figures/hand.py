@@ -10,7 +10,7 @@ from impact_control.common.parameters import Array, Settings
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.touched_point import TouchParameters
-from impact_control.scenarios.figures.pressing import farthest
+from impact_control.scenarios.figures.surface import farthest
 from impact_control.sim.hand import RAMP_TIME, HandParameters, Push
 
 _STEADY_TIME = 0.3  # s at the end of each push.
@@ -33,15 +33,12 @@ class Felt(NamedTuple):
 
     def stiffness(self) -> float:
         """Return force over displacement along the push, in N/m."""
-        force, shift = (
-            values[self.steady].mean(axis=0) @ self.push.direction
-            for values in (self.force, self.shift)
-        )
-        return float(force / shift)
+        force, shift = self.force[self.steady].mean(axis=0), self.shift[self.steady].mean(axis=0)
+        return float((force @ self.push.direction) / (shift @ self.push.direction))
 
     def frequency(self) -> float:
         """Fit `m x'' + d x' + k x = F` along the push, and return `sqrt(k / m)` in rad/s."""
-        step, size = float(np.median(np.diff(self.time))), len(self.time)
+        step, inside = float(np.median(np.diff(self.time))), slice(2, len(self.time) - 2)
         window = np.hanning(max(round(0.08 / step), 3))
         shift, force = (
             np.convolve(values @ self.push.direction, window / window.sum(), "valid")
@@ -49,9 +46,7 @@ class Felt(NamedTuple):
         )
         speed = np.gradient(shift, step)
         terms = np.column_stack([np.gradient(speed, step), speed, shift, np.ones_like(shift)])
-        mass, _, stiffness, _ = np.linalg.lstsq(
-            terms[2 : size - 2], force[2 : size - 2], rcond=None
-        )[0]
+        mass, _, stiffness, _ = np.linalg.lstsq(terms[inside], force[inside], rcond=None)[0]
         return float(np.sqrt(abs(stiffness / mass)))
 
     def unopposed_travel(self, direction: Array, least: float) -> float:
@@ -68,18 +63,15 @@ def _felt(signals: Signals, push: Push) -> Felt | None:
     first = next(filter(None, touches), None)
     if first is None or signals.time[-1] < push.end:
         return None
-    places = np.array(
-        [signals.arm.link_pose(truth.position, push.link).act(first.point) for truth in truths]
-    )
+    poses = (signals.arm.link_pose(truth.position, push.link) for truth in truths)
+    places = np.array([pose.act(first.point) for pose in poses])
     forces = np.array([np.zeros(3) if touch is None else touch.force for touch in touches])
     return Felt(push, signals.time[span], places - places[0], forces)
 
 
 def hand_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
     """Return each figure for the worst push."""
-    pushes = [
-        felt for push in settings[HandParameters].schedule() if (felt := _felt(signals, push))
-    ]
+    pushes = list(filter(None, (_felt(signals, p) for p in settings[HandParameters].schedule())))
     behaviour, touch = settings[ControllerParameters].behaviour, settings[TouchParameters]
     if behaviour == "force":
         goal, fixed = settings[ForceParameters].desired_force, np.array(touch.force_direction)
@@ -94,13 +86,11 @@ def hand_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
         }
     if behaviour not in ("impedance", "admittance"):
         return {}
+    stiffnesses = np.array([felt.stiffness() for felt in pushes])
+    errors = np.array([np.linalg.norm(felt.shift[-1]) for felt in pushes])
     figures = {
-        "felt_stiffness_npm": farthest(
-            np.array([felt.stiffness() for felt in pushes]), touch.contact_stiffness
-        ),
-        "return_error_m": reduce(
-            np.max, np.array([np.linalg.norm(felt.shift[-1]) for felt in pushes])
-        ),
+        "felt_stiffness_npm": farthest(stiffnesses, touch.contact_stiffness),
+        "return_error_m": reduce(np.max, errors),
     }
     if any(touch.contact_inertia):
         for felt in pushes:

@@ -1,17 +1,21 @@
 """Fit payload, offsets, friction and inertias, each only as far as the motion shows it."""
 
-from collections.abc import Sequence
+from array import array
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
+from scipy.ndimage import gaussian_filter1d
 from scipy.optimize import lsq_linear
 
+from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
-from impact_control.sensing.calibration.samples import Samples
-from impact_control.sensing.corrections import LINK_NUMBERS, CorrectionParameters
+from impact_control.model.records import JointState
+from impact_control.sensing.corrections import LINK_NUMBERS, CorrectionParameters, slip
 
 # Standard deviations of the prior. A link's are for each kg of its mass.
 _LINK_PRIOR = np.array([0.1, *[0.01] * 3, *[0.002] * 6])
@@ -23,6 +27,47 @@ _LEAST_ERROR = 0.02  # Nm
 _HUBER = 2.0  # Standard deviations, beyond which a row counts less.
 _UNIDENTIFIED = 0.5  # Of the prior's standard deviation.
 _FOLDS = 5
+_BIN = 0.02  # s
+_SMOOTHING = 2.0  # Bins: the standard deviation of a Gaussian window.
+_EDGE = 6  # Bins at each end, which that window sees only in part.
+_SHORTEST = 1.0  # s
+_MOST_ROWS = 2000
+
+
+class Samples(NamedTuple):
+    """One row for each moment. All signals went through the same filter, without lag."""
+
+    position: Array
+    velocity: Array
+    acceleration: Array
+    slip: Array
+    torque: Array
+
+
+def _bin_means(states: Iterable[JointState]) -> Array:
+    means, width = array("d"), 1
+    pending: list[Array] = []
+    for state in states:
+        if pending and state.time - pending[0][0] > 0.99 * _BIN:
+            means.extend(np.mean(pending, axis=0))
+            width, pending = len(pending[0]), []
+        assert state.torque is not None, "logs always hold torques"
+        signals = state.position, state.velocity, slip(state.velocity), state.torque
+        pending.append(np.concatenate([[state.time], *signals]))
+    return np.reshape(means, (-1, width))
+
+
+def smooth_samples(states: Iterable[JointState]) -> Samples:
+    """Return at most about 2000 rows, spread evenly over one recording."""
+    means = _bin_means(states)
+    if len(means) <= 3 * _EDGE or means[-1, 0] - means[0, 0] < _SHORTEST:
+        raise InputError(f"a calibration needs more than {_SHORTEST:g} s of motion")
+    smooth = gaussian_filter1d(means, _SMOOTHING, axis=0, mode="nearest")
+    position, velocity, slipping, torque = np.split(smooth[:, 1:], 4, axis=1)
+    acceleration = np.gradient(velocity, smooth[:, 0], axis=0)
+    kept = slice(_EDGE, -_EDGE, max(2, len(means) // _MOST_ROWS))
+    signals = position, velocity, acceleration, slipping, torque
+    return Samples(*(signal[kept].copy() for signal in signals))
 
 
 class Unknown(NamedTuple):
@@ -79,9 +124,8 @@ def _unknowns(arm: Arm) -> list[Unknown]:
 def _regression(arm: Arm, samples: Samples) -> tuple[Array, Array]:
     """Return Y, shaped (rows, n, unknowns), and the torque that the nominal model leaves."""
     motion = list(zip(samples.position, samples.velocity, samples.acceleration, strict=True))
-    links = np.array(
-        [pin.computeJointTorqueRegressor(arm.model, arm.data, *row).copy() for row in motion]
-    )
+    regressor = partial(pin.computeJointTorqueRegressor, arm.model, arm.data)
+    links = np.array([regressor(*row).copy() for row in motion])
     payload = links[:, :, -LINK_NUMBERS:] @ _payload_map(arm)
     causes = np.ones_like(samples.slip), samples.slip, samples.velocity
     losses = [cause[:, :, None] * np.eye(arm.dof) for cause in causes]

@@ -88,9 +88,7 @@ def fit_thresholds(seen: Replay, held_out_error: Array, settings: Settings) -> T
     per_speed = per_joint(given.speed_threshold, dof)
     fitted = np.zeros((dof, 3))
     for joint in range(dof):
-        causes = np.column_stack(
-            [np.ones(len(seen.speed)), seen.activity[:, joint], seen.speed[:, joint]]
-        )
+        causes = np.c_[np.ones(len(seen.speed)), seen.activity[:, joint], seen.speed[:, joint]]
         # The small extra cost decides for motion where the data cannot tell it from rest.
         cost = causes.mean(axis=0) + np.array([0.01, 1e-6, 1e-6])
         bounds = [(resting[joint], None), (0, None), (per_speed[joint], None)]
@@ -98,14 +96,8 @@ def fit_thresholds(seen: Replay, held_out_error: Array, settings: Settings) -> T
     fitted[:, 0] += MARGIN * held_out_error
     impact = np.maximum(per_joint(given.impact_threshold, dof), seen.jump)
     columns = np.minimum(np.vstack([fitted.T, impact]), _UNREACHABLE).round(3) + 0.0
-    at_rest, in_motion, for_speed, for_impact = map(tuple, columns.tolist())
-    return replace(
-        given,
-        torque_threshold=at_rest,
-        motion_threshold=in_motion,
-        speed_threshold=for_speed,
-        impact_threshold=for_impact,
-    )
+    names = "torque_threshold", "motion_threshold", "speed_threshold", "impact_threshold"
+    return replace(given, **dict(zip(names, columns.tolist(), strict=True)))
 
 
 def weakest_flange_forces(arm: Arm, seen: Replay, thresholds: ThresholdParameters) -> Array:
