@@ -3,8 +3,11 @@
 import numpy as np
 import pinocchio as pin
 
-from impact_control.sensing.corrections import CorrectionParameters
-from impact_control.sensing.parameters import ResidualParameters, ThresholdParameters
+from impact_control.sensing.parameters import (
+    CorrectionParameters,
+    ResidualParameters,
+    ThresholdParameters,
+)
 
 
 def narrowed(lower, upper, soft_lower, soft_upper):

@@ -27,6 +27,14 @@ def incoming(speed=0.66, x=0.57, mass=20.0, friction=0.0):
     return ObjectState(0.0, (x, -0.455 - 0.7 * speed, 0), (0, speed, 0), friction, mass)
 
 
+def peak_force(plan):
+    return np.linalg.norm(plan.table[:, columns.FORCE], axis=1).max()
+
+
+def contact_time(plan):
+    return plan.table[plan.table[:, columns.STAGE] == Stage.HALT, columns.TIME][0]
+
+
 def planned(state=None, **task):
     planner = HaltingPlanner(Settings(HaltingParameters(**task)), clock=lambda: 0.0)
     assert planner.replan(0.0, state or incoming(), HAND).status is Status.PLANNED
@@ -51,7 +59,7 @@ def test_plan_keeps_every_limit_between_its_knots(speed, bound):
     assert np.linalg.norm(velocity, axis=1).max() < task.hand_speed_limit
     assert np.linalg.norm(acceleration, axis=1).max() < 1.001 * task.hand_acceleration_limit
     assert (np.abs(force[:, 0]) <= task.hand_friction * force[:, 1] + 0.01).all()
-    assert force_floor(20, speed, 0.55) < plan.peak_force < bound
+    assert force_floor(20, speed, 0.55) < peak_force(plan) < bound
     assert force[:, 1].sum() * 0.001 == pytest.approx(20 * speed, rel=0.01)
     assert position[-1] - position[0] == pytest.approx(velocity.sum(axis=0) * 0.001, abs=1e-3)
     assert damping == pytest.approx(2 * np.sqrt(20 * stiffness), rel=0.01)
@@ -62,7 +70,7 @@ def test_plan_keeps_every_limit_between_its_knots(speed, bound):
     assert gap[stage < Stage.HALT].min() > -1e-4
     assert gap[closing][0] == pytest.approx(task.closing_gap, abs=5e-5)
     assert speed - velocity[closing, 1] == pytest.approx(task.closing_speed, abs=2e-4)
-    assert plan.contact_time == pytest.approx(times[closing][-1], abs=0.0011)
+    assert contact_time(plan) == pytest.approx(times[closing][-1], abs=0.0011)
 
 
 def test_more_room_softens_the_halt_while_the_push_stays_stiff():
@@ -108,23 +116,23 @@ def test_replan_equals_the_old_plan_until_its_deadline_and_then_parts_smoothly(t
             np.hstack(old.sample(moment)), abs=0.01
         )
         assert new.sample(moment).position == pytest.approx(old.sample(moment).position, abs=1e-5)
-    assert new.peak_force > 1.05 * old.peak_force
+    assert peak_force(new) > 1.05 * peak_force(old)
 
 
 def test_early_touch_starts_the_halt():
     planner = planned()
-    time = planner.plan.contact_time - 0.09
+    time = contact_time(planner.plan) - 0.09
     state = incoming().coast(time)
-    assert planner.replan(time, state, HAND, True).plan.contact_time == pytest.approx(time + 0.05)
+    assert contact_time(planner.replan(time, state, HAND, True).plan) == pytest.approx(time + 0.05)
 
 
 @pytest.mark.parametrize("error", [-0.0004, 0.0006])
 def test_closing_lasts_as_long_as_the_gap_needs(error):
     planner = planned()
-    due = planner.plan.contact_time
+    due = contact_time(planner.plan)
     state = incoming().coast(due - 0.1)
     state = replace(state, pose=state.pose - (0, error, 0))
-    delay = planner.replan(state.time, state, HAND).plan.contact_time - due
+    delay = contact_time(planner.replan(state.time, state, HAND).plan) - due
     assert delay == pytest.approx(error / HaltingParameters().closing_speed, abs=0.002)
 
 
@@ -167,7 +175,7 @@ def test_table_is_lossless_and_checked():
     plan = planned().plan
     copy = HaltingPlan(plan.table.tolist())
     assert np.array_equal(copy.table, plan.table) and not copy.table.flags.writeable
-    assert (copy.alphas, copy.contact_time) == (plan.alphas, plan.contact_time)
+    assert (copy.alphas, contact_time(copy)) == (plan.alphas, contact_time(plan))
     for table, cause in [
         (plan.table[:, 1:], "rows of 19"),
         (plan.table[::-1], "must not fall"),

@@ -13,9 +13,9 @@ from rosbags.typesys import Stores, get_typestore
 from sensing_support import as_table, csv_text, headings, synthetic_states
 from support import shipped
 
+from impact_control.analysis.contacts import Overview
 from impact_control.analysis.logs.options import LogOptions
 from impact_control.analysis.logs.reader import Log
-from impact_control.analysis.overview import Overview
 from impact_control.common.errors import InputError
 
 ARM = shipped("panda").arm

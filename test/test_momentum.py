@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from support import shipped, start_of
 
-from impact_control.sensing.corrections import CorrectionParameters
 from impact_control.sensing.momentum import MomentumObserver
+from impact_control.sensing.parameters import CorrectionParameters
 
 
 @pytest.mark.parametrize("jitter", [0.0, 0.8])

@@ -9,7 +9,7 @@ from support import VENDOR_URDFS
 
 from impact_control.model.records import Contact
 from impact_control.model.surface import sample_surface
-from impact_control.sensing.hint import Hint
+from impact_control.sensing.likelihood import Hint
 
 localisation = study("simulated_localisation")
 

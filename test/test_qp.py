@@ -13,7 +13,7 @@ from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.force_model import discrepancy
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.model.records import Command, JointState
-from impact_control.qp.limits.set_point import set_point_bounds, set_point_limit
+from impact_control.qp.limits.set_point import set_point_bounds
 from impact_control.qp.problem import Bounds, Constraint, Objective, Problem
 from impact_control.qp.quasistatic import next_equilibrium
 from impact_control.qp.solver import SolveError, solve
@@ -124,7 +124,7 @@ def test_the_discrepancy_stays_between_zero_and_one():
 def test_a_failed_solve_names_the_limit_at_fault():
     fine = Constraint("torque limit", np.ones((1, 2)), np.array([5.0]))
     impossible = Constraint("obstacle distance", np.ones((1, 2)), np.array([-5.0]))
-    box = set_point_limit(Bounds(-np.ones(2), np.ones(2)))
+    box = Bounds(-np.ones(2), np.ones(2)).on_variables("set-point limit")
     problem = Problem(2, [Objective(np.eye(2), np.ones(2))], [box, impossible, fine])
     with pytest.raises(SolveError, match="obstacle distance"):
         solve(problem)

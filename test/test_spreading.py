@@ -13,8 +13,8 @@ from impact_control.control.grab.intermediate import pressing_straight
 from impact_control.control.grab.pairing import StatePairing, aligned
 from impact_control.control.grab.team import Team
 from impact_control.model.records import JointState
-from impact_control.qp.limits.other_arm import OtherArmLimit
-from impact_control.qp.limits.pad import pad_limit
+from impact_control.qp.limits.distance import OtherArmLimit
+from impact_control.qp.limits.friction_cone import pad_limit
 from impact_control.qp.tasks.synchronisation import synchronisation_task
 from impact_control.reference.spreading.fields import ApproachField, CarryField
 from impact_control.reference.spreading.parameters import FieldParameters

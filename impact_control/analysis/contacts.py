@@ -1,13 +1,12 @@
 """Run the live sensing over recorded states, causally, and list what it finds."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from impact_control.analysis.overview import Overview
 from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.records import Contact, ContactEvent, JointState, Residual
@@ -15,6 +14,39 @@ from impact_control.sensing.suite import Sensing
 
 _IMPACT_RISE = 0.01  # s. A blow this soon after a push's onset is how that contact began.
 _CLEAR_MAJORITY = 0.7  # Of the votes. A link with fewer is ambiguous.
+_CAPACITY = 8192  # Rows.
+_MERGED = 4
+
+
+class Overview:
+    """Signals of any length in bounded memory, for plotting. Each stretch keeps its extremes."""
+
+    def __init__(self) -> None:
+        self._rows: list[list[float]] = []
+        self._pending: list[list[float]] = []
+        self._stretch = 2  # Samples for each two rows.
+
+    def add(self, time: float, values: Sequence[float]) -> None:
+        """Take one sample of all signals."""
+        self._pending.append([time, *values])
+        if len(self._pending) < self._stretch:
+            return
+        self._rows += self._pending if self._stretch == 2 else _extremes(np.array([self._pending]))
+        self._pending = []
+        if len(self._rows) == _CAPACITY:
+            self._rows = _extremes(np.reshape(self._rows, (_CAPACITY // _MERGED, _MERGED, -1)))
+            self._stretch *= 2
+
+    def arrays(self) -> tuple[Array, Array]:
+        """Return the times, and a column for each signal."""
+        rows = np.array(self._rows + self._pending)
+        return rows[:, 0], rows[:, 1:]
+
+
+def _extremes(stretches: Array) -> list[list[float]]:
+    """Reduce (stretches, rows, columns) to a row of minima and a row of maxima for each."""
+    pairs = np.stack([stretches.min(axis=1), stretches.max(axis=1)], axis=1)
+    return pairs.reshape(-1, stretches.shape[2]).tolist()
 
 
 @dataclass

@@ -21,7 +21,7 @@ from impact_control.reference.halting.planner import HaltingPlanner
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.cone_fit import CONE_EDGES, cone_faces
 from impact_control.sensing.likelihood import FORCE_RIDGE, ContactLikelihood
-from impact_control.sensing.particle_filter import FilterParameters
+from impact_control.sensing.parameters import FilterParameters
 from impact_control.sim.parameters import SceneParameters
 
 _PARTICLES = 500

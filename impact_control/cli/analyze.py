@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 
 from impact_control.cli import output
-from impact_control.cli.log_options import add_log_options, open_logs
+from impact_control.cli.options import add_log_options, open_logs
 from impact_control.common.extras import require
 
 EXAMPLES = """\

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from impact_control.cli import output
-from impact_control.cli.log_options import add_log_options, open_logs
+from impact_control.cli.options import add_log_options, open_logs
 from impact_control.common.errors import InputError
 
 EXAMPLES = """\

@@ -3,7 +3,6 @@
 import argparse
 
 from impact_control.cli import output
-from impact_control.cli.options import shorthand_layers
 from impact_control.common.errors import InputError
 from impact_control.common.resources import shipped_config, shipped_names
 
@@ -23,12 +22,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> int:
     """Check that the three go together, and write the file."""
-    from impact_control.configuration.layers import read_layer
+    from impact_control.configuration.layers import read_layer, shorthand_layers
     from impact_control.configuration.loading import load_configuration
     from impact_control.configuration.template import write_template
 
     of_task = set(read_layer(shipped_config("task", options.task)).values)
-    values = load_configuration(shorthand_layers(options), options.task).values()
+    values = load_configuration(shorthand_layers(vars(options), "--{name}"), options.task).values()
     if options.out.is_dir():
         raise InputError(f"{options.out}: is a folder")
     output.check_unused([options.out], options.overwrite)

@@ -126,15 +126,6 @@ def _solve_columns(matrix: Matrix, columns: MatrixOut) -> None:
         _substitute(root, columns[:, column])
 
 
-@kernel
-def invert(matrix: Matrix, inverse: MatrixOut) -> None:
-    """Write the inverse of a matrix that is symmetric and positive definite."""
-    for row in range(len(matrix)):
-        for column in range(len(matrix)):
-            inverse[row, column] = row == column
-    _solve_columns(matrix, inverse)
-
-
 def solve_positive(matrix: Array, right: Array) -> Array:
     """Solve a linear system whose matrix is symmetric and positive definite."""
     solution = right.copy()

@@ -5,9 +5,8 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from impact_control.common.errors import InputError, blame
 from impact_control.common.text import MEBIBYTE, open_text
@@ -18,8 +17,7 @@ _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")  # Not a spreadsheet's #DIV/0
 _UNIT = re.compile(r"(.*?)\s*(?:[\[(]\s*([^\d\])][^\])]*)[\])]|_(s|ms|us|ns|deg|rad|m|mm))")
 
 
-@dataclass(frozen=True)
-class Column:
+class Column(NamedTuple):
     """A heading such as `Time [ms]`, split into the name `time` and the unit `ms`."""
 
     heading: str
@@ -125,10 +123,9 @@ class Table:
         try:
             return _number(cells[index])
         except ValueError:
-            heading = self.columns[index].heading
-            raise InputError(
-                f"line {line}: '{cells[index][:40]}' in column '{heading}' is not a number"
-            ) from None
+            cell, heading = cells[index][:40], self.columns[index].heading
+            problem = f"'{cell}' in column '{heading}' is not a number"
+            raise InputError(f"line {line}: {problem}") from None
 
 
 @contextmanager

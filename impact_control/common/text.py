@@ -1,6 +1,5 @@
 """The one place where a user's bytes become text."""
 
-import codecs
 import gzip
 import io
 import json
@@ -14,24 +13,6 @@ from impact_control.common.errors import InputError
 
 MEBIBYTE = 1 << 20
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it starts with.
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-
-
-def _encoding(head: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if head.startswith(mark):
-            return encoding
-    if head[1:2] == head[3:4] == b"\0":
-        return "utf-16-le"
-    if head[0:1] == head[2:3] == b"\0":
-        return "utf-16-be"
-    return "utf-8-sig"
-
 
 @contextmanager
 def open_text(path: Path) -> Iterator[TextIO]:
@@ -43,7 +24,8 @@ def open_text(path: Path) -> Iterator[TextIO]:
     try:
         with path.open("rb") as raw:
             stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            yield io.TextIOWrapper(stream, _encoding(stream.peek(4)[:4]), errors="replace")
+            encoding = json.detect_encoding(stream.peek(4)[:4])  # By its mark, or its zero bytes.
+            yield io.TextIOWrapper(stream, encoding, errors="replace")
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path}: damaged gzip data ({error})") from None
     except OSError as error:

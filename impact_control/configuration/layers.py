@@ -21,6 +21,15 @@ FORMAT_VERSION = 1
 _OF_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
 _NOT_SETTINGS = (*_OF_ROS, "config", "auto_activate", "in_lockstep")
 
+_SHORTHANDS = {  # Options of the commands, and arguments of the launch files.
+    "robot": "arm.robot",
+    "urdf": "arm.urdf",
+    "driver": "driver.name",
+    "trajectory": "reference_generator.trajectory",
+    "seed": "scene.seed",
+    "record": "recorder.output",
+    "robot_ip": "franka.robot_ip",
+}
 _log = logging.getLogger(__name__)
 
 
@@ -42,6 +51,15 @@ def make_layer(source: str, values: Mapping[str, Any], folder: Path | None = Non
             if key in PATH_KEYS and checked[key]:
                 checked[key] = str(((folder or Path()) / Path(checked[key]).expanduser()).resolve())
     return Layer(source, checked)
+
+
+def shorthand_layers(given: Mapping[str, Any], spelling: str) -> list[Layer]:
+    """Return a layer for each option that stands for one key. `spelling` formats its source."""
+    return [
+        make_layer(spelling.format(name=name, value=given[name]), {key: given[name]})
+        for name, key in _SHORTHANDS.items()
+        if given.get(name) is not None
+    ]
 
 
 def parse_assignment(text: str) -> Layer:

@@ -26,18 +26,18 @@ from impact_control.reference.catching import CatchParameters
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
 from impact_control.reference.spreading.parameters import FieldParameters
-from impact_control.sensing.corrections import CorrectionParameters
 from impact_control.sensing.parameters import (
+    CorrectionParameters,
     DetectorParameters,
+    FilterParameters,
     ResidualParameters,
     ThresholdParameters,
 )
-from impact_control.sensing.particle_filter import FilterParameters
-from impact_control.sim.dialect import DialectParameters
 from impact_control.sim.hand import HandParameters
-from impact_control.sim.moving_object import MovingObjectParameters
 from impact_control.sim.parameters import (
     BoxSceneParameters,
+    DialectParameters,
+    MovingObjectParameters,
     PlantParameters,
     RunParameters,
     SceneParameters,

@@ -13,7 +13,7 @@ from impact_control.control.situation import LoadedContact
 from impact_control.model.arm import Arm
 from impact_control.model.records import Contact, Intent, JointState
 from impact_control.sensing.likelihood import FORCE_RIDGE
-from impact_control.sensing.particle_filter import FilterParameters
+from impact_control.sensing.parameters import FilterParameters
 
 _RELEASE_FRACTION = 0.5
 _SPLIT_INTERVAL = 0.0039  # s. The residual changes more slowly than that.

@@ -32,7 +32,6 @@ from impact_control.model.records import (
 )
 from impact_control.qp.acceleration import ArmLimits, allowed_speeds
 from impact_control.qp.limits.contact_force import contact_force_limit
-from impact_control.qp.limits.set_point import set_point_limit
 from impact_control.qp.problem import Affine, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 
@@ -165,7 +164,7 @@ class Envelope:
     def on_set_point(self, situation: Situation) -> tuple[list[Constraint], Prediction | None]:
         """Return the limits on the set-point's velocity, the force bound last, and its forecast."""
         self._is_carried, previous = True, situation.previous
-        limits = [set_point_limit(situation.set_point_bounds)]
+        limits = [situation.set_point_bounds.on_variables("set-point limit")]
         if self._set_point_guards.active:
             dynamics = self._dynamics.update(previous.set_point, situation.set_point_velocity)
             limits += self._set_point_guards.constraints(dynamics, allowed_speeds(dynamics))

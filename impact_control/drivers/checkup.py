@@ -1,22 +1,35 @@
 """Judge what was heard from a robot, and say how to mend each problem."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.signal import detrend
 
-from impact_control.common.parameters import Settings
+from impact_control.common.parameters import Array, Settings
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.states import BadStateError, StateReader
-from impact_control.drivers.torque_checks import Finding, check_filter, check_torques
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
+from impact_control.sensing.parameters import ResidualParameters
 
 _LOWEST_RATE = 150.0  # Hz
 _OURS = ("qp_controller", "watchdog", "recorder")
+_TOLERATED_TORQUE = 2.0  # Nm of sensor offsets and model error.
+_TELLING_GRAVITY = 5.0  # Nm. Below it, as in an upright arm, a sign cannot be seen.
+_TOLERATED_MASS = 0.3  # kg
+_LONGEST_FILTER = 0.02  # s. An impact is over in about half of that.
+_RESTING_SPEED = 0.05  # rad/s
+
+
+class Finding(NamedTuple):
+    """An observation. With a remedy it is a problem."""
+
+    text: str
+    remedy: str = ""
 
 
 class Endpoint(NamedTuple):
@@ -137,3 +150,105 @@ def _check_commands(heard: Heard, driver: DriverParameters) -> Iterator[Finding]
                 )
             else:
                 yield Finding(f"{end.node} listens on {topic}, with a QoS that matches")
+
+
+def check_torques(
+    states: Sequence[JointState], external: Array, arm: Arm, settings: Settings
+) -> Iterator[Finding]:
+    """Compare the measured torque with the model's gravity, and the robot's estimate with zero."""
+    driver, source = settings[DriverParameters], settings[ResidualParameters].source
+    if np.abs(np.mean([state.velocity for state in states], axis=0)).max() > _RESTING_SPEED:
+        yield Finding("the arm is moving, so its torques were not checked", "check again at rest")
+        return
+    position = states[len(states) // 2].position
+    if source == "robot" and not len(external):
+        yield Finding(
+            f"no external torque arrives on '{driver.external_torque_topic}'",
+            "start its broadcaster, or set driver.external_torque_topic and _field",
+        )
+    elif len(external) and (felt := np.abs(external.mean(axis=0)).max()) > _TOLERATED_TORQUE:
+        mass = _fit_mass(arm, position, -external.mean(axis=0))
+        yield Finding(
+            f"the robot itself feels {felt:.1f} Nm, like a payload error of {mass:+.2f} kg",
+            "let go of the arm, or correct the load data on the robot",
+        )
+    torques = [state.torque for state in states if state.torque is not None]
+    if torques:
+        yield from _check_gravity(np.mean(torques, axis=0), position, arm, driver)
+    elif source == "momentum":
+        remedy = "export the effort interface, or use source: robot"
+        yield Finding("the states hold no effort", remedy)
+
+
+def _fit_mass(arm: Arm, position: Array, excess: Array) -> float:
+    """Return the mass on the flange that best explains an excess of holding torque."""
+    jacobian = arm.point_jacobian(position, arm.dof, arm.flange.translation)
+    per_kilogram = -arm.model.gravity.linear @ jacobian
+    return float(per_kilogram @ excess / max(per_kilogram @ per_kilogram, 1.0))
+
+
+def _check_gravity(
+    measured: Array, position: Array, arm: Arm, driver: DriverParameters
+) -> Iterator[Finding]:
+    gravity = arm.gravity(position)
+    if np.abs(gravity).max() < _TELLING_GRAVITY:
+        yield Finding(
+            "gravity hardly loads this posture, so the torque sign and payload cannot be seen",
+            "bend the arm forward, and check again",
+        )
+        return
+    agreement = measured @ gravity / (gravity @ gravity)
+    if agreement < -0.3:
+        remedy = f"set driver.torque_sign to {-driver.torque_sign:.1f}"
+        yield Finding("the torque sign is inverted", remedy)
+        return
+    if agreement < 0.3:
+        yield Finding(
+            "the measured torque holds no gravity, so it comes from no sensor",
+            "use contact_estimator.source: robot, or for mock hardware none with driver.mock: true",
+        )
+        return
+    yield Finding("the torque sign agrees with gravity")
+    mass, worst = _fit_mass(arm, position, measured - gravity), np.abs(measured - gravity).max()
+    if abs(mass) > _TOLERATED_MASS:
+        total = arm.parameters.payload_mass + mass
+        remedy = (
+            f"set arm.payload_mass to {total:.2f}" if total >= 0 else "use a URDF without the tool"
+        )
+        yield Finding(f"the payload is wrong by about {mass:+.2f} kg", f"{remedy}, or calibrate")
+    elif worst > _TOLERATED_TORQUE:
+        remedy = "let go of the arm, or calibrate"
+        yield Finding(f"the torques are up to {worst:.1f} Nm off the model", remedy)
+    else:
+        yield Finding(f"the payload fits: the torques are within {worst:.2f} Nm of the model")
+
+
+def filter_time(samples: Array, period: float) -> float:
+    """Estimate the time constant of a low-pass from the noise that has passed it, in s.
+
+    White noise through a first-order filter has a correlation `exp(-period / time)` between
+    neighbouring samples.
+    """
+    noise = detrend(samples, axis=0)
+    correlation = np.median((noise[1:] * noise[:-1]).sum(axis=0) / ((noise**2).sum(axis=0) + 1e-18))
+    return float(-period / np.log(np.clip(correlation, 1e-9, 0.9999)))
+
+
+def check_filter(
+    states: Sequence[JointState], external: Array, settings: Settings
+) -> Iterator[Finding]:
+    """Look for a driver's filter on the torque that the estimator would use."""
+    samples = external
+    if settings[ResidualParameters].source != "robot":
+        samples = np.array([state.torque for state in states if state.torque is not None])
+    if len(samples) < 20:
+        return
+    lag = filter_time(samples, (states[-1].time - states[0].time) / (len(samples) - 1))
+    if lag <= _LONGEST_FILTER:
+        yield Finding("no filter hides impacts")
+    else:
+        yield Finding(
+            f"the torque seems filtered over about {1e3 * lag:.0f} ms, which hides impacts",
+            "shorten the driver's filter (lbr_fri_ros2_stack: external_torque_tau and "
+            "measured_torque_tau to 0.005)",
+        )

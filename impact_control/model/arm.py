@@ -2,7 +2,7 @@
 
 import copy
 import logging
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -14,11 +14,9 @@ from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.parameters import Array, per_joint
 from impact_control.common.resources import shipped_urdf
 from impact_control.common.text import read_text
-from impact_control.model.limits import JointLimits
 from impact_control.model.parameters import ArmParameters
-from impact_control.model.shapes import Shape, capsule_between
+from impact_control.model.shapes import Shape, capsule_between, read_shapes
 from impact_control.model.urdf import URDF_SIZE_LIMIT, Urdf
-from impact_control.model.urdf_shapes import read_shapes
 
 TOOL_FRAME = "tool point"
 """The name of our frame in `Arm.model`."""
@@ -27,6 +25,48 @@ _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 _STAND_IN_RADIUS = 0.06  # m
 
 _log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class JointLimits:
+    """Limits of each joint, in SI units. All but the positions are symmetric."""
+
+    lower: Array
+    upper: Array
+    velocity: Array
+    acceleration: Array
+    torque: Array
+    torque_rate: Array
+    envelope_gain: Array
+    envelope_offset: Array
+    margin: float
+
+    @cached_property
+    def soft_lower(self) -> Array:
+        """The lowest position that a plan or set-point may take."""
+        return self.lower + self.margin
+
+    @cached_property
+    def soft_upper(self) -> Array:
+        """The highest position that a plan or set-point may take."""
+        return self.upper - self.margin
+
+    @cached_property
+    def table(self) -> Array:
+        """What limits the motion, with a row for each joint, as kernels take it."""
+        stops = self.lower, self.upper, np.full_like(self.lower, self.margin)
+        envelope = self.envelope_gain, self.envelope_offset
+        return np.column_stack([*stops, self.velocity, self.acceleration, *envelope])
+
+    def velocity_range(self, position: Array) -> tuple[Array, Array]:
+        """Return the lowest and highest velocity allowed at a position, or at rows of them.
+
+        Towards a stop at distance d that is `min(v_max, max(0, sqrt(k d) - c))`, as on the FR3.
+        """
+        room = np.maximum([position - self.lower, self.upper - position], 0.0)
+        envelope = np.sqrt(self.envelope_gain * room) - self.envelope_offset
+        down, up = np.clip(envelope, 0.0, self.velocity)
+        return -down, up
 
 
 class Terms(NamedTuple):
@@ -49,10 +89,8 @@ class Arm:
     def __init__(self, parameters: ArmParameters, description: str = "") -> None:
         """Load the URDF that the parameters name, or else the text in `description`."""
         self.parameters = parameters
-        if description:
-            self.path = Path("robot_description")
-        else:
-            self.path = Path(parameters.urdf) if parameters.urdf else shipped_urdf(parameters.robot)
+        source = "robot_description" if description else parameters.urdf
+        self.path = Path(source) if source else shipped_urdf(parameters.robot)
         with blame(self.path):
             self.description = description or read_text(self.path, URDF_SIZE_LIMIT)
             self._urdf = Urdf(self.description)
@@ -70,8 +108,8 @@ class Arm:
         self._create_data()
 
     def _create_data(self) -> None:
-        self.data, self._terms = self.model.createData(), self.model.createData()
-        self._views = Terms(self._terms, self._terms.M, self._terms.nle, self._terms.g)
+        self.data, shared = self.model.createData(), self.model.createData()
+        self._terms = Terms(shared, shared.M, shared.nle, shared.g)
         self._terms_at, self._link_views = b"", list(self.data.oMi)
 
     def with_model(self, model: pin.Model) -> "Arm":
@@ -145,23 +183,17 @@ class Arm:
         robot = self.parameters.robot
         donor = Arm(ArmParameters(robot=robot)) if robot else None
         fits = donor is not None and self.has_axes_of(donor)
-        _log.warning(
-            "%s: no shapes or meshes found for links %s; %s stand in",
-            self.path,
-            ", ".join(map(str, links)),
-            f"those of the {robot}" if fits else "rough capsules",
-        )
+        text = "%s: no shapes or meshes found for links %s; %s stand in"
+        stand_ins = f"those of the {robot}" if fits else "rough capsules"
+        _log.warning(text, self.path, ", ".join(map(str, links)), stand_ins)
         zero = np.zeros(self.dof)
         if donor is None or not fits:
             ends = [placement.translation for placement in self.model.jointPlacements]
             ends.append(self.flange.translation)
             return [capsule_between(i, np.zeros(3), ends[i + 1], _STAND_IN_RADIUS) for i in links]
         change = {i: self.link_pose(zero, i).actInv(donor.link_pose(zero, i)) for i in links}
-        return [
-            replace(shape, placement=change[shape.link] * shape.placement)
-            for shape in donor.shapes
-            if shape.link in links
-        ]
+        lent = [shape for shape in donor.shapes if shape.link in links]
+        return [replace(shape, placement=change[shape.link] * shape.placement) for shape in lent]
 
     def has_axes_of(self, other: "Arm") -> bool:
         """Say whether two arms have the same joint axes, however their frames are laid out."""
@@ -219,9 +251,9 @@ class Arm:
         """
         state = position.tobytes() + velocity.tobytes()
         if state != self._terms_at:
-            pin.computeAllTerms(self.model, self._terms, position, velocity)
+            pin.computeAllTerms(self.model, self._terms.data, position, velocity)
             self._terms_at = state
-        return self._views
+        return self._terms
 
     def link_inertia(self, position: Array) -> Array:
         """Return M(q): the inertia that link-side torque sensors see."""

@@ -24,9 +24,8 @@ class Box(NamedTuple):
         excess = np.abs(local) - self.size / 2
         outside = np.maximum(excess, 0.0)
         length = np.linalg.norm(outside, axis=1, keepdims=True)
-        away = np.where(
-            length > 0, outside / np.maximum(length, 1e-12), np.eye(3)[excess.argmax(axis=1)]
-        )
+        through_face = np.eye(3)[excess.argmax(axis=1)]
+        away = np.where(length > 0, outside / np.maximum(length, 1e-12), through_face)
         distance = length[:, 0] + np.minimum(excess.max(axis=1), 0.0)
         return distance, np.copysign(away, local) @ self.pose.rotation.T
 

@@ -7,7 +7,7 @@ import pinocchio as pin
 
 from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import inner, invert
+from impact_control.common.small_matrices import identity, inner, solve_positive
 from impact_control.model.arm import Arm
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
@@ -70,8 +70,7 @@ class Dynamics:
 
     def __init__(self, arm: Arm) -> None:
         self.arm = arm
-        self.inertia, self._mobility = np.zeros((2, arm.dof, arm.dof))
-        self.coriolis = np.zeros(arm.dof)
+        self.inertia, self.coriolis = np.zeros((arm.dof, arm.dof)), np.zeros(arm.dof)
         self.update(np.zeros(arm.dof), np.zeros(arm.dof))
 
     def update(self, position: Array, velocity: Array) -> "Dynamics":
@@ -81,19 +80,10 @@ class Dynamics:
         data, links, bias, gravity = arm.terms(self.position, self.velocity)
         jacobian, twist = pin.getFrameJacobian(model, data, frame, _ALIGNED), np.empty(6)
         drift = pin.getFrameClassicalAcceleration(model, data, frame, _ALIGNED).vector
-        _complete(
-            arm.rotor_inertia,
-            links,
-            bias,
-            gravity,
-            jacobian,
-            self.velocity,
-            self.inertia,
-            self.coriolis,
-            twist,
-        )
+        given = arm.rotor_inertia, links, bias, gravity, jacobian, self.velocity
+        _complete(*given, self.inertia, self.coriolis, twist)
         self.tool = Motion(pin.updateFramePlacement(model, data, frame), twist, jacobian, drift)
-        self._is_inverted = False
+        self._mobility: Array | None = None
         return self
 
     @property
@@ -108,9 +98,8 @@ class Dynamics:
     @property
     def mobility(self) -> Array:
         """The inverse of the inertia."""
-        if not self._is_inverted:
-            invert(self.inertia, self._mobility)
-            self._is_inverted = True
+        if self._mobility is None:
+            self._mobility = solve_positive(self.inertia, identity(self.arm.dof))
         return self._mobility
 
     def frame(self, link: int, placement: pin.SE3) -> Motion:

@@ -26,10 +26,10 @@ def solve_pose(arm: Arm, target: pin.SE3, seed: Array) -> Array | None:
     lower, upper = arm.limits.soft_lower, arm.limits.soft_upper
     position = seed.copy()
     for _ in range(_ITERATIONS):
-        error = pose_error(target, arm.tool_pose(position))
+        pose, jacobian = arm.tool_pose_and_jacobian(position)
+        error = pose_error(target, pose)
         if np.abs(error).max() < _TOLERANCE:
             return position
-        jacobian = arm.tool_jacobian(position)
         step = _damped_step(jacobian, error)
         blocked = ((position <= lower) & (step < 0)) | ((position >= upper) & (step > 0))
         if blocked.any():
@@ -51,9 +51,8 @@ def reach(arm: Arm, seed: Array, position: Array, axis: Array | None = None) -> 
         rotation = pin.Quaternion.FromTwoVectors(rotation[:, 2].copy(), axis).matrix() @ rotation
     error, posture = pose_error(pin.SE3(rotation, position), start), seed
     for share in np.linspace(0.05, 1.0, 20):
-        step = pin.SE3(
-            pin.exp3(share * error[3:]) @ start.rotation, start.translation + share * error[:3]
-        )
+        turned = pin.exp3(share * error[3:]) @ start.rotation
+        step = pin.SE3(turned, start.translation + share * error[:3])
         if (following := solve_pose(arm, step, posture)) is None:
             return None
         posture = following

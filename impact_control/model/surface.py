@@ -1,7 +1,9 @@
-"""Evenly spread points on the arm's skin: the places where a contact can be."""
+"""The arm's skin: evenly spread points where a contact can be, and a few spheres around it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +18,7 @@ Indices = NDArray[np.intp]
 _OVERSAMPLING = 4
 _POSTURES = 5
 _CLEARANCE = 0.002  # m. Nothing reaches into a narrower gap.
+_PER_LINK, _SPACING = 4, 0.015  # Of the spheres: their number, and m between the points in them.
 
 
 @dataclass(frozen=True)
@@ -72,20 +75,45 @@ def reachable_surface(arm: Arm, spacing: float) -> Surface:
     return Surface(surface.links[~hidden], surface.points[~hidden], surface.normals[~hidden])
 
 
-def _scatter(triangles: Array, areas: Array, count: int) -> tuple[Array, Indices]:
-    """Return points spread uniformly over triangles, and the triangle of each."""
-    random = np.random.default_rng(0)
-    faces = random.choice(len(areas), count, p=areas / areas.sum())
-    return np.einsum("pk,pki->pi", random.dirichlet(np.ones(3), count), triangles[faces]), faces
-
-
 def _exposed_samples(shape: Shape, siblings: Sequence[Shape], spacing: float) -> Array:
     """Return rows of point and normal on a shape, without those buried in its siblings."""
     mesh = shape.triangles()
     count = int(_OVERSAMPLING * mesh.area / spacing**2) + 1
-    points, faces = _scatter(mesh.triangles, mesh.area_faces, count)
+    random, areas = np.random.default_rng(0), mesh.area_faces
+    faces = random.choice(len(areas), count, p=areas / areas.sum())  # Uniformly over the area.
+    points = np.einsum("pk,pki->pi", random.dirichlet(np.ones(3), count), mesh.triangles[faces])
     exposed = np.ones(count, dtype=bool)
     for other in siblings:
         if other is not shape:
             exposed &= other.distance(points) > -0.1 * spacing
     return np.hstack([points, mesh.face_normals[faces]])[exposed]
+
+
+class Spheres(NamedTuple):
+    """Centres in the frames of their links, and radii, in m."""
+
+    links: Indices
+    centers: Array
+    radii: Array
+
+    def places(self, link_poses: Array) -> Array:
+        """Return the centres in the base frame."""
+        return in_base(link_poses, self.links, self.centers)
+
+
+@lru_cache(maxsize=4)  # Each mode of a controller asks for the same.
+def enclosing_spheres(arm: Arm) -> Spheres:
+    """Cluster the skin of each link, and put a sphere around each cluster."""
+    from scipy.cluster.vq import kmeans2
+
+    surface = sample_surface(arm.shapes, _SPACING)
+    rows = []
+    for link in range(1, arm.dof + 1):
+        points = surface.points[surface.links == link]
+        seeds = points[np.linspace(0, len(points) - 1, _PER_LINK).astype(int)]
+        centers, labels = kmeans2(points, seeds, iter=20, minit="matrix")
+        for label in np.unique(labels):
+            reach = np.linalg.norm(points[labels == label] - centers[label], axis=1).max()
+            rows.append([link, *centers[label], reach + 0.3 * _SPACING])
+    table = np.array(rows)
+    return Spheres(table[:, 0].astype(np.intp), table[:, 1:4], table[:, 4])

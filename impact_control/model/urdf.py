@@ -16,7 +16,9 @@ from impact_control.common.text import MEBIBYTE
 URDF_SIZE_LIMIT = 4 * MEBIBYTE
 _LINK_LIMIT = 500
 _FLANGE_NAMES = (r"flange$", r"link_?(8|ee|ee_kuka)$", r"tool0$", r"(^|_)ee(_link)?$")
-_JOINT_TYPES = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
+_TURNING = ("revolute", "continuous")
+_JOINT_TYPES = (*_TURNING, "prismatic", "fixed", "floating", "planar")
+_LIMITS = ("lower", "upper", "velocity", "effort")
 
 
 def numbers(
@@ -135,9 +137,7 @@ class Urdf:
     def find_chain(self) -> list[str]:
         """Follow the revolute joints from the root until the tree ends or forks into fingers."""
         chain, link = [], self._root_link
-        while len(moving := self._rigid_group(link)[1]) == 1:
-            if moving[0].get("type") not in ("revolute", "continuous"):
-                break
+        while len(moving := self._rigid_group(link)[1]) == 1 and moving[0].get("type") in _TURNING:
             chain.append(moving[0].attrib["name"])
             link = _end(moving[0], "child")
         if len(chain) < 2:
@@ -180,19 +180,16 @@ class Urdf:
 
     @staticmethod
     def _axis_and_limit(joint: ET.Element) -> list[ET.Element]:
-        if joint.get("type") not in ("revolute", "continuous"):
+        if joint.get("type") not in _TURNING:
             raise InputError("the joints of the arm must be revolute")
         axes = joint.findall("axis")
         if axes and not numbers(axes[0], "xyz", 3).any():
             raise InputError("the axis is zero")
-        limit = copy.copy(joint.find("limit"))
-        if limit is None:
+        if (limit := copy.copy(joint.find("limit"))) is None:
             raise InputError("<limit> is missing")
         if joint.get("type") == "continuous":
             limit.attrib = {**limit.attrib, "lower": str(-math.tau), "upper": str(math.tau)}
-        lower, upper, velocity, effort = (
-            numbers(limit, name, 1)[0] for name in ("lower", "upper", "velocity", "effort")
-        )
+        lower, upper, velocity, effort = (numbers(limit, name, 1)[0] for name in _LIMITS)
         if lower >= upper or velocity < 0 or effort < 0:
             raise InputError("<limit> needs lower < upper, and no negative velocity or effort")
         return [*axes, limit]

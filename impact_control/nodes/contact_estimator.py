@@ -16,9 +16,9 @@ from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.transport import STREAM
 from impact_control.sensing.gate import ContactGate
-from impact_control.sensing.hint import Hint
-from impact_control.sensing.parameters import ResidualParameters
-from impact_control.sensing.particle_filter import ContactFilter, FilterParameters
+from impact_control.sensing.likelihood import Hint
+from impact_control.sensing.parameters import FilterParameters, ResidualParameters
+from impact_control.sensing.particle_filter import ContactFilter
 from impact_control.sensing.residual import ResidualEstimator
 
 _MARKER_INTERVAL = 0.05  # s

@@ -19,7 +19,7 @@ HORIZON = 0.04
 A limit one step ahead, as in (8), would ask for changes of torque that the rate limit forbids.
 """
 
-_JOINT_PENALTY = 1000.0
+_PENALTY = 1000.0  # On the joints' speed and position limits.
 
 
 @kernel
@@ -95,16 +95,14 @@ class ArmLimits:
         self._no_external, self._no_contact = np.zeros(dof), np.zeros((0, dof))
         self._bounds = np.zeros((3, 2 * dof))  # Of the two constraints, and then the speeds.
         self.speeds = Bounds(*self._bounds[2].reshape(2, dof))
-        self._on_speed = Constraint(
-            "joint speed limit", both_ways(dof), self._bounds[1], _JOINT_PENALTY
-        )
+        self._on_speed = Constraint("joint speed limit", both_ways(dof), self._bounds[1], _PENALTY)
         self._lay_out(dof, 0)
 
     def _lay_out(self, dof: int, forces: int) -> None:
         self._forces, matrix = forces, np.zeros((2 * dof, dof + forces))
-        self._on_torque = Constraint("torque limit", matrix, self._bounds[0])
         self.torque = Affine(matrix[:dof], np.zeros(dof))
-        self.constraints = self._on_torque, self._on_speed
+        self.constraints = Constraint("torque limit", matrix, self._bounds[0]), self._on_speed
+        self._written = matrix, self.torque.offset, self._bounds
 
     def update(
         self,
@@ -123,18 +121,6 @@ class ArmLimits:
         external = self._no_external if external is None else np.asarray(external, float)
         if len(contact) != self._forces:
             self._lay_out(dynamics.arm.dof, len(contact))
-        _rows(
-            dynamics.arm.limits.table,
-            dynamics.position,
-            dynamics.velocity,
-            dynamics.inertia,
-            dynamics.coriolis,
-            contact,
-            external,
-            torques.lower,
-            torques.upper,
-            self._on_torque.matrix,
-            self.torque.offset,
-            self._bounds,
-        )
+        motion = dynamics.position, dynamics.velocity, dynamics.inertia, dynamics.coriolis
+        _rows(dynamics.arm.limits.table, *motion, contact, external, *torques, *self._written)
         return self

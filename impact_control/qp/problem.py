@@ -91,10 +91,10 @@ class Bounds(NamedTuple):
         """Return the nearest values within the bounds."""
         return np.minimum(np.maximum(values, self.lower), self.upper)
 
-    def on_variables(self, name: str, penalty: float | None = None) -> "Constraint":
+    def on_variables(self, name: str) -> "Constraint":
         """Return the constraint that keeps the first variables themselves within these bounds."""
         bound = np.concatenate([self.upper, -self.lower]) + NARROWEST
-        return Constraint(name, both_ways(len(self.lower)), bound, penalty)
+        return Constraint(name, both_ways(len(self.lower)), bound)
 
 
 class Constraint(NamedTuple):
@@ -207,9 +207,8 @@ class Problem(NamedTuple):
     def build_relaxed(self) -> StandardForm:
         """Return the standard form with a further variable, a slack, for each soft row."""
         strict = self.build()
-        give = np.concatenate(
-            [np.full(len(c.bound), 1 / (c.penalty or np.inf)) for c in self.constraints]
-        )
+        gives = [np.full(len(c.bound), 1 / (c.penalty or np.inf)) for c in self.constraints]
+        give = np.concatenate(gives)
         slacks = np.diag(give)[give > 0]
         hessian = np.eye(self.size + len(slacks))
         hessian[: self.size, : self.size] = strict.hessian

@@ -68,9 +68,7 @@ def solve(problem: Problem, solver: str = "quadprog") -> Array:
         return solution[: problem.size]
     for suspect in reversed(problem.constraints):
         others = [constraint for constraint in problem.constraints if constraint is not suspect]
-        if (
-            others
-            and _attempt(problem._replace(constraints=others).build_relaxed(), solver) is not None
-        ):
+        without = problem._replace(constraints=others)
+        if others and _attempt(without.build_relaxed(), solver) is not None:
             raise SolveError(f"the QP failed: the {suspect.name} cannot be met")
     raise SolveError("the QP failed: its tasks or joint limits are ill-posed")

@@ -71,13 +71,9 @@ class Catcher:
         plan, force, hand = self._planner.plan, None, None
         felt = [r for r in self._residuals if abs(r.time - stamp) <= _FORCE_WINDOW / 2]
         if felt and plan is not None and Stage.CLOSE <= plan.sample(stamp).stage <= Stage.PUSH:
-            position, torque = (
-                felt[len(felt) // 2].position,
-                np.mean([r.torque for r in felt], axis=0),
-            )
-            force = np.linalg.lstsq(self._arm.tool_jacobian(position)[:3].T, torque, rcond=None)[0][
-                :2
-            ]
+            position = felt[len(felt) // 2].position
+            torque, rows = np.mean([r.torque for r in felt], 0), self._arm.tool_jacobian(position)
+            force = np.linalg.lstsq(rows[:3].T, torque, rcond=None)[0][:2]
             hand = self._arm.tool_pose(position).translation[:2]
         self._was_seen |= self._estimator.update(stamp, pose, force, hand)
 
@@ -85,12 +81,8 @@ class Catcher:
         """Return a new plan for the controller if one is due and found."""
         rate = self._parameters.replan_rate
         is_open_loop = rate == 0 and self._planner.plan is not None
-        if (
-            self.refusal
-            or is_open_loop
-            or not (self._was_seen and self._residuals)
-            or time < self._next_attempt
-        ):
+        is_informed = self._was_seen and self._residuals
+        if self.refusal or is_open_loop or not is_informed or time < self._next_attempt:
             return None
         self._next_attempt = time + 1.0 / (rate or 20.0) - 1e-6
         position = self._residuals[-1].position
@@ -107,8 +99,6 @@ class Catcher:
 
     def withdrawal(self, time: float, position: Array) -> Trajectory:
         """Return the move out of the object's way, or raise an InputError if there is none."""
-        times, offsets = (
-            np.array([self._parameters.withdraw_time]),
-            np.array([self._parameters.withdraw_offset]),
-        )
-        return self._generator.plan(PoseWaypoints(times, offsets, relative=True), time, position)
+        duration, offset = self._parameters.withdraw_time, self._parameters.withdraw_offset
+        away = PoseWaypoints(np.array([duration]), np.array([offset]), relative=True)
+        return self._generator.plan(away, time, position)

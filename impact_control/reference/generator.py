@@ -1,5 +1,6 @@
 """Turn waypoints into plans that the arm can follow."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +12,6 @@ from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
 from impact_control.model.arm import Arm
 from impact_control.model.inverse_kinematics import pose_error, solve_pose
-from impact_control.reference.feasibility import check_plan, check_positions
 from impact_control.reference.trajectory import Trajectory, monotone_slopes
 from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, Waypoints
 
@@ -19,6 +19,7 @@ _POSE_KNOT_SPACING = 0.05  # s between the inverse-kinematics knots of a pose tr
 _SHORTEST_APPROACH = 0.5  # s
 _CUBIC_PEAK_SPEED = 1.5  # Over the mean speed, from rest to rest.
 _SAME_PLACE = 1e-6
+_FRACTIONS = np.linspace(0.0, 1.0 - 1e-9, 13)  # Of each segment. A cubic's peak speed is at 1/2.
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,8 @@ class ReferenceGenerator:
         """Return the plan that comes to rest along the present direction of motion."""
         duration = max(float(np.abs(velocity / self._arm.limits.acceleration).max()) * 2.0, 0.05)
         positions = np.array([position, position + 0.5 * duration * velocity])
-        return Trajectory(
-            time, np.array([0.0, duration]), positions, np.array([velocity, 0 * velocity])
-        )
+        velocities = np.array([velocity, 0 * velocity])
+        return Trajectory(time, np.array([0.0, duration]), positions, velocities)
 
     def check_start(self, waypoints: JointWaypoints, position: Array) -> JointWaypoints:
         """Refuse waypoints that were planned from another place, as ros2_control's users expect.
@@ -90,9 +90,8 @@ class ReferenceGenerator:
             return waypoints
         # Fading the gap out over all waypoints keeps close ones from becoming a jerk.
         fade = 1.0 - waypoints.times[:, None] / waypoints.times[-1]
-        return replace(
-            waypoints, positions=waypoints.positions + fade * (position - waypoints.positions[0])
-        )
+        shift = fade * (position - waypoints.positions[0])
+        return replace(waypoints, positions=waypoints.positions + shift)
 
     def _joint_knots(self, waypoints: JointWaypoints, start: Array) -> tuple[Array, Array, Array]:
         if waypoints.positions.shape[1] != self._arm.dof:
@@ -154,9 +153,8 @@ def _in_base_frame(waypoints: PoseWaypoints, frame: pin.SE3, start: pin.SE3) -> 
         quaternions = np.tile(starting.as_quat(), (len(waypoints.times), 1))
     else:
         rotations = axes * Rotation.from_quat(waypoints.orientations)
-        quaternions = (
-            rotations * axes.inv() * starting if waypoints.relative else rotations
-        ).as_quat()
+        turned = rotations * axes.inv() * starting if waypoints.relative else rotations
+        quaternions = turned.as_quat()
     return np.hstack([origin + waypoints.positions @ frame.rotation.T, quaternions])
 
 
@@ -179,8 +177,42 @@ def _fade_in(plan: Trajectory, velocity: Array) -> Trajectory:
     zero = np.zeros_like(velocity)
     detour = CubicHermiteSpline([0.0, duration], [zero, zero], [velocity, zero])
     times = np.minimum(plan.times, duration)
-    return replace(
-        plan,
-        positions=plan.positions + detour(times),
-        velocities=plan.velocities + detour(times, 1),
-    )
+    positions, velocities = plan.positions + detour(times), plan.velocities + detour(times, 1)
+    return replace(plan, positions=positions, velocities=velocities)
+
+
+def check_positions(arm: Arm, times: Array, positions: Array, start: Array) -> None:
+    """Refuse positions beyond the limits. An arm that starts beyond one may come back."""
+    lower = np.minimum(arm.limits.soft_lower, start) - 1e-9
+    upper = np.maximum(arm.limits.soft_upper, start) + 1e-9
+    outside = np.argwhere((positions < lower) | (positions > upper))
+    if len(outside):
+        row, joint = outside[0]
+        hint = "; are these degrees?" if np.abs(positions).max() > math.tau else ""
+        raise InputError(
+            f"out of reach at {times[row]:.2f} s: {arm.joint_names[joint]} would be at "
+            f"{positions[row, joint]:.3f} rad, outside {lower[joint]:.3f} to {upper[joint]:.3f}"
+            + hint
+        )
+
+
+def check_plan(arm: Arm, plan: Trajectory, speed_fraction: float) -> None:
+    """Refuse a plan that is out of range or too fast, and say where and by how much."""
+    times = (plan.times[:-1, None] + np.diff(plan.times)[:, None] * _FRACTIONS).ravel()
+    positions, velocities, accelerations = (plan.spline(times, order) for order in range(3))
+    check_positions(arm, times, positions, plan.positions[0])
+    lowest, highest = arm.limits.velocity_range(positions)
+    allowed = speed_fraction * np.where(velocities < 0, -lowest, highest)
+    quickest = np.broadcast_to(arm.limits.acceleration, allowed.shape)
+    for needed, limit, unit, exponent in (
+        (np.abs(velocities), allowed, "rad/s", 1.0),
+        (np.abs(accelerations), quickest, "rad/s^2", 0.5),
+    ):
+        ratio = needed / np.maximum(limit, 1e-6)
+        if ratio.max() > 1.0:
+            row, joint = np.unravel_index(ratio.argmax(), ratio.shape)
+            raise InputError(
+                f"too fast at {times[row]:.2f} s: {arm.joint_names[joint]} would need "
+                f"{needed[row, joint]:.2f} {unit}, and {limit[row, joint]:.2f} is allowed; "
+                f"give it {math.ceil(10 * ratio.max() ** exponent) / 10:g} times as long"
+            )

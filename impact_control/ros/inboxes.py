@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rclpy.action import ActionServer
-from rclpy.callback_groups import CallbackGroup
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
@@ -26,17 +26,11 @@ _TURNS_PER_EVENT_CHECK = 250  # Such as the warning of a peer whose QoS does not
 _Take = Callable[[], list[tuple[Any, int]]]
 
 
-class _Unscheduled(CallbackGroup):
+class _Unscheduled(ReentrantCallbackGroup):
     """Keeps the executor away from its members."""
 
     def can_execute(self, entity: Any) -> bool:
         return False
-
-    def beginning_execution(self, entity: Any) -> bool:
-        return False
-
-    def ending_execution(self, entity: Any) -> None:
-        pass
 
 
 class Inbox(NamedTuple):

@@ -17,7 +17,7 @@ from impact_control.model.records import Command, JointState
 from impact_control.reference.halting.parameters import HaltingParameters
 from impact_control.scenarios.operator import START_TIME, Operator
 from impact_control.scenarios.setup import SimulatedRobot
-from impact_control.sensing.hint import Hint
+from impact_control.sensing.likelihood import Hint
 from impact_control.sim.parameters import RunParameters
 
 

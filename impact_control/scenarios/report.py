@@ -18,7 +18,7 @@ from impact_control.control.pressing import ForceParameters
 from impact_control.reference.spreading.parameters import FieldParameters
 from impact_control.scenarios.figures.box import EFFORT_TIME, BoxSignals
 from impact_control.sim.layout import fixed_boxes, true_bases, true_box
-from impact_control.sim.moving_object import MovingObjectParameters
+from impact_control.sim.parameters import MovingObjectParameters
 
 _IN_THE_TITLE = ("schema", "scenario", "robot", "variant")
 _BEFORE_PEAK, _AFTER_PEAK, _BEFORE_LANDING = 0.05, 0.2, 0.1  # s

@@ -15,9 +15,9 @@ from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.scenarios.preflight import first_posture, plan_from_start
-from impact_control.sim.dialect import DialectParameters, EmulatedDriver
+from impact_control.sim.dialect import EmulatedDriver
 from impact_control.sim.layout import start_postures
-from impact_control.sim.parameters import BoxSceneParameters
+from impact_control.sim.parameters import BoxSceneParameters, DialectParameters
 from impact_control.sim.simulator import Simulator
 
 _CYCLE_TIME = 3.0  # s

@@ -56,7 +56,9 @@ class ImpactDetector:
         if not (evidence.touching or self.in_contact):
             return []
         if not self.in_contact:
-            self._begin(previous, evidence, mode)
+            self._kind = "impact" if evidence.shock > 1 else "push"
+            self._expected, self._bouncing = mode in self._parameters.expected_in, True
+            self._impulse, self._torque_before = np.zeros_like(previous.torque), previous.torque
         period = max(residual.time - previous.time, 0.0)
         _integrate(previous.torque, residual.torque, period, self._impulse)
         name = self._advance(residual, evidence, previous)
@@ -69,12 +71,6 @@ class ImpactDetector:
         if name == "release":
             self._rising_since = math.inf
         return [ContactEvent(time, name, self._kind, self._expected, tuple(impulse.tolist()))]
-
-    def _begin(self, previous: Residual, evidence: Evidence, mode: str) -> None:
-        self._kind = "impact" if evidence.shock > 1 else "push"
-        self._expected = mode in self._parameters.expected_in
-        self._impulse, self._torque_before = np.zeros_like(previous.torque), previous.torque
-        self._bouncing = True
 
     def _advance(self, residual: Residual, evidence: Evidence, previous: Residual) -> str:
         """Return the name of the event at this sample, or ''."""

@@ -9,10 +9,7 @@ from impact_control.common.parameters import Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import Evidence, Residual
 from impact_control.sensing.offset import REST_SPEED
-from impact_control.sensing.parameters import (
-    DetectorParameters,
-    ThresholdParameters,
-)
+from impact_control.sensing.parameters import DetectorParameters, ThresholdParameters
 from impact_control.sensing.transients import Transients
 
 _STICTION_TIME = 2.0  # s, over which drift tracking takes up the friction left after a stop.
@@ -37,18 +34,18 @@ def _peaks(joints: Matrix, jump: Vector, velocity: Vector, residual: Vector) -> 
 
 @kernel
 def _weigh(
-    joints: MatrixOut,
     jump: Vector,
     roughness: Vector,
     velocity: Vector,
     gravity: Vector,
     residual: Vector,
-    roughness_share: float,
-    gravity_share: float,
+    joints: MatrixOut,
     period: float,
     touching: bool,
     speed: float,
     activity: float,
+    roughness_share: float,
+    gravity_share: float,
     thresholds: VectorOut,
 ) -> tuple[float, float, float, float]:
     """Write the thresholds. Return the level, the shock, and the new speed and activity."""
@@ -92,8 +89,8 @@ class ContactGate:
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self._arm = arm
-        self._parameters = parameters = settings[ThresholdParameters]
-        self._timing = settings[DetectorParameters]
+        parameters, self._timing = settings[ThresholdParameters], settings[DetectorParameters]
+        self._shares = parameters.roughness_share, parameters.gravity_share
         self._joints = joints = np.zeros((arm.dof, _ALLOWANCE + 1))
         joints[:, _AT_REST] = per_joint(parameters.torque_threshold, arm.dof)
         joints[:, _IN_MOTION] = per_joint(parameters.motion_threshold, arm.dof)
@@ -116,23 +113,11 @@ class ContactGate:
             self._joints[:, _ZEROED_GRAVITY] = gravity
         period, self._time = time - self._time, time
         self.period = period if 0 < period < _LONGEST_PERIOD else 0.0
-        self.transients.step(residual, self.period)
-        thresholds = np.empty(len(velocity))
-        level, shock, self.speed, self.activity = _weigh(
-            self._joints,
-            self.transients.jump,
-            self.transients.roughness,
-            velocity,
-            gravity,
-            residual.torque,
-            self._parameters.roughness_share,
-            self._parameters.gravity_share,
-            self.period,
-            self._touching,
-            self.speed,
-            self.activity,
-            thresholds,
-        )
+        transients, thresholds = self.transients, np.empty(len(velocity))
+        transients.step(residual, self.period)
+        sample = transients.jump, transients.roughness, velocity, gravity, residual.torque
+        past = self._joints, self.period, self._touching, self.speed, self.activity
+        level, shock, self.speed, self.activity = _weigh(*sample, *past, *self._shares, thresholds)
         self._touching = not zeroing and self._is_touching(level, shock)
         return Evidence(thresholds, level, shock, self.activity, self._touching)
 

@@ -25,6 +25,7 @@ FORCE_RIDGE = 30.0**-2
 """In 1/N^2. It keeps small the force components that no joint feels."""
 
 _USUAL_SLANT = 0.6  # Tangential over normal force.
+_WRONG_HINT = 1e-4  # The prior far from the hint, against 1 at it: clear torques overrule it.
 
 
 class Fits(NamedTuple):
@@ -123,3 +124,23 @@ class ContactLikelihood:
         fits = Fits(np.empty((count, 3)), np.empty(count), np.empty(count))
         _fit(linear, angular, whitening.dot(torque), candidates, *skin, self._force_scale, *fits)
         return fits
+
+
+class Hint(NamedTuple):
+    """A point that a camera or a skin suggested at a time, in a link's frame; 0 is the base."""
+
+    time: float
+    link: int
+    point: Array
+
+    def closeness(self, surface: Surface, link_poses: Array, radius: float) -> Array:
+        """Return `exp(-d^2 / (2 radius^2))` for each point of the skin, at its distance d."""
+        place = link_poses[self.link, :3, :3] @ self.point + link_poses[self.link, :3, 3]
+        in_links = np.einsum("lji,lj->li", link_poses[:, :3, :3], place - link_poses[:, :3, 3])
+        apart = surface.points - in_links[surface.links]
+        return np.exp(-0.5 * np.einsum("pi,pi->p", apart, apart) / radius**2)
+
+
+def hint_log_prior(closeness: Array) -> Array:
+    """Return the log of the prior that a hint puts on points."""
+    return np.log(closeness + _WRONG_HINT)

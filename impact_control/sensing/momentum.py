@@ -8,12 +8,8 @@ from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, 
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import inner, triple
 from impact_control.model.arm import Arm
-from impact_control.sensing.corrections import (
-    CorrectionParameters,
-    corrected_arm,
-    joint_losses,
-    lost_torque,
-)
+from impact_control.sensing.corrections import corrected_arm, lost_torque
+from impact_control.sensing.parameters import CorrectionParameters
 
 
 @kernel
@@ -63,7 +59,7 @@ class MomentumObserver:
 
     def __init__(self, arm: Arm, gain: float, corrections: CorrectionParameters) -> None:
         self._arm = corrected_arm(arm, corrections)
-        self._losses = joint_losses(corrections, arm.dof)
+        self._losses = corrections.joint_losses(arm.dof)
         self._smoothing = corrections.momentum_smoothing
         self._gain = gain
         self._time = math.inf
@@ -75,19 +71,8 @@ class MomentumObserver:
         """Take a sample with its measured torque. Return the residual in Nm, until the next."""
         arm, period, self._time = self._arm, max(time - self._time, 0.0), time
         blend = -math.expm1(-self._gain * period)
-        terms = arm.terms(position, velocity)
-        _observe(
-            terms.link_inertia,
-            arm.coriolis_matrix(position, velocity),
-            terms.gravity,
-            velocity,
-            torque,
-            self._losses,
-            period,
-            blend,
-            self._smoothing,
-            self._memory,
-            self._residual,
-        )
+        terms, coriolis = arm.terms(position, velocity), arm.coriolis_matrix(position, velocity)
+        sample = terms.link_inertia, coriolis, terms.gravity, velocity, torque, self._losses
+        _observe(*sample, period, blend, self._smoothing, self._memory, self._residual)
         self.rise += blend * (1.0 - self.rise)
         return self._residual

@@ -1,8 +1,17 @@
-"""The parameters of the external torque estimate."""
+"""The parameters of contact sensing."""
 
 from dataclasses import dataclass
 
-from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
+import numpy as np
+
+from impact_control.common.parameters import (
+    Array,
+    Parameters,
+    PerJoint,
+    parameter,
+    per_joint,
+    per_joint_parameter,
+)
 
 
 @dataclass(frozen=True)
@@ -83,3 +92,58 @@ class DetectorParameters(Parameters, section="impact_detector"):
         "The controller's modes in which a contact is expected.",
         shape="list",
     )
+
+
+@dataclass(frozen=True)
+class CorrectionParameters(Parameters, section="contact_estimator"):
+    """The errors of the model, as `impact-control calibrate` fits them."""
+
+    torque_offset: PerJoint = per_joint_parameter(
+        0.0, "What each torque sensor reads too much.", "Nm", (-100, 100)
+    )
+    coulomb_friction: PerJoint = per_joint_parameter(
+        0.0, "Dry friction that the torque sensors see.", "Nm", (0, 100)
+    )
+    viscous_friction: PerJoint = per_joint_parameter(
+        0.0, "Viscous friction that the torque sensors see.", "Nm s/rad", (0, 100)
+    )
+    momentum_smoothing: float = parameter(
+        0.0, "Low-pass against noisy velocities. The torques are not delayed.", "s", (0, 0.1)
+    )
+    inertia_corrections: tuple[float, ...] = parameter(
+        (),
+        "Added to each link in its frame, payload included: mass, first moment (3), and "
+        "Ixx, Ixy, Iyy, Ixz, Iyz, Izz.",
+        "kg, kg m, kg m^2",
+        (-100, 100),
+    )
+
+    def joint_losses(self, dof: int) -> Array:
+        """Return a row for each joint: its sensor's offset, its Coulomb and viscous friction."""
+        terms = self.torque_offset, self.coulomb_friction, self.viscous_friction
+        return np.column_stack([per_joint(term, dof) for term in terms])
+
+
+@dataclass(frozen=True)
+class FilterParameters(Parameters, section="contact_estimator"):
+    """How contacts are located."""
+
+    particles: int = parameter(500, "Particles for each contact.", "", (20, 20000))
+    filter_rate: float = parameter(100.0, "Highest rate of filter updates.", "Hz", (1, 2000))
+    surface_spacing: float = parameter(
+        0.01, "Distance between the candidate points on the arm's skin.", "m", (0.003, 0.05)
+    )
+    friction: float = parameter(
+        0.9, "The largest friction coefficient that a contact may have.", "", (0.01, 3)
+    )
+    force_scale: float = parameter(
+        15.0, "Scale of the heavy-tailed prior on a contact's force.", "N", (0.1, 1000)
+    )
+    torque_uncertainty: PerJoint = per_joint_parameter(
+        0.15, "Standard deviation of the residual's error in motion.", "Nm", (0.001, 10)
+    )
+    max_contacts: int = parameter(2, "The most contacts that are told apart.", "", (1, 2))
+    hint_radius: float = parameter(
+        0.02, "Standard deviation of a hinted contact point.", "m", (0.002, 1)
+    )
+    hint_timeout: float = parameter(0.5, "How long a hint counts.", "s", (0, 3600))

@@ -1,26 +1,18 @@
 """The contact particle filter, after Manuelli and Tedrake (2016)."""
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from impact_control.common.parameters import (
-    Array,
-    Parameters,
-    PerJoint,
-    Settings,
-    parameter,
-    per_joint,
-    per_joint_parameter,
-)
+from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import Contact, ContactSet, Residual
 from impact_control.model.surface import reachable_surface
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.gate import ContactGate
-from impact_control.sensing.hint import Hint, log_prior
-from impact_control.sensing.likelihood import ContactLikelihood
+from impact_control.sensing.likelihood import ContactLikelihood, Hint, hint_log_prior
+from impact_control.sensing.parameters import FilterParameters
 
 _MEMORY = 1.0  # s. A contact that returns sooner is taken for the same one.
 _SHAPE_ERROR = 0.006  # Of the whole residual: a point is some 3 mm off, on a lever of 0.5 m.
@@ -32,31 +24,6 @@ _PATIENCE = 0.04  # s for which one contact must fail before a second is sought.
 _RECALL = 0.3  # s. The first contact is taken from this long before, when it was still alone.
 _WEAKEST_SECOND = 2.0  # N
 _FORCE_FREEDOM = 0.3  # Of a contact's force: how far it may give way to the other contact.
-
-
-@dataclass(frozen=True)
-class FilterParameters(Parameters, section="contact_estimator"):
-    """How contacts are located."""
-
-    particles: int = parameter(500, "Particles for each contact.", "", (20, 20000))
-    filter_rate: float = parameter(100.0, "Highest rate of filter updates.", "Hz", (1, 2000))
-    surface_spacing: float = parameter(
-        0.01, "Distance between the candidate points on the arm's skin.", "m", (0.003, 0.05)
-    )
-    friction: float = parameter(
-        0.9, "The largest friction coefficient that a contact may have.", "", (0.01, 3)
-    )
-    force_scale: float = parameter(
-        15.0, "Scale of the heavy-tailed prior on a contact's force.", "N", (0.1, 1000)
-    )
-    torque_uncertainty: PerJoint = per_joint_parameter(
-        0.15, "Standard deviation of the residual's error in motion.", "Nm", (0.001, 10)
-    )
-    max_contacts: int = parameter(2, "The most contacts that are told apart.", "", (1, 2))
-    hint_radius: float = parameter(
-        0.02, "Standard deviation of a hinted contact point.", "m", (0.002, 1)
-    )
-    hint_timeout: float = parameter(0.5, "How long a hint counts.", "s", (0, 3600))
 
 
 class ContactFilter:
@@ -180,7 +147,7 @@ class ContactFilter:
         twists = self._arm.joint_twists(residual.position)
         fits = self._likelihood.fit(poses, twists, residual.torque, particles, whitening)
         if near is not None:
-            fits = fits._replace(log_evidence=fits.log_evidence + log_prior(near[particles]))
+            fits = fits._replace(log_evidence=fits.log_evidence + hint_log_prior(near[particles]))
         return cloud.update(fits, poses), float(fits.cost.min())
 
 

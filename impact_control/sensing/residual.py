@@ -7,11 +7,10 @@ from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState, Residual
-from impact_control.sensing.corrections import CorrectionParameters
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.momentum import MomentumObserver
 from impact_control.sensing.offset import REST_SPEED, OffsetTracker
-from impact_control.sensing.parameters import ResidualParameters
+from impact_control.sensing.parameters import CorrectionParameters, ResidualParameters
 
 
 class ResidualEstimator:

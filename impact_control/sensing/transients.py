@@ -9,9 +9,9 @@ from impact_control.common.parameters import Settings
 from impact_control.common.small_matrices import inner
 from impact_control.model.arm import Arm
 from impact_control.model.records import Residual
-from impact_control.sensing.corrections import CorrectionParameters, corrected_arm
+from impact_control.sensing.corrections import corrected_arm
 from impact_control.sensing.momentum import smoothed
-from impact_control.sensing.parameters import ResidualParameters
+from impact_control.sensing.parameters import CorrectionParameters, ResidualParameters
 
 _JUMP_TIME = 0.005  # s
 _SMOOTH_TIME = 0.05  # s. Acceleration that changes more slowly is taken as real.
@@ -87,16 +87,8 @@ class Transients:
 
     def step(self, residual: Residual, period: float) -> None:
         """Take a residual that came `period` s after the last; 0 starts afresh."""
-        _split(
-            self._arm.terms(residual.position, residual.velocity).link_inertia,
-            residual.velocity,
-            residual.torque,
-            period,
-            self._gain,
-            self._smoothing,
-            self._history >= 2,  # Two sound residuals give one torque, and two torques one jump.
-            self._memories,
-            self.jump,
-            self.roughness,
-        )
+        inertia = self._arm.terms(residual.position, residual.velocity).link_inertia
+        is_sound = self._history >= 2  # Two sound residuals give a torque, and two torques a jump.
+        sample = inertia, residual.velocity, residual.torque, period, self._gain, self._smoothing
+        _split(*sample, is_sound, self._memories, self.jump, self.roughness)
         self._history = self._history + 1 if period > 0 and not residual.zeroing else 0

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 import pinocchio as pin
@@ -10,7 +11,6 @@ from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.cell import CellParameters
 from impact_control.model.records import Command, Contact, JointState, SentCommand, Truth
-from impact_control.sim.imperfections import Imperfections
 from impact_control.sim.layout import true_bases
 from impact_control.sim.parameters import PlantParameters
 
@@ -18,6 +18,35 @@ _BRAKE_STIFFNESS = 2000.0  # Nm/rad for each kg m^2, with which it holds until t
 
 Motion = tuple[Array, Array]
 """Joint positions and velocities."""
+
+
+# Noise, offset and friction in Nm, each for the first four joints and for the wrist; then the
+# error of the masses. The uncalibrated levels are those of public recordings of a Panda; see
+# docs/simulation.md.
+_PRESETS = {
+    "calibrated": ([(0.1, 0.03), (0.1, 0.1), (0.1, 0.1)], 0.005),
+    "uncalibrated": ([(0.2, 0.06), (0.6, 0.35), (0.3, 0.25)], 0.03),
+}
+
+
+@dataclass(frozen=True)
+class Imperfections:
+    """Per joint: rms noise, sensor offset and Coulomb friction in Nm, and a mass factor."""
+
+    noise: Array
+    offset: Array
+    friction: Array
+    mass_scale: Array
+
+    @staticmethod
+    def draw(parameters: PlantParameters, dof: int, random: np.random.Generator) -> "Imperfections":
+        """Draw offsets and masses uniformly, up to the preset's levels."""
+        pairs, mass_error = _PRESETS[parameters.plant]
+        is_wrist = np.arange(dof) >= dof - 3
+        noise, offset, friction = (np.where(is_wrist, wrist, base) for base, wrist in pairs)
+        offset *= random.uniform(-1, 1, dof)
+        masses = 1.0 + mass_error * random.uniform(-1, 1, dof)
+        return Imperfections(parameters.noise_scale * noise, offset, friction, masses)
 
 
 class SimulatedArm:

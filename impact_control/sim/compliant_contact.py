@@ -32,12 +32,8 @@ def normal_force(depth: Array, rate: Array) -> tuple[Array, Array, Array]:
     depth = np.maximum(depth, 0.0)
     fading = np.exp(DAMPING / STIFFNESS * np.minimum(rate, 0.0))
     stiffness = STIFFNESS * fading + DAMPING * np.maximum(rate, 0.0)
-    hertz = depth**EXPONENT
-    return (
-        stiffness * hertz,
-        stiffness * EXPONENT * depth ** (EXPONENT - 1),
-        DAMPING * fading * hertz,
-    )
+    hertz, by_depth = depth**EXPONENT, stiffness * EXPONENT * depth ** (EXPONENT - 1)
+    return stiffness * hertz, by_depth, DAMPING * fading * hertz
 
 
 def friction_share(sliding: Array) -> tuple[Array, Array]:

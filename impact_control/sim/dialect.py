@@ -2,50 +2,17 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from impact_control.common.parameters import (
-    Array,
-    Parameters,
-    PerJoint,
-    parameter,
-    per_joint,
-    per_joint_parameter,
-)
+from impact_control.common.parameters import Array, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import Command
 from impact_control.sim.arm import SimulatedArm
+from impact_control.sim.parameters import DialectParameters
 
 _LWR_DEFAULTS = (0.0, 1000.0, 0.7, 0.0)  # Set-point, stiffness, damping ratio, torque.
-
-
-@dataclass(frozen=True)
-class DialectParameters(Parameters, section="scene"):
-    """What the simulated driver does. It is stated apart from `driver`, so as to test that."""
-
-    stiffness: PerJoint = per_joint_parameter(
-        0.0, "The robot's own joint stiffness. 0: `qp_controller.stiffness`.", "Nm/rad", (0, 50000)
-    )
-    damping: PerJoint = per_joint_parameter(
-        0.0, "The robot's own joint damping. 0: a ratio of 0.7.", "Nms/rad", (0, 1000)
-    )
-    set_point_filter_time: float = parameter(0.0, "Low-pass on the set-point.", "s", (0, 1))
-    torque_filter_time: float = parameter(0.0, "Low-pass on the measured torque.", "s", (0, 1))
-    external_filter_time: float = parameter(0.0, "Low-pass on the external torque.", "s", (0, 1))
-    velocity_filter_time: float = parameter(0.0, "Low-pass on the velocity.", "s", (0, 1))
-    velocity_source: str = parameter(
-        "sensor",
-        "The reported velocity: true, a difference of positions, or NaN.",
-        choices=("sensor", "difference", "none"),
-    )
-    torque_sign: float = parameter(1.0, "Multiplies the measured torque.", "", (-1, 1))
-    external_torque_sign: float = parameter(1.0, "Multiplies the external torque.", "", (-1, 1))
-    joint_order: str = parameter(
-        "chain", "The order of joints in a state.", choices=("chain", "alphabetical", "hashed")
-    )
 
 
 class Report(NamedTuple):
@@ -126,9 +93,8 @@ class EmulatedDriver:
                 self._received.get(index, [zero + default])[0]
                 for index, default in enumerate(_LWR_DEFAULTS)
             )
-            return Command(
-                set_point, stiffness, ratio * arm.damping(position, stiffness, 1.0), torque
-            )
+            damping = ratio * arm.damping(position, stiffness, 1.0)
+            return Command(set_point, stiffness, damping, torque)
         rows = self._received[0]
         if self._form == "impedance":
             return Command(*rows)

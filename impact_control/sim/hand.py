@@ -84,7 +84,7 @@ class Hand:
             if push.start <= time < push.end + RAMP_TIME:
                 if index not in self._grips:
                     self._grips[index] = self._choose_grip(push, position)
-                return self._press(push, *self._grips[index], time, position, velocity)
+                return self._press(index, time, position, velocity)
         return None
 
     def place(self, time: float, position: Array) -> Array | None:
@@ -103,25 +103,14 @@ class Hand:
         point = points[np.linalg.norm(points - np.median(points, axis=0), axis=1).argmin()]
         return point, pose.act(point)
 
-    def _press(
-        self,
-        push: Push,
-        point: Array,
-        first_touch: Array,
-        time: float,
-        position: Array,
-        velocity: Array,
-    ) -> Contact | None:
-        parameters = self._parameters
+    def _press(self, index: int, time: float, position: Array, velocity: Array) -> Contact | None:
+        push, (point, first_touch) = self._pushes[index], self._grips[index]
         place = self._arm.link_pose(position, push.link).act(point)
-        spring = parameters.hand_stiffness * (
-            push.travel(time) - push.direction @ (place - first_touch)
-        )
-        palm = push.direction * (push.travel(time + 1e-4) - push.travel(time)) / 1e-4
-        drag = parameters.hand_damping * (
-            palm - self._arm.point_jacobian(position, push.link, point) @ velocity
-        )
-        if spring <= 0:
+        depth = push.travel(time) - push.direction @ (place - first_touch)
+        if (spring := self._parameters.hand_stiffness * depth) <= 0:
             return None
+        palm = push.direction * (push.travel(time + 1e-4) - push.travel(time)) / 1e-4
+        skin = self._arm.point_jacobian(position, push.link, point) @ velocity
+        drag = self._parameters.hand_damping * (palm - skin)
         drag *= min(1.0, 0.5 * spring / max(float(np.linalg.norm(drag)), 1e-9))
         return Contact(push.link, point, spring * push.direction + drag)

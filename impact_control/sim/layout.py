@@ -17,6 +17,12 @@ from impact_control.sim.parameters import BoxSceneParameters, PlantParameters, S
 _TABLE_THICKNESS = 0.3  # m
 
 
+def draw_from(span: float | tuple[float, ...], random: np.random.Generator) -> float:
+    """Draw the value of a parameter that is one number or a range."""
+    low, high = np.broadcast_to(span, 2)
+    return float(low + (high - low) * random.random())
+
+
 def true_bases(settings: Settings) -> list[pin.SE3]:
     """Return the pose of each arm's base."""
     return settings[CellParameters].bases or [pin.SE3.Identity()]
@@ -41,8 +47,7 @@ def true_box(settings: Settings) -> Box:
     random = np.random.default_rng([settings[PlantParameters].seed, 7])
     offset = scene.box_scatter * random.uniform(-1, 1, 3)
     size_error = scene.box_size_scatter * random.choice([-1.0, 1.0], 3)
-    low, high = np.broadcast_to(scene.box_yaw, 2)
-    angle = low + (high - low) * random.random()
+    angle = draw_from(scene.box_yaw, random)
     position = np.add(expected.box_position, scene.box_offset or offset)
     size = np.add(expected.box_size, scene.box_size_error or size_error)
     if (size <= 0).any():

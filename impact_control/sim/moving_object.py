@@ -1,45 +1,18 @@
 """A heavy object that rolls across a table towards the arm, and the camera that tracks it."""
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
+import mujoco
 import numpy as np
 
-from impact_control.common.parameters import Array, Parameters, parameter
+from impact_control.common.parameters import Array
+from impact_control.model.cell import GRAVITY
 from impact_control.sim.camera import Camera, Sighting
+from impact_control.sim.parameters import MovingObjectParameters
 
-_GRAVITY = 9.81
-_HEIGHT = 0.05  # m of the bumper that the tool meets, at the tool's starting height.
 _STILL = 1e-3  # m/s, under which friction fades.
 _POSE_RATE = 100.0  # Hz
-
-
-@dataclass(frozen=True)
-class MovingObjectParameters(Parameters, section="scene"):
-    """A box that comes along +y towards where the tool starts."""
-
-    object_speed: float = parameter(
-        0.0, "Its speed on reaching that place. 0: there is no object.", "m/s", (0, 5)
-    )
-    object_mass: float = parameter(20.0, "Its true mass.", "kg", (0.1, 1000))
-    object_size: tuple[float, ...] = parameter((0.3, 0.3), "Its length and width.", "m", (0.02, 5))
-    object_arrival: float = parameter(2.5, "The robot time at which it does so.", "s", (0.5, 60))
-    object_offset: float = parameter(0.0, "Moves its path along x.", "m", (-5, 5))
-    object_scatter: float = parameter(
-        0.02, "The seed moves it further, by up to this.", "m", (0, 1)
-    )
-    rolling_friction: float = parameter(
-        0.005, "Its free deceleration over g. The seed varies it by 30 %.", "", (0, 0.3)
-    )
-    pose_noise: float = parameter(0.001, "Rms error of its tracked position.", "m", (0, 0.1))
-    pose_delay: float = parameter(0.01, "Until a tracked pose arrives.", "s", (0, 1))
-    tracking_ends: float = parameter(1e6, "The robot time at which poses stop.", "s", (0, 1e6))
-
-    @property
-    def extents(self) -> Array:
-        """Its edge lengths, in m."""
-        return np.array([*self.object_size, _HEIGHT])
 
 
 class MovingObject:
@@ -49,7 +22,7 @@ class MovingObject:
         """`meeting` is where the object's front would be at the arrival time."""
         self._parameters = parameters
         random = np.random.default_rng([seed, 4])
-        self._slowing = _GRAVITY * parameters.rolling_friction * random.uniform(0.7, 1.3)
+        self._slowing = -GRAVITY[2] * parameters.rolling_friction * random.uniform(0.7, 1.3)
         arrival, speed = parameters.object_arrival, parameters.object_speed
         aside = parameters.object_offset + parameters.object_scatter * random.uniform(-1, 1)
         run_up = speed * arrival + 0.5 * self._slowing * arrival**2 + parameters.object_size[1] / 2
@@ -61,8 +34,6 @@ class MovingObject:
 
     def add_to(self, spec: Any, contact: dict[str, Any]) -> None:
         """Add the body to a MuJoCo world."""
-        import mujoco  # Nodes read the parameters above without it.
-
         body = spec.worldbody.add_body(pos=[0.0, 0.0, self._height])
         for axis in np.eye(3)[:2]:
             body.add_joint(type=mujoco.mjtJoint.mjJNT_SLIDE, axis=axis)

@@ -19,6 +19,8 @@ from impact_control.model.boxes import BOX_FORMAT, read_boxes
 from impact_control.model.inverse_kinematics import reach
 from impact_control.model.parameters import Vector
 
+_BUMPER_HEIGHT = 0.05  # m of a moving object that the tool meets, at the tool's starting height.
+
 
 @dataclass(frozen=True)
 class SceneParameters(Parameters, section="scene"):
@@ -158,3 +160,56 @@ class RunParameters(Parameters, section="scene"):
     lockstep_timeout: float = parameter(
         5.0, "Wall time after which a silent node is no longer waited for.", "s", (0.1, 600)
     )
+
+
+@dataclass(frozen=True)
+class DialectParameters(Parameters, section="scene"):
+    """What the simulated driver does. It is stated apart from `driver`, so as to test that."""
+
+    stiffness: PerJoint = per_joint_parameter(
+        0.0, "The robot's own joint stiffness. 0: `qp_controller.stiffness`.", "Nm/rad", (0, 50000)
+    )
+    damping: PerJoint = per_joint_parameter(
+        0.0, "The robot's own joint damping. 0: a ratio of 0.7.", "Nms/rad", (0, 1000)
+    )
+    set_point_filter_time: float = parameter(0.0, "Low-pass on the set-point.", "s", (0, 1))
+    torque_filter_time: float = parameter(0.0, "Low-pass on the measured torque.", "s", (0, 1))
+    external_filter_time: float = parameter(0.0, "Low-pass on the external torque.", "s", (0, 1))
+    velocity_filter_time: float = parameter(0.0, "Low-pass on the velocity.", "s", (0, 1))
+    velocity_source: str = parameter(
+        "sensor",
+        "The reported velocity: true, a difference of positions, or NaN.",
+        choices=("sensor", "difference", "none"),
+    )
+    torque_sign: float = parameter(1.0, "Multiplies the measured torque.", "", (-1, 1))
+    external_torque_sign: float = parameter(1.0, "Multiplies the external torque.", "", (-1, 1))
+    joint_order: str = parameter(
+        "chain", "The order of joints in a state.", choices=("chain", "alphabetical", "hashed")
+    )
+
+
+@dataclass(frozen=True)
+class MovingObjectParameters(Parameters, section="scene"):
+    """A box that comes along +y towards where the tool starts."""
+
+    object_speed: float = parameter(
+        0.0, "Its speed on reaching that place. 0: there is no object.", "m/s", (0, 5)
+    )
+    object_mass: float = parameter(20.0, "Its true mass.", "kg", (0.1, 1000))
+    object_size: tuple[float, ...] = parameter((0.3, 0.3), "Its length and width.", "m", (0.02, 5))
+    object_arrival: float = parameter(2.5, "The robot time at which it does so.", "s", (0.5, 60))
+    object_offset: float = parameter(0.0, "Moves its path along x.", "m", (-5, 5))
+    object_scatter: float = parameter(
+        0.02, "The seed moves it further, by up to this.", "m", (0, 1)
+    )
+    rolling_friction: float = parameter(
+        0.005, "Its free deceleration over g. The seed varies it by 30 %.", "", (0, 0.3)
+    )
+    pose_noise: float = parameter(0.001, "Rms error of its tracked position.", "m", (0, 0.1))
+    pose_delay: float = parameter(0.01, "Until a tracked pose arrives.", "s", (0, 1))
+    tracking_ends: float = parameter(1e6, "The robot time at which poses stop.", "s", (0, 1e6))
+
+    @property
+    def extents(self) -> Array:
+        """Its edge lengths, in m."""
+        return np.array([*self.object_size, _BUMPER_HEIGHT])

@@ -10,11 +10,10 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.cell import GRAVITY, INWARD, BoxParameters, CellParameters, box_inertia
+from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.compliant_contact import Contacts, friction_share, implicit_step
-from impact_control.sim.imperfections import Imperfections
 from impact_control.sim.layout import true_box
 from impact_control.sim.parameters import BoxSceneParameters, SceneParameters
-from impact_control.sim.physics import Touch
 
 _SHORTEST_STEP = 1e-8  # s
 _SKIN = 0.002  # m. A point farther from a face than this is not looked at.
@@ -29,39 +28,33 @@ class PlanarPhysics:
     """
 
     def __init__(
-        self,
-        arm: Arm,
-        settings: Settings,
-        errors: Sequence[Imperfections],
-        postures: Array,
-        tick: float,
+        self, arm: Arm, settings: Settings, arms: Sequence[SimulatedArm], tick: float
     ) -> None:
         scene, cell = settings[BoxSceneParameters], settings[CellParameters]
         if np.any(scene.joint_flexibility):
             raise InputError("scene.joint_flexibility: the planar arms are rigid")
         if settings[SceneParameters].boxes:
             raise InputError("scene.boxes: the planar arms touch nothing but the box")
-        self._arm, self._tick, self._bases = arm, tick, cell.bases
-        self._models = [_scaled(arm.model, own.mass_scale) for own in errors]
-        self._data = arm.model.createData()
-        self._joint_friction = np.array([own.friction for own in errors])
+        self._arm, self._arms, self._tick, self._data = arm, arms, tick, arm.model.createData()
+        self._models = [_scaled(arm.model, own.errors.mass_scale) for own in arms]
+        self._joint_friction = np.array([own.errors.friction for own in arms])
         self._pad_ends = [np.array([side * cell.pad_radius, 0.0, 0.0]) for side in (-1, 1)]
         self._frictions = scene.pad_friction, settings[SceneParameters].friction
         self._table, self._size = true_box(settings)
         mass = settings[BoxParameters].box_mass
         self._box_mobility = np.diag(1 / np.array([mass, mass, box_inertia(mass, self._size)[1]]))
         (x, _, z), turn = self._table.translation, -pin.log3(self._table.rotation)[1]
-        self._position = np.r_[postures.ravel(), x, z, turn]
+        self._position = np.concatenate([*(own.state.position for own in arms), [x, z, turn]])
         self._velocity = np.zeros_like(self._position)
 
-    def advance(self, torques: Sequence[Array], push: Array | None) -> list[Touch]:
-        """Apply the torques for one tick, and return the mean contact forces in it."""
+    def advance(self, torques: Sequence[Array], push: Array | None) -> None:
+        """Apply the torques for one tick, and let the arms feel their mean contact forces."""
         total = np.array(torques)
         if push is not None:
             total[0] += push
-        return self._step(total, self._tick)
+        self._step(total, self._tick)
 
-    def _step(self, torques: Array, step: float) -> list[Touch]:
+    def _step(self, torques: Array, step: float) -> None:
         """Take one implicit step, or two halves of it where an impact is too sharp for that."""
         mobility, acceleration = self._free_motion(torques)
         contacts, on_pads = self._contacts()
@@ -70,16 +63,13 @@ class PlanarPhysics:
         if solution is None:
             if step < _SHORTEST_STEP:
                 raise RunError("the simulation became unstable")
-            return self._step(torques, step / 2) + self._step(torques, step / 2)
+            self._step(torques, step / 2)
+            return self._step(torques, step / 2)
         self._velocity, pressing, rubbing = solution
         self._position = self._position + step * self._velocity
         share, link = step / self._tick, self._arm.dof
-        return [
-            Touch(index, link, -share * (f_n * normal + f_t * tangent), place)
-            for (index, place, normal, tangent), f_n, f_t in zip(
-                on_pads, pressing, rubbing, strict=False
-            )
-        ]
+        for (own, place, normal, along), f_n, f_t in zip(on_pads, pressing, rubbing, strict=False):
+            own.feel(link, -share * (f_n * normal + f_t * along), place)
 
     def _free_motion(self, torques: Array) -> tuple[Array, Array]:
         positions, velocities = self.links()
@@ -89,28 +79,26 @@ class PlanarPhysics:
             inertia = pin.crba(model, self._data, q) + np.diag(self._arm.rotor_inertia)
             mobilities.append(np.linalg.inv(inertia))
             accelerations.append(mobilities[-1] @ (torque - pin.nle(model, self._data, q, v)))
-        falling = [0.0, GRAVITY[2], 0.0]
-        return block_diag(*mobilities, self._box_mobility), np.concatenate(
-            [*accelerations, falling]
-        )
+        accelerations.append([0.0, GRAVITY[2], 0.0])
+        return block_diag(*mobilities, self._box_mobility), np.concatenate(accelerations)
 
-    def _contacts(self) -> tuple[Contacts, list[tuple[int, Array, Array, Array]]]:
+    def _contacts(self) -> tuple[Contacts, list[tuple[SimulatedArm, Array, Array, Array]]]:
         """Return the near contacts, and of those on a pad the arm, place, normal and tangent."""
         arm, box, half = self._arm, self.box()[0], self._size / 2
         rows, on_pads, up = [], [], box.rotation[:, 2]
-        for index, (base, posture) in enumerate(zip(self._bases, self.links()[0], strict=True)):
-            pad = base * arm.tool_pose(posture)
+        for index, (own, posture) in enumerate(zip(self._arms, self.links()[0], strict=True)):
+            pad = own.base * arm.tool_pose(posture)
             overlaps = abs(box.actInv(pad.translation)[2]) < half[2] + self._pad_ends[1][0]
             for end in self._pad_ends:
                 place = pad.act(end)
                 depth = half[0] + INWARD[index] @ box.actInv(place)
                 if abs(depth) < _SKIN and overlaps:
                     jacobian = -self._box_jacobian(place)
-                    own = base.rotation @ arm.point_jacobian(posture, arm.dof, arm.tool.act(end))
-                    jacobian[:, index * arm.dof : (index + 1) * arm.dof] = own
+                    moved = arm.point_jacobian(posture, arm.dof, arm.tool.act(end))
+                    jacobian[:, index * arm.dof : (index + 1) * arm.dof] = own.base.rotation @ moved
                     inward = box.rotation @ INWARD[index]
                     rows.append((depth, inward @ jacobian, up @ jacobian, self._frictions[0]))
-                    on_pads.append((index, place, inward, up))
+                    on_pads.append((own, place, inward, up))
         along, _, above = self._table.rotation.T
         for side in (-1.0, 1.0):
             place = box.act(half * [side, 0.0, -1.0])

@@ -15,9 +15,13 @@ from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.camera import Camera, Sighting
 from impact_control.sim.hand import Hand, HandParameters
 from impact_control.sim.layout import start_postures
-from impact_control.sim.moving_object import MovingObject, MovingObjectParameters
-from impact_control.sim.parameters import BoxSceneParameters, PlantParameters, SceneParameters
-from impact_control.sim.physics import Physics
+from impact_control.sim.moving_object import MovingObject
+from impact_control.sim.parameters import (
+    BoxSceneParameters,
+    MovingObjectParameters,
+    PlantParameters,
+    SceneParameters,
+)
 from impact_control.sim.planar import PlanarPhysics
 from impact_control.sim.spatial import SpatialPhysics
 
@@ -28,7 +32,8 @@ _ELASTIC_TICK = 2e-4
 class Simulator:
     """One arm in a scene, or the arms of a cell with their box. Each step is one sample.
 
-    `state`, `truth`, `sent` and `errors` are those of the first arm.
+    `state`, `truth`, `sent` and `errors` are those of the first arm. Either physics has `advance`,
+    `motors`, `links` and `box`, with a row for each arm in its joint arrays.
 
     Attributes:
         box: The true state of a cell's box.
@@ -44,13 +49,9 @@ class Simulator:
         longest = _ELASTIC_TICK if settings[SceneParameters].elastic else _TICK
         self._ticks = math.ceil(self.period / longest - 1e-9)
         self._tick = self.period / self._ticks
-        postures = (
-            start_postures(arm, settings) if start is None else np.array(start, float, ndmin=2)
-        )
-        self.arms = [
-            SimulatedArm(arm, settings, index, posture, self._ticks)
-            for index, posture in enumerate(postures)
-        ]
+        start = start_postures(arm, settings) if start is None else start
+        postures = np.array(start, float, ndmin=2)
+        self.arms = [SimulatedArm(arm, settings, i, q, self._ticks) for i, q in enumerate(postures)]
         self.errors = self.arms[0].errors
 
         is_cell = bool(settings[CellParameters].arm_names)
@@ -61,10 +62,8 @@ class Simulator:
                 raise InputError("scene.object_speed: a cell has no moving object but its box")
             meeting = arm.tool_pose(postures[0]).translation - [0, arm.parameters.tool_radius, 0]
             self._object = MovingObject(settings[MovingObjectParameters], plant.seed, meeting)
-        parts = arm, settings, [own.errors for own in self.arms], postures, self._tick
-        self._physics: Physics = (
-            PlanarPhysics(*parts) if is_planar else SpatialPhysics(*parts, self._object)
-        )
+        parts = arm, settings, self.arms, self._tick
+        self._physics = PlanarPhysics(*parts) if is_planar else SpatialPhysics(*parts, self._object)
 
         hand = settings[HandParameters]
         self._hand = Hand(arm, hand) if hand.pushes else None
@@ -102,8 +101,7 @@ class Simulator:
         for _ in range(self._ticks):
             positions, velocities = self._physics.motors()
             torques = [own.drive(positions[i], velocities[i]) for i, own in enumerate(self.arms)]
-            for touch in self._physics.advance(torques, self._hand_torque()):
-                self.arms[touch.arm].feel(touch.link, touch.force, touch.place)
+            self._physics.advance(torques, self._hand_torque())
             self._tick_time += self._tick
         self._samples += 1
         self._measure()

@@ -11,10 +11,9 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.cell import CellParameters
-from impact_control.sim.imperfections import Imperfections
+from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.moving_object import MovingObject
 from impact_control.sim.parameters import BoxSceneParameters
-from impact_control.sim.physics import Touch
 from impact_control.sim.world import build_world
 
 _FLEXIBLE_TIMESTEP = 2.5e-4  # s
@@ -28,18 +27,18 @@ class SpatialPhysics:
         self,
         arm: Arm,
         settings: Settings,
-        errors: Sequence[Imperfections],
-        postures: Array,
+        arms: Sequence[SimulatedArm],
         tick: float,
         moving: MovingObject | None,
     ) -> None:
+        postures = np.array([own.state.position for own in arms])
         springs = per_joint(settings[BoxSceneParameters].joint_flexibility, arm.dof)
         if springs.any() and not springs.all():
             raise InputError("scene.joint_flexibility: give every joint a stiffness, or none")
-        self._dof, self._links, self._moving = arm.dof, postures.size, moving
+        self._dof, self._links, self._arms, self._moving = arm.dof, postures.size, arms, moving
         self._has_box = bool(settings[CellParameters].arm_names)
         self._substeps = math.ceil(tick / _FLEXIBLE_TIMESTEP - 1e-9) if springs.any() else 1
-        self._model = build_world(arm, settings, errors, springs, moving, tick / self._substeps)
+        self._model = build_world(arm, settings, arms, springs, moving, tick / self._substeps)
         self._data = data = mujoco.MjData(self._model)
         self._instability = data.warning[mujoco.mjtWarning.mjWARN_BADQACC]
         shape = (*postures.shape, 2 if springs.any() else 1)
@@ -53,32 +52,34 @@ class SpatialPhysics:
         if moving is not None:
             moving.launch(data)
         mujoco.mj_forward(self._model, data)
-        if self._touches() or (data.contact.dist < -_RESTING_DEPTH).any():
+        if self._report_contacts() or (data.contact.dist < -_RESTING_DEPTH).any():
             raise InputError(
                 "an arm or the box starts inside something; check scene.box_offset and scene.boxes"
                 if self._has_box
                 else "the arm starts inside an obstacle; check scene.obstacle_offset"
             )
 
-    def advance(self, torques: Sequence[Array], push: Array | None) -> list[Touch]:
-        """Apply the torques for one tick, and return the mean contact forces in it."""
+    def advance(self, torques: Sequence[Array], push: Array | None) -> None:
+        """Apply the motors' torques for one tick, and let the arms feel their mean contact forces.
+
+        `push` is a further torque from outside, on the links of the first arm.
+        """
         self._torque.fill(0.0)
         self._torque[..., 0] = torques
         if push is not None:
             self._torque[0] += push[:, None]  # It acts on the link, and so on both hinges.
         if self._moving is not None:
             self._moving.apply_friction()
-        touches = []
         for _ in range(self._substeps):
             mujoco.mj_step(self._model, self._data)
             if self._data.ncon:
-                touches += self._touches()
+                self._report_contacts()
         if self._instability.number:
             raise RunError("the simulation became unstable")
-        return touches
 
-    def _touches(self) -> list[Touch]:
-        contacts, wrench, touches = self._data.contact, np.zeros(6), []
+    def _report_contacts(self) -> bool:
+        """Let the arms feel their contacts, and say whether they have any."""
+        contacts, wrench, is_touched = self._data.contact, np.zeros(6), False
         frames, places = contacts.frame, contacts.pos.copy()  # Iterating over it is very slow.
         for index, bodies in enumerate(self._model.geom_bodyid[contacts.geom].tolist()):
             for sign, body in zip((-1, 1), bodies, strict=True):
@@ -86,17 +87,16 @@ class SpatialPhysics:
                     mujoco.mj_contactForce(self._model, self._data, index, wrench)
                     force = wrench[:3] @ frames[index].reshape(3, 3)  # Acts on the second body.
                     arm, link = divmod(body - 1, self._dof)
-                    touches.append(
-                        Touch(arm, link + 1, sign / self._substeps * force, places[index])
-                    )
-        return touches
+                    self._arms[arm].feel(link + 1, sign / self._substeps * force, places[index])
+                    is_touched = True
+        return is_touched
 
     def motors(self) -> tuple[Array, Array]:
         """Return the positions and velocities that the encoders see."""
         return self._position[..., 0].copy(), self._velocity[..., 0].copy()
 
     def links(self) -> tuple[Array, Array]:
-        """Return those of the links."""
+        """Return those of the links, which differ if the joints are flexible."""
         return self._position.sum(axis=2), self._velocity.sum(axis=2)
 
     def box(self) -> tuple[pin.SE3, Array] | None:

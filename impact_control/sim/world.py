@@ -12,8 +12,8 @@ from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters
 from impact_control.model.shapes import Shape
-from impact_control.sim.imperfections import Imperfections
-from impact_control.sim.layout import fixed_boxes, true_bases, true_box
+from impact_control.sim.arm import Imperfections, SimulatedArm
+from impact_control.sim.layout import draw_from, fixed_boxes, true_box
 from impact_control.sim.moving_object import MovingObject
 from impact_control.sim.parameters import BoxSceneParameters, PlantParameters, SceneParameters
 
@@ -31,7 +31,7 @@ _CUBOID = mujoco.mjtGeom.mjGEOM_BOX
 def build_world(
     arm: Arm,
     settings: Settings,
-    errors: Sequence[Imperfections],
+    arms: Sequence[SimulatedArm],
     springs: Array,
     moving: MovingObject | None,
     timestep: float,
@@ -43,16 +43,16 @@ def build_world(
     cell = settings[CellParameters]
     gravity = GRAVITY if cell.arm_names else arm.model.gravity.linear
     spec = _new_world(gravity, timestep)
-    for index, base in enumerate(true_bases(settings)):
+    for index, robot in enumerate(arms):
         own = _new_world(gravity, timestep)
-        _add_links(own, arm, errors[index])
+        _add_links(own, arm, robot.errors)
         if cell.arm_names:
             _add_pad(own.bodies[arm.dof], arm, cell.pad_radius)
         for geom in own.geoms:
             geom.contype, geom.conaffinity = 1 << index, index
         if springs.any():
             _add_springs(own, arm, springs)
-        spec.attach(own, prefix=f"{index}/", frame=spec.worldbody.add_frame(**_placed(base)))
+        spec.attach(own, prefix=f"{index}/", frame=spec.worldbody.add_frame(**_placed(robot.base)))
     contact = _contact_properties(settings[SceneParameters], settings[PlantParameters].seed)
     fixed = contact | {"conaffinity": _BOX_BIT | _ARM_BITS, "priority": 2}
     for pose, size in fixed_boxes(arm, settings):
@@ -118,12 +118,6 @@ def _add_shape(spec: Any, body: Any, shape: Shape) -> None:
         spec.add_mesh(name=geom.meshname, uservert=shape.mesh.convex_hull.vertices.ravel())
 
 
-def _restitution(scene: SceneParameters, seed: int) -> float:
-    """Return the restitution of elastic contacts."""
-    low, high = np.broadcast_to(scene.restitution, 2)
-    return float(low + (high - low) * np.random.default_rng([seed, 2]).random())
-
-
 def _damping_ratio(restitution: float) -> float:
     """Invert a one-sided spring-damper's restitution, `exp(-2 z acos(z) / sqrt(1 - z^2))`."""
     ratios = np.linspace(0.0, _HIGHEST_DAMPING_RATIO, 600) + 1e-4
@@ -135,17 +129,13 @@ def _damping_ratio(restitution: float) -> float:
 def _contact_properties(scene: SceneParameters, seed: int) -> dict[str, Any]:
     """Return the attributes of a geom that an arm can touch. Its values are the contact's."""
     if scene.elastic:
-        damping = 2 * _ELASTIC_FREQUENCY * _damping_ratio(_restitution(scene, seed))
+        restitution = draw_from(scene.restitution, np.random.default_rng([seed, 2]))
+        damping = 2 * _ELASTIC_FREQUENCY * _damping_ratio(restitution)
         law = {"solref": [-(_ELASTIC_FREQUENCY**2), -damping], "solimp": [0.99, 0.99, 1e-3, 0.5, 2]}
     else:
         law = {"solref": [_CONTACT_TIME, 1.0], "solimp": [0.0, 0.95, _CONTACT_DEPTH, 0.5, 2.0]}
-    return {
-        "contype": 0,
-        "conaffinity": _ARM_BITS,
-        "priority": 1,
-        "friction": [scene.friction, 0, 0],
-        **law,
-    }
+    masks = {"contype": 0, "conaffinity": _ARM_BITS}
+    return {**masks, **law, "priority": 1, "friction": [scene.friction, 0, 0]}
 
 
 def _add_pad(body: Any, arm: Arm, radius: float) -> None:

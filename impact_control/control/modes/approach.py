@@ -9,8 +9,8 @@ from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Motion
 from impact_control.model.records import Command
 from impact_control.qp.problem import Affine
+from impact_control.qp.tasks.position import twist_rate_task
 from impact_control.qp.tasks.synchronisation import synchronisation_task
-from impact_control.qp.tasks.twist import twist_rate_task
 from impact_control.reference.spreading.fields import Field, smoothstep
 
 

@@ -16,9 +16,9 @@ from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.control.situation import Situation
 from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters
 from impact_control.model.records import Command, Intent
-from impact_control.model.spheres import enclosing_spheres
+from impact_control.model.surface import enclosing_spheres
 from impact_control.qp.acceleration import on_acceleration
-from impact_control.qp.limits.other_arm import OtherArmLimit
+from impact_control.qp.limits.distance import OtherArmLimit
 from impact_control.qp.problem import Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 from impact_control.qp.tasks.posture import posture_task

@@ -12,7 +12,7 @@ from impact_control.control.situation import Situation
 from impact_control.model.cell import GRAVITY, BoxParameters
 from impact_control.model.records import Command
 from impact_control.qp.problem import Affine, Objective
-from impact_control.qp.tasks.twist import twist_rate_task
+from impact_control.qp.tasks.position import twist_rate_task
 from impact_control.reference.spreading.fields import CarryField, SetDownField
 
 _CONTACT_WEIGHTS = (3000.0, 120.0)  # Linear and angular. They stand for the equalities (3.61).

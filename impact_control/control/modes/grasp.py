@@ -9,7 +9,7 @@ from impact_control.common.parameters import Array, Settings
 from impact_control.common.small_matrices import identity
 from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters, box_inertia
-from impact_control.qp.limits.pad import pad_limit
+from impact_control.qp.limits.friction_cone import pad_limit
 from impact_control.qp.problem import Affine, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 

@@ -9,7 +9,7 @@ from impact_control.control.situation import Situation
 from impact_control.model.inverse_kinematics import pose_error
 from impact_control.model.records import Command
 from impact_control.qp.problem import Affine
-from impact_control.qp.tasks.twist import twist_rate_task
+from impact_control.qp.tasks.position import twist_rate_task
 
 _PATIENCE = 3.0  # How many times `overreach` a reference may go into the box.
 _DAMPED = 1e-4 * np.eye(6)  # Keeps the inverse Jacobian finite near a singularity.

@@ -51,10 +51,8 @@ def _rows(
         for other in range(dof):
             after = (joint == other) + jump[joint] * rebound * matrix[0, other]
             matrix[1 + joint, other], matrix[1 + dof + joint, other] = after, -after
-        bound[1 + joint], bound[1 + dof + joint] = (
-            upper[joint] + NARROWEST,
-            NARROWEST - lower[joint],
-        )
+        bound[1 + joint] = upper[joint] + NARROWEST
+        bound[1 + dof + joint] = NARROWEST - lower[joint]
     if on_acceleration:
         headroom(matrix, velocity, bound)
     return inner(matrix[0], velocity)
@@ -83,17 +81,14 @@ class ImpactLimit:
         self.model, self.restitution, self.duration = model, restitution, duration
         self.torque_bound, dof = torque_bound, len(torque_bound)
         self._impulse_bound = duration * torque_bound
-        self._matrix = matrix = np.zeros((1 + 2 * dof, dof))
-        self._bound = bound = np.zeros(1 + 2 * dof)
+        self._written = matrix, bound = np.zeros((1 + 2 * dof, dof)), np.zeros(1 + 2 * dof)
         self._on_torque = Constraint("impulsive torque limit", matrix[:1], bound[:1], _PENALTY)
         self._on_speed = Constraint("post-impact velocity limit", matrix[1:], bound[1:], _PENALTY)
 
     def load_per_speed(self, dynamics: Dynamics, point: Motion, normal: Array) -> float:
         """Return the largest impulsive torque over its bound, for 1 m/s of approach."""
-        impulse = self.model(dynamics, point, normal).impulse
-        return (1.0 + self.restitution) * _largest_share(
-            impulse, point.jacobian, self._impulse_bound
-        )
+        impulse, rebound = self.model(dynamics, point, normal).impulse, 1.0 + self.restitution
+        return rebound * _largest_share(impulse, point.jacobian, self._impulse_bound)
 
     def constraints(
         self,
@@ -109,21 +104,9 @@ class ImpactLimit:
         At a `distance` in m from any impact, there is room to brake.
         """
         impulse, jump = self.model(dynamics, point, normal)
-        speed = _rows(
-            point.jacobian,
-            normal,
-            impulse,
-            jump,
-            1.0 + self.restitution,
-            self._impulse_bound,
-            distance,
-            speeds.lower,
-            speeds.upper,
-            dynamics.velocity,
-            on_acceleration,
-            self._matrix,
-            self._bound,
-        )
+        impact = point.jacobian, normal, impulse, jump, 1.0 + self.restitution
+        limits = self._impulse_bound, distance, speeds.lower, speeds.upper
+        speed = _rows(*impact, *limits, dynamics.velocity, on_acceleration, *self._written)
         if distance <= 0 and speed >= 0:
             return [self._on_torque, self._on_speed]
         return [self._on_torque]

@@ -7,8 +7,8 @@ import numpy as np
 from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import clamp
-from impact_control.model.limits import JointLimits
-from impact_control.qp.problem import Bounds, Constraint, narrowed
+from impact_control.model.arm import JointLimits
+from impact_control.qp.problem import Bounds, narrowed
 
 RETURN_SPEED = 0.1
 """The speed in rad/s at which a joint beyond its limit is led back."""
@@ -59,9 +59,8 @@ def _set_point_ranges(
     for joint in range(len(limits)):
         change = acceleration[joint] * period
         slowest, fastest = speed_range(limits[joint], set_point[joint], period)
-        lower[joint], upper[joint] = narrowed(
-            velocity[joint] - change, velocity[joint] + change, slowest, fastest
-        )
+        low, high = velocity[joint] - change, velocity[joint] + change
+        lower[joint], upper[joint] = narrowed(low, high, slowest, fastest)
 
 
 def set_point_bounds(
@@ -74,8 +73,3 @@ def set_point_bounds(
     lower, upper = np.empty(len(set_point)), np.empty(len(set_point))
     _set_point_ranges(limits.table, limits.acceleration, set_point, velocity, period, lower, upper)
     return Bounds(lower, upper)
-
-
-def set_point_limit(bounds: Bounds) -> Constraint:
-    """Return those bounds as a hard constraint."""
-    return bounds.on_variables("set-point limit")

@@ -24,28 +24,26 @@ POSTURE_GAINS = 25.0, 10.0, 1e-4
 @kernel
 def _rows(
     anchor: Matrix,
+    axes: Matrix,
+    stretch: float,
+    orientation_weight: float,
     pose: Matrix,
     twist: Vector,
     jacobian: Matrix,
     drift: Vector,
-    axes: Matrix,
-    stretch: float,
-    orientation_weight: float,
     inertia: Matrix,
     posture: Vector,
     position: Vector,
     velocity: Vector,
     rows: MatrixOut,
 ) -> None:
-    turning, resting = len(axes), len(axes) + 3
+    turning, resting = rows[len(axes) :], rows[len(axes) + 3 :]
     x, y, z = plus(triple(anchor.T, 3), triple(pose.T, 3), -1.0)
     error = clamp(x, -stretch, stretch), clamp(y, -stretch, stretch), clamp(z, -stretch, stretch)
     acceleration_rows(jacobian, drift, feedback(error, twist, TOOL_STIFFNESS), axes, rows)
     turn, spin = turn_between(anchor, pose), twist[3:]
-    orientation_rows(
-        jacobian, drift, turn, spin, TOOL_STIFFNESS, orientation_weight, rows[turning:]
-    )
-    posture_rows(inertia, posture, position, velocity, POSTURE_GAINS, rows[resting:])
+    orientation_rows(jacobian, drift, turn, spin, TOOL_STIFFNESS, orientation_weight, turning)
+    posture_rows(inertia, posture, position, velocity, POSTURE_GAINS, resting)
 
 
 class Keeping:
@@ -59,27 +57,13 @@ class Keeping:
         orientation_weight: float = ORIENTATION_WEIGHT,
     ) -> None:
         """`axes` are unit rows. The spring on the place stretches at most by `stretch`, in m."""
-        self._anchor, self._axes = dynamics.tool.pose.homogeneous, axes
-        self._stretch, self._orientation_weight = stretch, orientation_weight
+        self._kept = dynamics.tool.pose.homogeneous, axes, stretch, orientation_weight
         self._rows = np.zeros((len(axes) + 3 + dynamics.arm.dof, dynamics.arm.dof + 1))
         self._tasks = Objective.of(self._rows)
 
     def tasks(self, dynamics: Dynamics, posture: Array) -> Objective:
         """Return the three tasks as one, which is valid until the next call."""
         pose, twist, jacobian, drift = dynamics.tool
-        _rows(
-            self._anchor,
-            pose.homogeneous,
-            twist,
-            jacobian,
-            drift,
-            self._axes,
-            self._stretch,
-            self._orientation_weight,
-            dynamics.inertia,
-            posture,
-            dynamics.position,
-            dynamics.velocity,
-            self._rows,
-        )
+        joints = dynamics.inertia, posture, dynamics.position, dynamics.velocity
+        _rows(*self._kept, pose.homogeneous, twist, jacobian, drift, *joints, self._rows)
         return self._tasks

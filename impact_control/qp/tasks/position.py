@@ -1,4 +1,4 @@
-"""Bring a point of the arm to a place."""
+"""Bring a point of the arm to a place, or ask for its acceleration."""
 
 import math
 
@@ -8,7 +8,7 @@ from impact_control.common.kernels import Matrix, MatrixOut, Triple, Vector, ker
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import ORIGIN, dot, identity, inner, plus, triple
 from impact_control.model.dynamics import Motion
-from impact_control.qp.problem import Objective
+from impact_control.qp.problem import Affine, Objective
 
 
 @kernel
@@ -49,3 +49,9 @@ def position_task(
     error, rate = target - point.position, point.twist[:3] - velocity
     closing = feedback(tuple(error.tolist()), rate, stiffness)
     return acceleration_task(point, np.add(acceleration, closing), axes)
+
+
+def twist_rate_task(rate: Affine, wanted: Array, linear: float, angular: float) -> Objective:
+    """Return `linear |p'' - wanted[:3]|^2 + angular |w' - wanted[3:]|^2`; `rate` is (p'', w')."""
+    roots = np.array([linear**0.5] * 3 + [angular**0.5] * 3)
+    return Objective(roots[:, None] * rate.matrix, roots * (wanted - rate.offset))

@@ -13,12 +13,7 @@ from impact_control.qp.problem import Objective
 
 @kernel
 def posture_rows(
-    inertia: Matrix,
-    target: Vector,
-    position: Vector,
-    velocity: Vector,
-    gains: Triple,
-    rows: MatrixOut,
+    inertia: Matrix, goal: Vector, angles: Vector, speeds: Vector, gains: Triple, rows: MatrixOut
 ) -> None:
     """Write the rows of `posture_task`. `gains` are its stiffness, damping and weight."""
     stiffness, damping, weight = gains
@@ -26,7 +21,7 @@ def posture_rows(
     for row in range(len(inertia)):
         rows[row, -1] = 0.0
         for joint in range(row, len(inertia)):
-            wanted = stiffness * (target[joint] - position[joint]) - damping * velocity[joint]
+            wanted = stiffness * (goal[joint] - angles[joint]) - damping * speeds[joint]
             rows[row, joint] *= math.sqrt(weight)
             rows[row, -1] += rows[row, joint] * wanted
 

@@ -10,10 +10,7 @@ from impact_control.qp.problem import Objective
 
 
 def synchronisation_task(
-    hands: tuple[Motion, Motion],
-    points: tuple[Array, Array],
-    normal: Array,
-    stiffness: float,
+    hands: tuple[Motion, Motion], points: tuple[Array, Array], normal: Array, stiffness: float
 ) -> Objective:
     """Ask for `e'' = -2 sqrt(k) e' - k e`, on the accelerations of both arms: (3.31) to (3.36).
 

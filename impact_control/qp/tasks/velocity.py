@@ -15,9 +15,8 @@ def speed_task(point: Motion, direction: Array, speed: float, acceleration: floa
     With a speed beyond what the limits allow, this maximises the contact velocity.
     """
     wanted = _GAIN * (speed - inner(direction, point.twist))
-    return acceleration_task(
-        point, direction * min(max(wanted, -acceleration), acceleration), direction[None]
-    )
+    wanted = min(max(wanted, -acceleration), acceleration)
+    return acceleration_task(point, direction * wanted, direction[None])
 
 
 def momentum_task(

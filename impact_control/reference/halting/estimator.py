@@ -162,9 +162,8 @@ class ObjectEstimator:
         drift = np.diag(np.square(_FREE_DRIFT if push is None else _CONTACT_DRIFT))
         self._mean = transition @ mean
         self._covariance = transition @ self._covariance @ transition.T
-        self._covariance[:6, :6] += np.kron(
-            [[step**3 / 3, step**2 / 2], [step**2 / 2, step]], drift
-        )
+        walk = [[step**3 / 3, step**2 / 2], [step**2 / 2, step]]
+        self._covariance[:6, :6] += np.kron(walk, drift)
 
     def _correct(self, pose: Array) -> bool:
         innovation = pose - self._mean[:3]

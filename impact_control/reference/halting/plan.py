@@ -1,4 +1,4 @@
-"""A halting plan: the table that the controller samples."""
+"""A halting plan: the table that the controller samples, and how one leads into the next."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,6 +18,11 @@ COLUMNS = (
 TIME, STAGE, STIFFNESS, DAMPING, ALPHA = 0, 1, 16, 17, 18
 POSITION, VELOCITY, ACCELERATION, FORCE = (slice(i, i + 2) for i in (2, 4, 6, 8))
 OBJECT = slice(10, 16)
+_BLEND_TIME = 0.2  # s
+_STIFFNESS_LAG = 0.04  # s
+# Quintics on [0, 1] that start with a unit value, slope or curvature and end with none.
+_FADES = np.array([[1, 0, 0, -10, 15, -6], [0, 1, 0, -6, 8, -3], [0, 0, 0.5, -1.5, 1.5, -0.5]]).T
+_MOTION = (POSITION, VELOCITY, ACCELERATION)
 
 
 class HandSample(NamedTuple):
@@ -72,30 +77,17 @@ class HaltingPlan:
         return float(self.table[-1, TIME])
 
     @property
-    def contact_time(self) -> float | None:
-        """The time of the first knot in contact, if there is one."""
-        touching = np.isin(self.table[:, STAGE], (Stage.HALT, Stage.PUSH))
-        return float(self.table[touching.argmax(), TIME]) if touching.any() else None
-
-    @property
     def alphas(self) -> dict[Stage, float]:
         """The force model's rate in each contact stage, in 1/s."""
         pairs = self.table[:, [STAGE, ALPHA]].tolist()
         return {Stage(int(stage)): alpha for stage, alpha in pairs if Stage(int(stage)).in_contact}
 
-    @property
-    def peak_force(self) -> float:
-        """The largest planned force, in N."""
-        return float(np.linalg.norm(self.table[:, FORCE], axis=1).max())
-
     def sample(self, time: float) -> HandSample:
         """Return the reference at a robot time. The hand rests before the start and at the end."""
         row = self.row(time)
-        gains = float(row[STIFFNESS]), float(row[DAMPING])
-        stage = Stage(int(row[STAGE]))
-        return HandSample(
-            row[POSITION], row[VELOCITY], row[ACCELERATION], row[FORCE], *gains, stage
-        )
+        stage, gains = Stage(int(row[STAGE])), (float(row[STIFFNESS]), float(row[DAMPING]))
+        motion = row[POSITION], row[VELOCITY], row[ACCELERATION]
+        return HandSample(*motion, row[FORCE], *gains, stage)
 
     def row(self, time: float) -> Array:
         """Interpolate all columns: position and velocity by cubics, the others by lines."""
@@ -116,3 +108,39 @@ class HaltingPlan:
         row[values] += share * (1 - share) * bend
         row[TIME], row[STAGE], row[ALPHA] = time, before[STAGE], before[ALPHA]
         return row
+
+
+def join(old: HaltingPlan | None, table: Array, since: float, mass: float) -> HaltingPlan:
+    """Follow `old` from `since` until the table starts, and then fade into it without a step.
+
+    So the controller may switch plans at any time before that start. The stiffness K follows the
+    table's with a short lag, and the damping is `2 sqrt(M K)`, equation (14).
+    """
+    rows, times = table.copy(), table[:, TIME]
+    history = rows[:0]
+    if old is not None:
+        seam = old.row(times[0])
+        _fade(rows, seam - rows[0])
+        rows[0, STIFFNESS] = seam[STIFFNESS]
+        first = max(int(old.table[:, TIME].searchsorted(since)) - 1, 0)
+        last = old.table[:, TIME].searchsorted(times[0], side="right")
+        history = np.vstack([old.table[first:last], seam])
+    stiffness = rows[:, STIFFNESS]
+    for index, memory in enumerate(np.exp(-np.diff(times) / _STIFFNESS_LAG), start=1):
+        stiffness[index] += memory * (stiffness[index - 1] - stiffness[index])
+    rows[:, DAMPING] = 2 * np.sqrt(mass * stiffness)
+    if old is not None:
+        rows[0, DAMPING] = seam[DAMPING]
+    return HaltingPlan(np.vstack([history, rows]))
+
+
+def _fade(rows: Array, offset: Array) -> None:
+    elapsed = rows[:, TIME] - rows[0, TIME]
+    length = min(_BLEND_TIME, elapsed[-1])
+    phase = np.minimum(elapsed / length, 1.0)
+    start = np.array([offset[part] * length**order for order, part in enumerate(_MOTION)])
+    polynomials = np.polynomial.polynomial
+    for order, part in enumerate(_MOTION):
+        weights = polynomials.polyval(phase, polynomials.polyder(_FADES, order)).T
+        rows[:, part] += weights @ start / length**order
+    rows[:, FORCE] += np.outer(polynomials.polyval(phase, _FADES[:, 0]), offset[FORCE])

@@ -13,13 +13,11 @@ from impact_control.common.parameters import Array, Settings
 from impact_control.reference.halting import plan as columns
 from impact_control.reference.halting.estimator import ObjectState, finite_vector
 from impact_control.reference.halting.feasibility import CatchRefusedError, check_catch
-from impact_control.reference.halting.joining import join
 from impact_control.reference.halting.outline import facing_side
 from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
-from impact_control.reference.halting.plan import HaltingPlan
-from impact_control.reference.halting.problem import Problem
+from impact_control.reference.halting.plan import HaltingPlan, join
+from impact_control.reference.halting.problem import Problem, Touch
 from impact_control.reference.halting.stages import Stage, task_stages
-from impact_control.reference.halting.touch import Touch
 
 if TYPE_CHECKING:
     from impact_control.reference.halting.solver import Solution, Solver
@@ -117,9 +115,7 @@ class HaltingPlanner:
             return None
         if touching and stage < Stage.HALT:
             return self._contact_problem(Stage.HALT, state.coast(start), self.plan, solution)
-        if stage not in _COMMITMENT:
-            return None
-        if solution.end_of(stage) - start < _COMMITMENT[stage]:
+        if stage not in _COMMITMENT or solution.end_of(stage) - start < _COMMITMENT[stage]:
             return None
         if stage is Stage.APPROACH:
             motion = np.array(self.plan.sample(start)[:3])
@@ -163,9 +159,8 @@ class HaltingPlanner:
             return None
         yaw = state.coast(state.time + encounter.time_to_touch).pose[2]
         side = facing_side(self._body, yaw, state.velocity)
-        return Problem(
-            self._stages, state, side, np.vstack([hand, np.zeros((2, 2))]), *encounter[1:]
-        )
+        resting = np.vstack([hand, np.zeros((2, 2))])
+        return Problem(self._stages, state, side, resting, *encounter[1:])
 
     def _contact_problem(
         self, stage: Stage, state: ObjectState, plan: HaltingPlan, solution: "Solution"

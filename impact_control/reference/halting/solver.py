@@ -201,9 +201,5 @@ class Solver:
         return Solution(problem, steps, knots, controls)
 
 
-@lru_cache(maxsize=16)
-def solver_for(
-    body: ObjectParameters, task: HaltingParameters, stages: tuple[Stage, ...]
-) -> Solver:
-    """Build a sequence's solvers once for each process."""
-    return Solver(body, task, stages)
+solver_for = lru_cache(maxsize=16)(Solver)
+"""Builds a sequence's solvers once for each process."""

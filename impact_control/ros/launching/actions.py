@@ -19,7 +19,7 @@ from impact_control.drivers.ros2_control_files import controller_parameters
 from impact_control.ros.graph import NodeSpec
 from impact_control.ros.isolation import LEAKS, claim_domain, loopback_variables
 from impact_control.ros.launching.arguments import Arguments
-from impact_control.sim.dialect import DialectParameters
+from impact_control.sim.parameters import DialectParameters
 
 
 def graph_actions(nodes: Sequence[NodeSpec]) -> list[Any]:

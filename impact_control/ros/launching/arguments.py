@@ -10,7 +10,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from impact_control.common.errors import InputError
 from impact_control.common.threads import use_one_thread
-from impact_control.configuration.layers import Layer, make_layer, read_layer
+from impact_control.configuration.layers import Layer, make_layer, read_layer, shorthand_layers
 
 _DESCRIPTIONS = {
     "robot": "iiwa7, iiwa14, lwr4, panda or fr3",
@@ -30,14 +30,6 @@ _DESCRIPTIONS = {
     "robot_ip": "The robot's address, for the driver franka_direct",
 }
 _COMMON = ("robot", "driver", "namespace", "config", "urdf", "trajectory", "record", "composed")
-_KEYS = {
-    "robot": "arm.robot",
-    "driver": "driver.name",
-    "urdf": "arm.urdf",
-    "trajectory": "reference_generator.trajectory",
-    "record": "recorder.output",
-    "robot_ip": "franka.robot_ip",
-}
 
 
 class Arguments(dict[str, str]):
@@ -52,12 +44,13 @@ class Arguments(dict[str, str]):
     def layers(self, defaults: Mapping[str, Any]) -> list[Layer]:
         """Return the launch file's defaults, then the user's files, then the arguments."""
         files = filter(None, map(str.strip, self["config"].split(",")))
-        given = {name: key for name, key in _KEYS.items() if self.get(name)}
         composed = {"qp_controller.composed": self.flag("composed")} if self["composed"] else {}
         return [
             make_layer("the launch file", defaults),
             *(read_layer(Path(file).expanduser(), self["namespace"]) for file in files),
-            *(make_layer(f"{name}:={self[name]}", {given[name]: self[name]}) for name in given),
+            *shorthand_layers(
+                {name: text for name, text in self.items() if text}, "{name}:={value}"
+            ),
             make_layer("composed", composed),
         ]
 

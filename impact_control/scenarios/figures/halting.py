@@ -8,7 +8,7 @@ from impact_control.analysis.signals import Signals
 from impact_control.common.parameters import Settings
 from impact_control.reference.halting.feasibility import force_floor
 from impact_control.reference.halting.parameters import HaltingParameters
-from impact_control.sim.moving_object import MovingObjectParameters
+from impact_control.sim.parameters import MovingObjectParameters
 
 
 def halting_figures(signals: Signals, settings: Settings) -> dict[str, Any]:

@@ -15,7 +15,8 @@ from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
-from impact_control.sensing.corrections import LINK_NUMBERS, CorrectionParameters, slip
+from impact_control.sensing.corrections import LINK_NUMBERS, slip
+from impact_control.sensing.parameters import CorrectionParameters
 
 # Standard deviations of the prior. A link's are for each kg of its mass.
 _LINK_PRIOR = np.array([0.1, *[0.01] * 3, *[0.002] * 6])

@@ -12,9 +12,12 @@ from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
 from impact_control.sensing.calibration import thresholds
 from impact_control.sensing.calibration.dynamics import DynamicsFit, fit_dynamics, smooth_samples
-from impact_control.sensing.corrections import CorrectionParameters
 from impact_control.sensing.momentum import MomentumObserver
-from impact_control.sensing.parameters import ResidualParameters, ThresholdParameters
+from impact_control.sensing.parameters import (
+    CorrectionParameters,
+    ResidualParameters,
+    ThresholdParameters,
+)
 
 _LEAST_UNCERTAINTY = 0.1  # Nm
 _LIGHTEST_PAYLOAD = 0.05  # kg. Below this a centre of mass means nothing.

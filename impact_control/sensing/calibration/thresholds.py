@@ -10,8 +10,7 @@ from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
-from impact_control.sensing.corrections import CorrectionParameters
-from impact_control.sensing.parameters import ThresholdParameters
+from impact_control.sensing.parameters import CorrectionParameters, ThresholdParameters
 from impact_control.sensing.residual import ResidualEstimator
 
 MARGIN = 1.5
