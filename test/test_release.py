@@ -17,8 +17,7 @@ from impact_control.configuration.layers import make_layer, read_layer
 from impact_control.configuration.loading import load_configuration
 from impact_control.reference.spreading.impact_map import configured_map
 from impact_control.scenarios.kinds import load_scenario, run_scenario
-from impact_control.scenarios.results import RunLabel, summarise
-from impact_control.scenarios.run_folder import read_run
+from impact_control.scenarios.results import RunLabel, read_run, summarise
 
 HERE = Path(__file__).parent
 INTERNAL_TOPICS = {"reference_generator/halting_plan", "simulator/lockstep"}

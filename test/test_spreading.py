@@ -13,9 +13,9 @@ from impact_control.control.modes.grasp import Grasp
 from impact_control.control.modes.intermediate import pressing_straight
 from impact_control.control.pairing import StatePairing, aligned
 from impact_control.model.records import TORQUE_INTERFACE, JointState
-from impact_control.model.spheres import enclosing_spheres
-from impact_control.qp.limits.other_arm import OtherArmLimit
-from impact_control.qp.limits.pad import pad_limit
+from impact_control.model.surface import enclosing_spheres
+from impact_control.qp.limits.distance import OtherArmLimit
+from impact_control.qp.limits.friction_cone import pad_limit
 from impact_control.qp.tasks.synchronisation import synchronisation_task
 from impact_control.reference.spreading.fields import ApproachField, CarryField
 from impact_control.reference.spreading.parameters import FieldParameters

@@ -1,32 +1,20 @@
 """How a driver speaks. The profiles in `config/drivers/` set these."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Parameters, PerJoint, parameter, per_joint_parameter
 
+_STOCK = ("position", "effort", "trajectory")
+_VENDORS = ("lbr_position", "lbr_torque", "lwr_impedance", "impedance")
+
 
 @dataclass(frozen=True)
-class DriverParameters(Parameters):
+class DriverParameters(Parameters, section="driver"):
     """Topics are relative to the arm's namespace. A sign turns the driver's value into ours."""
 
-    section: ClassVar[str] = "driver"
-
     name: str = parameter("ros2_control_position", "The profile. `scene.driver` is the same.")
-    adapter: str = parameter(
-        "position",
-        "The form of the commands.",
-        choices=(
-            "position",
-            "effort",
-            "trajectory",
-            "lbr_position",
-            "lbr_torque",
-            "lwr_impedance",
-            "impedance",
-        ),
-    )
+    adapter: str = parameter("position", "The form of the commands.", choices=_STOCK + _VENDORS)
     robots: tuple[str, ...] = parameter((), "The robots that it serves. Empty: all.", kind=str)
     joint_names: tuple[str, ...] = parameter(
         (), "The driver's names, from the base. Empty: those of the URDF.", kind=str

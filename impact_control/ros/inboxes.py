@@ -12,7 +12,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from rclpy.action import ActionServer
-from rclpy.callback_groups import CallbackGroup
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.executors import SingleThreadedExecutor
 from rclpy.impl.implementation_singleton import rclpy_implementation
 from rclpy.node import Node
@@ -26,17 +26,11 @@ _TURNS_PER_EVENT_CHECK = 250  # Such as the warning of a peer whose QoS does not
 _Take = Callable[[], list[tuple[Any, int]]]
 
 
-class _Unscheduled(CallbackGroup):
+class _Unscheduled(ReentrantCallbackGroup):
     """Keeps the executor away from its members."""
 
     def can_execute(self, entity: Any) -> bool:
         return False
-
-    def beginning_execution(self, entity: Any) -> bool:
-        return False
-
-    def ending_execution(self, entity: Any) -> None:
-        pass
 
 
 class Inbox(NamedTuple):
@@ -96,11 +90,13 @@ class Inboxes:
             self._woken |= wakes
             self._arrivals += 1
 
-        subscription = self._node.create_subscription(
-            interface(topic.type), topic.name, keep, qos, raw=raw
-        )
-        self._subscriptions.append(subscription)
+        self._create(topic, keep, qos, raw=raw)
         return lambda: [waiting.popleft() for _ in range(len(waiting))]
+
+    def _create(self, topic: Topic, *arguments: Any, **options: Any) -> Any:
+        kind, subscribe = interface(topic.type), self._node.create_subscription
+        self._subscriptions.append(subscribe(kind, topic.name, *arguments, **options))
+        return self._subscriptions[-1]
 
     def wait(self, timeout: float) -> None:
         """Sleep until a waking inbox has a message, for at most `timeout` s."""
@@ -136,17 +132,8 @@ class LeanInboxes(Inboxes):
         self._wait_set: Any = None
 
     def _subscribe(self, topic: Topic, qos: QoSProfile, wakes: bool, raw: bool) -> _Take:
-        kind = interface(topic.type)
-        subscription = self._node.create_subscription(
-            kind,
-            topic.name,
-            lambda _: None,
-            qos,
-            callback_group=self._group,
-            raw=raw,
-        )
-        self._subscriptions.append(subscription)
-        handle = subscription.handle
+        subscription = self._create(topic, lambda _: None, qos, callback_group=self._group, raw=raw)
+        kind, handle = interface(topic.type), subscription.handle
         if wakes:
             self._waking.append(handle)
             self._wait_set = None
@@ -203,12 +190,7 @@ class LeanInboxes(Inboxes):
 
 def make_inboxes(node: Node) -> Inboxes:
     """Return the lean inboxes, unless this rclpy lacks the calls that they need."""
-    needed = {"WaitSet": "add_subscription", "Subscription": "take_message"}
-    is_lean = all(
-        hasattr(getattr(rclpy_implementation, kind, None), call) for kind, call in needed.items()
-    )
-    return (
-        LeanInboxes(node)
-        if is_lean and not os.environ.get("IMPACT_CONTROL_PUBLIC_EXECUTOR")
-        else Inboxes(node)
-    )
+    is_lean = hasattr(getattr(rclpy_implementation, "WaitSet", None), "add_subscription")
+    is_lean &= hasattr(getattr(rclpy_implementation, "Subscription", None), "take_message")
+    is_lean &= not os.environ.get("IMPACT_CONTROL_PUBLIC_EXECUTOR")
+    return LeanInboxes(node) if is_lean else Inboxes(node)

@@ -6,7 +6,7 @@ from graph_support import Client, faulty
 
 from impact_control.analysis.recording import read_recording
 from impact_control.messages import topics
-from impact_control.messages.cell import within
+from impact_control.messages.topics import within
 from impact_control.ros.graph import describe_graph
 from impact_control.ros.isolation import isolated_environment
 from impact_control.ros.processes import Processes

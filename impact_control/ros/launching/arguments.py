@@ -10,7 +10,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from impact_control.common.errors import InputError
 from impact_control.common.threads import use_one_thread
-from impact_control.configuration.layers import Layer, make_layer, read_layer
+from impact_control.configuration.layers import Layer, make_layer, read_layer, shorthand_layers
 
 _DESCRIPTIONS = {
     "robot": "iiwa7, iiwa14, lwr4, panda or fr3",
@@ -29,25 +29,7 @@ _DESCRIPTIONS = {
     "spawn": "Whether to load our controllers into the driver's controller manager",
     "robot_ip": "The robot's address, for the driver franka_direct",
 }
-_COMMON = {
-    "robot": "",
-    "driver": "",
-    "namespace": "",
-    "config": "",
-    "urdf": "",
-    "trajectory": "",
-    "record": "",
-    "rviz": "false",
-    "composed": "",
-}
-_KEYS = {
-    "robot": "arm.robot",
-    "driver": "driver.name",
-    "urdf": "arm.urdf",
-    "trajectory": "reference_generator.trajectory",
-    "record": "recorder.output",
-    "robot_ip": "franka.robot_ip",
-}
+_COMMON = ("robot", "driver", "namespace", "config", "urdf", "trajectory", "record", "composed")
 
 
 class Arguments(dict[str, str]):
@@ -61,17 +43,13 @@ class Arguments(dict[str, str]):
 
     def layers(self, defaults: Mapping[str, Any]) -> list[Layer]:
         """Return the launch file's defaults, then the user's files, then the arguments."""
-        files = [
-            Path(name.strip()).expanduser() for name in self["config"].split(",") if name.strip()
-        ]
+        files = filter(None, map(str.strip, self["config"].split(",")))
         composed = {"qp_controller.composed": self.flag("composed")} if self["composed"] else {}
         return [
             make_layer("the launch file", defaults),
-            *(read_layer(file, self["namespace"]) for file in files),
-            *(
-                make_layer(f"{name}:={self[name]}", {key: self[name]})
-                for name, key in _KEYS.items()
-                if self.get(name)
+            *(read_layer(Path(file).expanduser(), self["namespace"]) for file in files),
+            *shorthand_layers(
+                {name: text for name, text in self.items() if text}, "{name}:={value}"
             ),
             make_layer("composed", composed),
         ]
@@ -85,7 +63,7 @@ def scratch_folder() -> Path:
 def declare(actions: Callable[[Arguments], list[Any]], **defaults: str) -> LaunchDescription:
     """Declare the common arguments and these, and build the actions once their values are known."""
     use_one_thread()
-    defaults = _COMMON | defaults
+    defaults = {**dict.fromkeys(_COMMON, ""), "rviz": "false", **defaults}
 
     def build(context: Any) -> list[Any]:
         return actions(Arguments({name: context.launch_configurations[name] for name in defaults}))
