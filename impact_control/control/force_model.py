@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +16,8 @@ _LARGEST_SURPRISE = 0.2  # Of the force limit. The spike of an impact must not w
 
 
 @dataclass(frozen=True)
-class ForceModelParameters(Parameters):
+class ForceModelParameters(Parameters, section="qp_controller"):
     """How the quasistatic model meets friction, damping and noise."""
-
-    section: ClassVar[str] = "qp_controller"
 
     force_horizon: float = parameter(
         0.03, "Time constant with which a force may approach its bound.", "s", (0, 2)

@@ -1,7 +1,6 @@
 """The optional limits of the envelope: against impacts and against collisions."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pinocchio as pin
@@ -23,10 +22,8 @@ _MOVING = 0.01  # m/s. A slower tool has no direction worth guarding.
 
 
 @dataclass(frozen=True)
-class GuardParameters(Parameters):
+class GuardParameters(Parameters, section="qp_controller"):
     """The surface that is expected, the impacts to be ready for, and what to stay away from."""
-
-    section: ClassVar[str] = "qp_controller"
 
     surface_normal: Vector = parameter(
         (0.0, 0.0, 1.0), "Of the surface to strike or press, pointing at the arm.", "", (-1, 1)

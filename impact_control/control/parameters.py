@@ -1,7 +1,6 @@
 """The parameters that all modes share, and the watchdog's."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from impact_control.common.parameters import (
     Parameters,
@@ -13,10 +12,8 @@ from impact_control.common.parameters import (
 
 
 @dataclass(frozen=True)
-class ControllerParameters(Parameters):
+class ControllerParameters(Parameters, section="qp_controller"):
     """The behaviour, stiffness, the force bound, and when to give up."""
-
-    section: ClassVar[str] = "qp_controller"
 
     behaviour: str = parameter(
         "track",
@@ -66,10 +63,8 @@ class ControllerParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class ProcessParameters(Parameters):
+class ProcessParameters(Parameters, section="qp_controller"):
     """How the controller's process runs."""
-
-    section: ClassVar[str] = "qp_controller"
 
     composed: bool = parameter(
         False, "Whether residual and detection run in this process. `scene.composed` is the same."
@@ -83,10 +78,8 @@ class ProcessParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class TrackingParameters(Parameters):
+class TrackingParameters(Parameters, section="qp_controller"):
     """The quasistatic QP's objective and weights."""
-
-    section: ClassVar[str] = "qp_controller"
 
     contact_law: str = parameter(
         "bounded",
@@ -129,10 +122,8 @@ class TrackingParameters(Parameters):
 
 
 @dataclass(frozen=True)
-class WatchdogParameters(Parameters):
+class WatchdogParameters(Parameters, section="watchdog"):
     """When the watchdog takes over."""
-
-    section: ClassVar[str] = "watchdog"
 
     timeout: float = parameter(
         0.015, "Robot time for which a state may stay unanswered.", "s", (0.001, 2)

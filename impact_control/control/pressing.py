@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import pinocchio as pin
@@ -22,10 +21,8 @@ _LARGEST_TRIM = 0.3  # Of the desired force.
 
 
 @dataclass(frozen=True)
-class ForceParameters(Parameters):
+class ForceParameters(Parameters, section="qp_controller"):
     """The force of the modes `press`, `hybrid` and `force`."""
-
-    section: ClassVar[str] = "qp_controller"
 
     desired_force: float = parameter(57.0, "The force to press with.", "N", (1, 1000))
     follow_distance: float = parameter(

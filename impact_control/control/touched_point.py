@@ -1,7 +1,6 @@
 """The point at which a person holds the arm, and the parameters of the modes that act there."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -16,10 +15,8 @@ _FELT = 1e-3  # m^2. Force components with a lever much below its root are left 
 
 
 @dataclass(frozen=True)
-class TouchParameters(Parameters):
+class TouchParameters(Parameters, section="qp_controller"):
     """How the touched point behaves in the modes `impedance`, `admittance` and `force`."""
-
-    section: ClassVar[str] = "qp_controller"
 
     contact_stiffness: float = parameter(500.0, "K_p in (20).", "N/m", (1, 5000))
     contact_damping: float = parameter(80.0, "K_d in (20).", "Ns/m", (1, 2000))

@@ -1,7 +1,6 @@
 """The 1 kHz joint impedance loop of the direct Franka node, apart from the vendor's client."""
 
 from dataclasses import dataclass, replace
-from typing import ClassVar
 
 import numpy as np
 
@@ -24,10 +23,8 @@ _LONGEST_BRAKING = 0.8  # s
 
 
 @dataclass(frozen=True)
-class FrankaParameters(Parameters):
+class FrankaParameters(Parameters, section="franka"):
     """The direct connection to a Franka Research 3."""
-
-    section: ClassVar[str] = "franka"
 
     robot_ip: str = parameter("", "The robot's address. It must be given.")
     robot_ips: tuple[str, ...] = parameter(

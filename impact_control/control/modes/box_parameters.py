@@ -1,7 +1,6 @@
 """The gains and weights of reference spreading, and when it gives up."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from impact_control.common.parameters import Parameters, parameter
 from impact_control.model.parameters import Vector
@@ -10,10 +9,8 @@ Pair = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class GrabParameters(Parameters):
+class GrabParameters(Parameters, section="qp_controller"):
     """The tasks of the modes `approach`, `intermediate` and `carry`."""
-
-    section: ClassVar[str] = "qp_controller"
 
     approach_gain: float = parameter(25.0, "k_d on the hands' velocity.", "1/s", (1, 200))
     approach_ramp_time: float = parameter(

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
@@ -26,10 +25,8 @@ _AFTERMATH = 0.3  # s after the plan's end, for the last replan to arrive.
 
 
 @dataclass(frozen=True)
-class ComplyParameters(Parameters):
+class ComplyParameters(Parameters, section="qp_controller"):
     """The soft arm that waits, for comparison."""
-
-    section: ClassVar[str] = "qp_controller"
 
     comply_stiffness: float = parameter(100.0, "Of the mode `comply`.", "N/m", (1, 5000))
     comply_mass: float = parameter(30.0, "The mass that it damps critically.", "kg", (0.1, 1000))

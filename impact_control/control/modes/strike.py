@@ -1,7 +1,6 @@
 """Drive the tool at a surface as fast as the limits allow."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from impact_control.common.parameters import Parameters, parameter
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
@@ -13,10 +12,8 @@ from impact_control.qp.tasks.velocity import momentum_task, speed_task
 
 
 @dataclass(frozen=True)
-class StrikeParameters(Parameters):
+class StrikeParameters(Parameters, section="qp_controller"):
     """What a strike aims for. The impact guard usually allows less."""
-
-    section: ClassVar[str] = "qp_controller"
 
     strike_speed: float = parameter(0.1, "The highest speed to seek.", "m/s", (0.001, 3))
     strike_momentum: float = parameter(
