@@ -78,6 +78,13 @@ def test_the_watchdog_gives_way_to_a_push(kind):
     assert 8 < force_since(run.until(3.0), 2.3).max() < 18
 
 
+def test_the_watchdog_holds_to_a_limit_that_was_tuned_live():
+    run = Rehearsal(configure(values={"scene.pushes": [6, 2.0, 9, 0, -1, 0, 0.08]})).until(0.8)
+    run.watchdogs[0].retune({"qp_controller.force_limit": 30.0})
+    run.until(1.9).kill("qp_controller")
+    assert 20 < force_since(run.until(3.6), 3.1).max() < 36
+
+
 @pytest.mark.parametrize("is_blind", [False, True])
 def test_a_takeover_does_not_stiffen_a_stretched_spring(is_blind, tmp_path):
     run = pressing(tmp_path, EFFORT)
@@ -174,6 +181,14 @@ def test_a_fault_keeps_the_force_bound_while_the_estimator_lives(fault):
     run = Rehearsal(configure(values={"scene.pushes": [6, 1.2, 9, 0, -1, 0, 0.1]})).until(0.8)
     run.kill(fault) if fault == "watchdog" else run.controller.fail(fault)
     assert 8 < force_since(run.until(3.2), 2.5).max() < 18 and fault in run.controller.fault
+
+
+def test_a_grab_without_its_detector_ends_in_a_fault_within_the_bound(tmp_path):
+    run = rehearse("grab", tmp_path, {"qp_controller.phase_timeout": 1.0}).until(0.6)
+    run.kill("impact_detector")
+    signals = signals_of(run.wait(1.8))
+    assert run.controller.fault and run.controller.mode == "hold"
+    assert time_over_limit(signals, 15) <= 0.5 and sum(map(limit_violations, signals.arms)) == 0
 
 
 def test_a_restarted_detector_takes_a_lasting_contact_for_no_impact(tmp_path):
