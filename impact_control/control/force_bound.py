@@ -8,6 +8,7 @@ from impact_control.control.parameters import ControllerParameters, force_aim
 
 _ENGAGING = 0.75  # Of the aim. A weaker force may be an error of the model, and has no direction.
 _RINGING_TIME = 0.03  # s
+_FADED = 0.25  # Of its peak.
 _MEMORY = 0.05  # s for which the limit outlasts the force, in case that is a bounce.
 _PATIENCE = 0.12  # s of straining at the limit, after which the mode is blocked.
 _MOST_HASTE = 10.0  # How many times as fast a hard collision uses that patience up.
@@ -31,7 +32,7 @@ class ForceBound:
     def reset(self) -> None:
         """Forget the contact and the strain, for another mode."""
         self.engaged: Unintended | None = None
-        self._steady: tuple[float, Array] | None = None
+        self._steady: tuple[float, Array, float] | None = None
         self._last_felt, self._force, self._strain = -math.inf, 0.0, 0.0
 
     @property
@@ -60,8 +61,9 @@ class ForceBound:
         self._strain = max(self._strain + share * period, 0.0)
 
     def _has_lasted(self, time: float, felt: Unintended) -> bool:
-        """An intended impact leaves an excess too, and the ringing after it changes direction."""
-        row = felt.row
-        if self._steady is None or self._steady[1] @ row <= 0:
-            self._steady = time, row
-        return time - self._steady[0] >= _RINGING_TIME
+        """An intended impact leaves an excess too, which fades, or rings and changes direction."""
+        row, (since, first_row, peak) = felt.row, self._steady or (time, felt.row, 0.0)
+        if first_row @ row <= 0 or (felt.size < _FADED * peak and not felt.is_foreign):
+            since, first_row, peak = time, row, 0.0
+        self._steady = since, first_row, max(peak, felt.size)
+        return time - since >= _RINGING_TIME
