@@ -9,6 +9,7 @@ import json
 import runpy
 import sys
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from unittest.mock import MagicMock, patch
 
@@ -20,7 +21,7 @@ from impact_control.configuration.schema import DEFINITIONS
 from impact_control.control.controller import Controller
 from impact_control.control.modes.torque_mode import TorqueMode
 from impact_control.control.transitions import make_table
-from impact_control.messages import cell, topics
+from impact_control.messages import topics
 from impact_control.model.dynamics import Dynamics
 from impact_control.model.records import TORQUE_INTERFACE
 from impact_control.reference.generator import ReferenceGenerator
@@ -97,6 +98,14 @@ def python(rows):
     return found | {f"a {type(thing).__name__}": members(thing) for thing in live_objects()}
 
 
+def all_topics():
+    """The release keeps the topics of a cell in a module of their own."""
+    names = [f"impact_control.messages.{name}" for name in ("topics", "cell")]
+    modules = [import_module(name) for name in names if find_spec(name)]
+    found = [thing for module in modules for thing in vars(module).values()]
+    return {topic.name: topic[1:] for topic in found if isinstance(topic, topics.Topic)}
+
+
 def commands():
     (choices,) = build_parser()._subparsers._group_actions
     return {
@@ -143,11 +152,7 @@ surface = {
         for key, own in DEFINITIONS.items()
     },
     "commands": commands(),
-    "topics": {
-        topic.name: topic[1:]
-        for topic in (*vars(topics).values(), *vars(cell).values())
-        if isinstance(topic, topics.Topic)
-    },
+    "topics": all_topics(),
     "launch arguments": launch_arguments(),
     "executables": executables(),
 }

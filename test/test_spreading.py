@@ -35,7 +35,7 @@ def cell():
 
 @pytest.fixture(scope="module")
 def team(cell):
-    return Controller(cell.arm, cell.settings, TORQUE_INTERFACE).job
+    return Controller(cell.arm, cell.settings, TORQUE_INTERFACE, whole_cell=True).job
 
 
 def streamline(field, start, duration):

@@ -1,6 +1,7 @@
 """Write a short, commented configuration for a robot, a driver and a task."""
 
 import argparse
+from pathlib import Path
 
 from impact_control.cli import output
 from impact_control.common.errors import InputError
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robot", metavar="NAME", required=True, help=robots)
     parser.add_argument("--driver", metavar="NAME", help=drivers)
     parser.add_argument("--task", metavar="NAME", default="free-motion", help=tasks)
-    output.add_output_options(parser, "FILE", "(%(default)s)", default="impact_control.yaml")
+    output.add_output_options(parser, "FILE", "(%(default)s)", default=Path("impact_control.yaml"))
 
 
 def execute(options: argparse.Namespace) -> int:

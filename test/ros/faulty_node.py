@@ -36,6 +36,11 @@ def strike_process():
     SuiteNode.report = report_and_strike
 
 
+def is_braking_blind(node):
+    """A blind watchdog is in no lockstep, so the simulator must be told to await its commands."""
+    return 0.03 < node.time - WHEN < 0.49
+
+
 def spoil(message, last):
     """Return what the driver publishes in place of a sound state."""
     if FAULT == "repeat":
@@ -81,7 +86,7 @@ def strike_states():
                 lockstep._answered[name] = -math.inf
             lockstep.begin(node.time - 5)
         elif FAULT != "loss":
-            lockstep.commanded = False
+            lockstep.commanded = FAULT != "back" and is_braking_blind(node)
             time.sleep(0.01)  # Nobody answers a state that is not there, so leave them time.
         behind.append(node.time)
         return node.collect()
@@ -112,10 +117,8 @@ def strike_scene():
         exchange(node)
 
     def patient_collect(node):
-        """A blind watchdog is in no lockstep. Wait for its commands while it brakes."""
         if node.robot.drivers[0].report is None:
-            since = node.time - WHEN
-            node.locksteps[node.configuration.arm_names[0]].commanded = 0.03 < since < 0.49
+            node.locksteps[node.configuration.arm_names[0]].commanded = is_braking_blind(node)
             time.sleep(0.002)
         collect(node)
 
