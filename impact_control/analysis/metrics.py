@@ -51,6 +51,7 @@ def common_figures(signals: Signals) -> dict[str, Any]:
         "limit_violations": sum(map(limit_violations, signals.arms)),
         "qp_failures": signals.trace.failed_solves,
         "contact_force_peak_n": max(float(own.force.max()) for own in signals.arms),
+        "instant_force_peak_n": max(float(own.instant_force.max()) for own in signals.arms),
         "contact_count": sum(len(own.contacts) for own in signals.arms),
         "contact_time_s": float(np.diff(signals.time)[touching[1:]].sum()),
     }
@@ -65,8 +66,10 @@ def tracking_figures(signals: Signals) -> dict[str, Any]:
         end = signals.contacts[-1][1]
         release = signals.during(end - _RELEASE_WINDOW, end + _RELEASE_WINDOW)
     error, speed = signals.tracking_error, np.linalg.norm(signals.velocity, axis=1)
+    first = signals.first_touch
     travel = np.linalg.norm(np.diff(signals.tool, axis=0), axis=1)
     return {
+        "first_link": None if first is None else signals.records.truth[first].contacts[0].link,
         "contact_force_p95_n": reduce(lambda f: np.percentile(f, 95), signals.force[settled]),
         "contact_force_median_n": reduce(np.median, signals.force[settled]),
         "contact_travel_m": float(travel[signals.touching[1:]].sum()),

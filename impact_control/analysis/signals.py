@@ -74,8 +74,18 @@ class Signals:
         return sensor_mean(self.time, np.array(sizes, dtype=float))
 
     @cached_property
+    def instant_force(self) -> Array:
+        """The highest force in N within each sample. Only springs tell more than its mean."""
+        return np.array(
+            [
+                max([force_size(truth.contacts), *(c.force_ceiling for c in truth.contacts)])
+                for truth in self.records.truth
+            ]
+        )
+
+    @cached_property
     def unintended_force(self) -> Array:
-        """The same, less what the mode intended."""
+        """The contact force in N less what the mode intended, as 10 ms means."""
         intents = [None, *(intent for _, intent in self.records.intents)]
         latest = np.searchsorted([time for time, _ in self.records.intents], self.time - 1e-7)
         sizes = [

@@ -14,6 +14,7 @@ from impact_control.common.resources import shipped_config, shipped_names
 from impact_control.configuration.layers import FORMAT_VERSION, Layer, make_layer, read_layer
 from impact_control.configuration.schema import DEFINITIONS, GROUPS, SHARED_SECTIONS
 from impact_control.control.parameters import ControllerParameters
+from impact_control.control.peak_bound import PeakParameters
 from impact_control.control.transitions import configured_table
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
@@ -192,6 +193,8 @@ def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> Non
     driver, robot = settings[DriverParameters], arm.parameters.robot
     with blame(_last(stack, "qp_controller.solver")[0]):
         check_solver(settings[ControllerParameters].solver)
+    with blame(_last(stack, "qp_controller.peak_force_limit")[0]):
+        settings[PeakParameters].check_headroom(settings[ControllerParameters].force_limit)
     with blame(_last(stack, "qp_controller.transitions")[0]):
         table = configured_table(settings)
     with blame(_last(stack, "driver.name")[0]):

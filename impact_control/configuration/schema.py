@@ -16,6 +16,7 @@ from impact_control.control.parameters import (
     TrackingParameters,
     WatchdogParameters,
 )
+from impact_control.control.peak_bound import PeakParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.touched_point import TouchParameters
 from impact_control.drivers.franka_loop import FrankaParameters
@@ -64,6 +65,7 @@ GROUPS: tuple[type[Parameters], ...] = (
     ObjectParameters,
     HaltingParameters,
     ControllerParameters,
+    PeakParameters,
     ProcessParameters,
     TrackingParameters,
     ForceModelParameters,

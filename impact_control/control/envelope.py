@@ -17,6 +17,7 @@ from impact_control.control.force_model import ForceModel, Prediction
 from impact_control.control.guards import Guards
 from impact_control.control.limiter import CommandLimiter
 from impact_control.control.parameters import ControllerParameters, TrackingParameters, force_aim
+from impact_control.control.peak_bound import PeakBound
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics
@@ -30,17 +31,18 @@ from impact_control.model.records import (
     Residual,
     SentCommand,
 )
-from impact_control.qp.acceleration import ArmLimits, allowed_speeds
+from impact_control.qp.acceleration import HORIZON, ArmLimits, allowed_speeds
 from impact_control.qp.limits.contact_force import contact_force_limit, push_limit
 from impact_control.qp.problem import Affine, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 
 _OVERSPEED_TIME = 0.01  # s. A shorter excess is a glitch of the velocity, or a blow.
 _UNMOVED = 0.003  # rad
+_PEAK_SLACK = 1.05  # A plan is slowed to a load of 1, and its errors must still be made up.
 
 
 class Envelope:
-    """Joint, torque, distance and impact limits, the force bound, and a check of the speed.
+    """Joint, torque, distance and impact limits, both force bounds, and a check of the speed.
 
     A mode with a QP carries them as constraints, from `on_set_point` or `on_torque`. Every command
     then passes `check`, which moves it into whichever constraints it has not met yet.
@@ -68,6 +70,8 @@ class Envelope:
         self._set_point_guards = Guards(arm, settings, False, base)
         self._torque_limits = ArmLimits(arm.dof)
         self.force_model, self.force_bound = ForceModel(settings), ForceBound(settings)
+        self.peak_bound = PeakBound(arm, settings)
+        self._set_point_limits: list[Constraint] = []
         self._bounds_force = settings[TrackingParameters].contact_law != "ignore"
         self._estimate_timeout = settings[ControllerParameters].estimate_timeout
         self.solver = settings[ControllerParameters].solver
@@ -143,7 +147,7 @@ class Envelope:
         self.unintended = None
         if not (is_blind or is_free):
             self.unintended = self._forces.beyond(intent, state, contacts, torque)
-        self._is_carried = False
+        self._is_carried, self._set_point_limits = False, []
         speeds, torques = limiter.allowance(state, period, springy)
         previous = limiter.command, limiter.velocity
         self.now = Situation(
@@ -165,12 +169,14 @@ class Envelope:
         """Return the limits on the set-point's velocity, the force bound last, and its forecast."""
         self._is_carried, previous = True, situation.previous
         limits = [situation.set_point_bounds.on_variables("set-point limit")]
+        self._set_point_limits = limits
         if self._set_point_guards.active:
             dynamics = self._dynamics.update(previous.set_point, situation.set_point_velocity)
             limits += self._set_point_guards.constraints(dynamics, allowed_speeds(dynamics))
         if not self._bounds_force:
             return limits, None
         stiffness = per_joint(self.settings[ControllerParameters].stiffness, self.arm.dof)
+        stiffness *= self.gain_share(situation.period)
         if situation.intent is not None:  # The springs' share of the intended force is no excess.
             felt, state = self.unintended, situation.state
             spent = previous.added_torque + felt.intended_torque if felt else 0.0
@@ -208,8 +214,21 @@ class Envelope:
                 wanted = self._confine_set_point(wanted)
             if not has_spring or (self.interface.takes_torque and wanted.added_torque.any()):
                 wanted = self._confine_torque(wanted, is_carried and not has_spring)
+        if has_spring and self._set_point_limits and self.peak_bound.is_on:
+            wanted = self._slow_set_point(wanted)
         allowance = now.set_point_bounds, now.torque_bounds
         return self.limiter.step(wanted, now.state, now.period, allowance)
+
+    def gain_share(self, period: float) -> float:
+        """Return the share of the configured stiffness and damping that is stable at a period."""
+        longest = self.settings[ControllerParameters].full_gain_period
+        return longest / period if 0 < longest < period and not self.interface.has_spring else 1.0
+
+    def pace(self, position: Array, velocity: Array) -> float:
+        """Return the share of a joint velocity that the peak bound allows, at most 1."""
+        if not self.peak_bound.is_on:
+            return 1.0
+        return _PEAK_SLACK / max(self.peak_bound.load(position, velocity), _PEAK_SLACK)
 
     def check_speed(self, state: JointState, period: float) -> None:
         """Raise a RunError once a joint has been measured above its speed limit for a while."""
@@ -225,10 +244,22 @@ class Envelope:
             )
 
     def _confine_set_point(self, wanted: Command) -> Command:
-        now, dof = self.now, self.arm.dof
+        now = self.now
         asked = (wanted.set_point - now.previous.set_point) / now.period
-        nearest = Objective(identity(dof), now.set_point_bounds.clip(asked))
-        velocity = solve(Problem(dof, [nearest], self.on_set_point(now)[0]), self.solver)
+        return self._nearest(wanted, now.set_point_bounds.clip(asked), self.on_set_point(now)[0])
+
+    def _slow_set_point(self, wanted: Command) -> Command:
+        """Slow all joints alike. The other limits come first, so a contact is unloaded at once."""
+        now = self.now
+        asked = (wanted.set_point - now.previous.set_point) / now.period
+        if (pace := self.pace(now.state.position, asked)) < 1:
+            with suppress(RunError):
+                return self._nearest(wanted, pace * asked, self._set_point_limits)
+        return wanted
+
+    def _nearest(self, wanted: Command, asked: Array, limits: list[Constraint]) -> Command:
+        now, dof = self.now, self.arm.dof
+        velocity = solve(Problem(dof, [Objective(identity(dof), asked)], limits), self.solver)
         return replace(wanted, set_point=now.previous.set_point + now.period * velocity)
 
     def _confine_torque(self, wanted: Command, is_within_limits: bool) -> Command:
@@ -240,6 +271,9 @@ class Envelope:
         now, state, bound = self.now, self.now.state, self.force_bound
         bound.feel(state.time, self.unintended if self._bounds_force else None)
         felt, is_straining = bound.engaged, False
+        if self.peak_bound.is_on and not any(wanted.stiffness.tolist()):
+            wanted, is_slow_enough = self._slow_torque(wanted)
+            is_within_limits &= is_slow_enough
         if felt is not None or not is_within_limits:
             torque = wanted.torque(state.position, state.velocity)
             dynamics = self._dynamics.update(state.position, state.velocity)
@@ -256,3 +290,20 @@ class Envelope:
         if not (now.intent and now.intent.anywhere):  # Such a mode gives way, and stores no error.
             bound.note(is_straining, now.period)
         return wanted
+
+    def _slow_torque(self, wanted: Command) -> tuple[Command, bool]:
+        """Scale the velocity `v + HORIZON a` that a torque leads to. Say whether it was left alone.
+
+        An arm that is being pushed along is not slowed, since that would resist the push.
+        """
+        now, state = self.now, self.now.state
+        external = now.residual if self.is_touched else 0.0 * now.residual
+        if external @ state.velocity > 0:
+            return wanted, True
+        dynamics = self._dynamics.update(state.position, state.velocity)
+        torque = wanted.torque(state.position, state.velocity) + external - dynamics.coriolis
+        ahead = state.velocity + HORIZON * dynamics.mobility @ torque
+        if (pace := self.pace(state.position, ahead)) == 1:
+            return wanted, True
+        braking = (1 - pace) / HORIZON * dynamics.inertia @ ahead
+        return replace(wanted, added_torque=wanted.added_torque - braking), False

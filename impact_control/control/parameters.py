@@ -46,6 +46,13 @@ class ControllerParameters(Parameters, section="qp_controller"):
         (1, 5000),
     )
     damping_ratio: float = parameter(0.7, "Damping ratio of each joint.", "", (0.1, 2))
+    full_gain_period: float = parameter(
+        0.0,
+        "On an effort driver with a longer period, stiffness and damping shrink in proportion, "
+        "since late torques make elastic joints ring. 0: never.",
+        "s",
+        (0, 1),
+    )
     force_limit: float = parameter(
         15.0, "Upper bound on each contact force that the mode does not intend.", "N", (1, 1000)
     )

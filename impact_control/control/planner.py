@@ -13,6 +13,7 @@ from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array, Settings
 from impact_control.control.goals import Goal
 from impact_control.control.parameters import ControllerParameters
+from impact_control.control.peak_bound import PeakBound
 from impact_control.control.supervisor import IDLE
 from impact_control.control.transitions import Table, configured_table
 from impact_control.drivers.parameters import DriverParameters
@@ -58,7 +59,7 @@ class Planner:
         """`clock` tells how late a halting plan is."""
         self._arm, self._memory, self._name = arm, memory, secrets.token_hex(4)
         self._table = table or configured_table(settings)
-        self._generator = ReferenceGenerator(arm, settings)
+        self._generator, self._peak = ReferenceGenerator(arm, settings), PeakBound(arm, settings)
         self._file = file = settings[GeneratorParameters].trajectory
         self._waypoints = read_waypoints(Path(file), arm.joint_names) if file else None
         self._new_catcher = lambda: Catcher(arm, settings, clock)
@@ -151,6 +152,7 @@ class Planner:
         return time, position, velocity
 
     def _give(self, plan: Trajectory) -> Goal:
+        plan = self._peak.slow(plan)
         self.goal.end("replaced", "a newer goal came")
         self.plan, self.goal, self._is_taken = plan, Goal("accepted", "", plan.start_time), False
         self._due = np.inf

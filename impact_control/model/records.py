@@ -240,6 +240,7 @@ class Truth:
     Attributes:
         torque: Applied by the joints, gravity included.
         contacts: One for each touched link, with its mean force since the previous sample.
+            On a spring obstacle, `force_ceiling` is the highest force of any instant since then.
         object: Of a moving object, if there is one: x, y, z and yaw, then their rates.
     """
 

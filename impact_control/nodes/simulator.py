@@ -72,6 +72,7 @@ class SimulatorNode(SuiteNode):
         self._publish_scene()
         self.exchange()
         self.robot.step()
+        self.health.error = self.robot.tripped
         self.health.count_step(started)
         self._operator.operate()
 

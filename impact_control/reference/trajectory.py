@@ -1,14 +1,19 @@
 """A timed joint trajectory: the plan that the controller samples."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
+
+_SAMPLING = 0.05  # s between the first samples of a plan's load.
+_REFINEMENTS, _SMOOTH = 4, 1.1  # Samples are added where the stretch changes more than this.
 
 
 @dataclass(frozen=True)
@@ -65,6 +70,31 @@ class Trajectory:
         if not self.start_time <= time < self.end_time:
             return np.zeros(self.positions.shape[1])
         return self.spline(time - self.start_time, 1)
+
+
+def slowed(plan: Trajectory, load: Callable[[Array, Array], float]) -> Trajectory:
+    """Stretch a plan's time where it is too fast, and keep its path: `dt' = max(1, load) dt`.
+
+    The load of a position and a velocity must grow in proportion to that velocity.
+    """
+
+    def stretches(times: Array) -> Array:
+        return np.maximum([*map(load, plan.spline(times), plan.spline(times, 1))], 1.0)
+
+    counts = np.ceil(np.diff(plan.times) / _SAMPLING - 1e-6).clip(1).astype(int)
+    spans = zip(plan.times, plan.times[1:], counts, strict=False)
+    times = np.concatenate([*(np.linspace(*span, endpoint=False) for span in spans), plan.times[-1:]])
+    stretch = stretches(times)
+    if stretch.max() == 1:
+        return plan
+    for _ in range(_REFINEMENTS):
+        rough = np.flatnonzero(np.abs(np.diff(np.log(stretch))) > np.log(_SMOOTH))
+        between = (times[rough] + times[rough + 1]) / 2
+        times = np.insert(times, rough + 1, between)
+        stretch = np.insert(stretch, rough + 1, stretches(between))
+    velocities = plan.spline(times, 1) / stretch[:, None]
+    later = cumulative_trapezoid(stretch, times, initial=0.0)
+    return replace(plan, times=later, positions=plan.spline(times), velocities=velocities)
 
 
 def monotone_slopes(times: Array, values: Array) -> Array:

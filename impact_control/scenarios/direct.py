@@ -88,6 +88,8 @@ class DirectRun:
             self.watch(index, states, time)
         self._record(arrived, max(state.time for state in due) if due else None)
         self.robot.step()
+        if self.robot.tripped:
+            self.trace.note_fault(time, "simulator", self.robot.tripped)
         return time
 
     def read(self, index: int) -> list[JointState]:

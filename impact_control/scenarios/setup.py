@@ -9,7 +9,10 @@ from impact_control.common.extras import require
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
 from impact_control.control.parameters import ControllerParameters
+from impact_control.control.peak_bound import PeakBound
+from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.reflexes import tripped_guard
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
@@ -17,7 +20,7 @@ from impact_control.reference.generator import GeneratorParameters
 from impact_control.scenarios.preflight import first_posture, plan_from_start
 from impact_control.sim.dialect import EmulatedDriver
 from impact_control.sim.layout import start_postures
-from impact_control.sim.parameters import BoxSceneParameters, DialectParameters
+from impact_control.sim.parameters import BoxSceneParameters, DialectParameters, PlantParameters
 from impact_control.sim.simulator import Simulator
 
 _CYCLE_TIME = 3.0  # s
@@ -28,11 +31,14 @@ class SimulatedRobot:
 
     Attributes:
         plan_duration: About how long the configured trajectory or a cell's cycle takes, in s.
+        tripped: The guard that has stopped a realistic robot for good, or ''.
     """
 
     def __init__(self, configuration: Configuration) -> None:
         arm, settings = configuration.arm, configuration.settings
         self._driver = settings[DriverParameters]
+        self._arm, self._franka, self.tripped = arm, settings[FrankaParameters], ""
+        self._is_guarded = settings[PlantParameters].plant == "realistic"
         self._names = list(self._driver.joint_names) or arm.joint_names
         if configuration.is_cell and settings[GeneratorParameters].trajectory:
             raise InputError(
@@ -48,7 +54,7 @@ class SimulatedRobot:
                 self.simulator = Simulator(arm, settings, first)
                 plan = plan_from_start(configuration, first)
         unplanned = _CYCLE_TIME if configuration.is_cell else 0.0
-        self.plan_duration = unplanned if plan is None else plan.end_time
+        self.plan_duration = unplanned if plan is None else PeakBound(arm, settings).slow(plan).end_time
         interface = ADAPTERS[self._driver.adapter].interface
         Controller(arm, settings, interface, whole_cell=True).check(self.simulator.state.position)
         if settings[ControllerParameters].behaviour == "catch":
@@ -67,6 +73,10 @@ class SimulatedRobot:
         self.simulator.step(*(driver.command() for driver in self.drivers))
         for driver in self.drivers:
             driver.read_sensors()
+        for own in self.simulator.arms if self._is_guarded and not self.tripped else ():
+            if cause := tripped_guard(self._arm, self._franka, own.state, own.sent.set_point):
+                self.tripped = cause
+                own.halt()
 
     def state_message(self, factory: Factory, index: int = 0) -> Any | None:
         """Return the state that arrives from an arm now, or None while its first is under way."""

@@ -1,6 +1,5 @@
 """The simulator behind a real driver's habits: its commands, signs, filters and joint order."""
 
-import math
 from collections import deque
 from typing import Any, NamedTuple
 
@@ -11,6 +10,7 @@ from impact_control.model.arm import Arm
 from impact_control.model.records import Command
 from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.parameters import DialectParameters
+from impact_control.sim.signal_path import LowPass
 
 _LWR_DEFAULTS = (0.0, 1000.0, 0.7, 0.0)  # Set-point, stiffness, damping ratio, torque.
 
@@ -24,16 +24,6 @@ class Report(NamedTuple):
     velocity: Array
     effort: Array
     external: Array
-
-
-class _LowPass:
-    def __init__(self, time_constant: float, period: float) -> None:
-        self._kept = math.exp(-period / time_constant) if time_constant > 0 else 0.0
-        self._value: Array | None = None
-
-    def __call__(self, value: Array) -> Array:
-        self._value = value if self._value is None else value + self._kept * (self._value - value)
-        return self._value
 
 
 class EmulatedDriver:
@@ -60,10 +50,10 @@ class EmulatedDriver:
             "alphabetical": np.argsort(names),
             "hashed": np.random.default_rng(arm.dof).permutation(arm.dof),
         }[dialect.joint_order]
-        self._set_point_filter = _LowPass(dialect.set_point_filter_time, plant.period)
-        self._torque_filter = _LowPass(dialect.torque_filter_time, plant.period)
-        self._external_filter = _LowPass(dialect.external_filter_time, plant.period)
-        self._velocity_filter = _LowPass(dialect.velocity_filter_time, plant.period)
+        self._set_point_filter = LowPass(dialect.set_point_filter_time, plant.period)
+        self._torque_filter = LowPass(dialect.torque_filter_time, plant.period)
+        self._external_filter = LowPass(dialect.external_filter_time, plant.period)
+        self._velocity_filter = LowPass(dialect.velocity_filter_time, plant.period)
         self._received: dict[int, Any] = {}
         self._last_position = plant.state.position
         self._in_transit: deque[Report | None] = deque([None] * lag)

@@ -19,6 +19,7 @@ from impact_control.model.boxes import BOX_FORMAT, read_boxes
 from impact_control.model.inverse_kinematics import reach
 from impact_control.model.parameters import Vector
 
+_SOFTEST_OBSTACLE = 1000.0  # N/m
 _BUMPER_HEIGHT = 0.05  # m of a moving object that the tool meets, at the tool's starting height.
 
 
@@ -44,6 +45,12 @@ class SceneParameters(Parameters, section="scene"):
     )
     obstacle_offset: Vector = parameter((0.0, 0.0, 0.0), "Moves all obstacles.", "m", (-5, 5))
     friction: float = parameter(0.4, "Friction coefficient of the obstacles.", "", (0, 2))
+    obstacle_stiffness: float = parameter(
+        0.0,
+        "If not 0, each of `boxes` is a spring this stiff. Otherwise MuJoCo's contact law holds.",
+        "N/m",
+        (0, 1e6),
+    )
     obstacle_scatter: Vector = parameter(
         (0.0, 0.0, 0.0), "The seed moves them further, by up to this either way.", "m", (0, 5)
     )
@@ -60,9 +67,19 @@ class SceneParameters(Parameters, section="scene"):
         super().__post_init__()
         with blame("scene.boxes"):
             read_boxes(self.boxes)
+        if 0 < self.obstacle_stiffness < _SOFTEST_OBSTACLE:
+            raise InputError(
+                f"scene.obstacle_stiffness: expected 0, or at least {_SOFTEST_OBSTACLE:g}; "
+                "the unit is N/m, not N/mm"
+            )
         for name in ("start_position", "start_axis"):
             if len(getattr(self, name)) not in (0, 3):
                 raise InputError(f"scene.{name}: expected 3 values")
+
+    @property
+    def spring_count(self) -> int:
+        """The number of obstacles that are springs."""
+        return len(read_boxes(self.boxes)) if self.obstacle_stiffness else 0
 
     def start_posture(self, arm: Arm) -> Array:
         """Return the joint positions at which the arm starts."""
@@ -138,10 +155,14 @@ class PlantParameters(Parameters, section="scene"):
     seed: int = parameter(0, "Draws the plant's errors and noise.", "", (0, 2**31 - 1))
     rate: float = parameter(200.0, "Rate of joint states and commands.", "Hz", (20, 2000))
     plant: str = parameter(
-        "calibrated", "The size of the arm's errors.", choices=("calibrated", "uncalibrated")
+        "calibrated",
+        "The arm's errors. `realistic` adds elastic joints, delays, losses and the robot's guards.",
+        choices=("calibrated", "uncalibrated", "realistic"),
     )
+    rigid_joints: bool = parameter(False, "Whether the realistic plant does without elasticity.")
     noise_scale: float = parameter(1.0, "Multiplies the torque noise.", "", (0, 100))
-    delay_samples: int = parameter(1, "Samples until a command takes effect.", "", (0, 50))
+    delay_samples: int = parameter(1, 
+        "Samples until a command takes effect. The realistic plant adds up to 3.", "", (0, 50))
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ class PlanarPhysics:
         if settings[SceneParameters].boxes:
             raise InputError("scene.boxes: the planar arms touch nothing but the box")
         self._arm, self._arms, self._tick, self._data = arm, arms, tick, arm.model.createData()
-        self._models = [_scaled(arm.model, own.errors.mass_scale) for own in arms]
+        self._models = [_true_model(arm, own) for own in arms]
         self._joint_friction = np.array([own.errors.friction for own in arms])
         self._pad_ends = [np.array([side * cell.pad_radius, 0.0, 0.0]) for side in (-1, 1)]
         self._frictions = scene.pad_friction, settings[SceneParameters].friction
@@ -75,8 +75,9 @@ class PlanarPhysics:
         positions, velocities = self.links()
         torques = torques - self._joint_friction * friction_share(_CREEP * velocities)[0]
         mobilities, accelerations = [], []
-        for model, q, v, torque in zip(self._models, positions, velocities, torques, strict=True):
-            inertia = pin.crba(model, self._data, q) + np.diag(self._arm.rotor_inertia)
+        arms = zip(self._arms, self._models, positions, velocities, torques, strict=True)
+        for own, model, q, v, torque in arms:
+            inertia = pin.crba(model, self._data, q) + np.diag(own.rotor_inertia)
             mobilities.append(np.linalg.inv(inertia))
             accelerations.append(mobilities[-1] @ (torque - pin.nle(model, self._data, q, v)))
         accelerations.append([0.0, GRAVITY[2], 0.0])
@@ -125,9 +126,8 @@ class PlanarPhysics:
         return pose, np.array([forward, 0.0, upward, 0.0, -spin, 0.0])
 
 
-def _scaled(model: pin.Model, scales: Array) -> pin.Model:
-    model = model.copy()
-    for link, scale in enumerate(scales, start=1):
-        body = model.inertias[link]
-        model.inertias[link] = pin.Inertia(scale * body.mass, body.lever, scale * body.inertia)
+def _true_model(arm: Arm, robot: SimulatedArm) -> pin.Model:
+    model = arm.model.copy()
+    for link, inertia in enumerate(robot.errors.true_links(arm), start=1):
+        model.inertias[link] = inertia
     return model

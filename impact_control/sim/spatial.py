@@ -13,10 +13,13 @@ from impact_control.model.arm import Arm
 from impact_control.model.cell import CellParameters
 from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.moving_object import MovingObject
-from impact_control.sim.parameters import BoxSceneParameters
+from impact_control.sim.parameters import BoxSceneParameters, SceneParameters
+from impact_control.sim.springs import SpringObstacles
 from impact_control.sim.world import build_world
 
-_FLEXIBLE_TIMESTEP = 2.5e-4  # s
+_SPRING_TIMESTEP = 5e-4  # s, wherever a joint or an obstacle is a spring.
+_FLEXIBLE_TIMESTEP = 2.5e-4  # s. `joint_flexibility` is hardly damped, and may be stiffer.
+_STIFF_OBSTACLE = 75e3  # N/m. A stiffer one needs a shorter step.
 _RESTING_DEPTH = 1e-3  # m. A body that starts deeper in another would be thrown out.
 
 
@@ -35,24 +38,34 @@ class SpatialPhysics:
         springs = per_joint(settings[BoxSceneParameters].joint_flexibility, arm.dof)
         if springs.any() and not springs.all():
             raise InputError("scene.joint_flexibility: give every joint a stiffness, or none")
+        step = _FLEXIBLE_TIMESTEP if springs.any() else _SPRING_TIMESTEP
+        springs = np.array([springs + own.errors.springs * (springs == 0) for own in arms])
+        scene = settings[SceneParameters]
         self._dof, self._links, self._arms, self._moving = arm.dof, postures.size, arms, moving
         self._has_box = bool(settings[CellParameters].arm_names)
-        self._substeps = math.ceil(tick / _FLEXIBLE_TIMESTEP - 1e-9) if springs.any() else 1
+        step /= math.sqrt(max(scene.obstacle_stiffness / _STIFF_OBSTACLE, 1.0))
+        self._substeps = math.ceil(tick / step - 1e-9) if springs.any() or scene.spring_count else 1
         self._model = build_world(arm, settings, arms, springs, moving, tick / self._substeps)
         self._data = data = mujoco.MjData(self._model)
+        law = scene.spring_count, scene.obstacle_stiffness, scene.friction
+        self._obstacles = SpringObstacles(self._model, data, *law) if scene.spring_count else None
+        self._spring_count = scene.spring_count
         self._instability = data.warning[mujoco.mjtWarning.mjWARN_BADQACC]
         shape = (*postures.shape, 2 if springs.any() else 1)
         self._position, self._velocity, self._torque = (
             values[: math.prod(shape)].reshape(shape)
             for values in (data.qpos, data.qvel, data.qfrc_applied)
         )
-        self._position[..., 0] = postures
+        gravity = np.array([arm.gravity(posture) for posture in postures])
+        self._position[..., 0] = postures + [own.sag * g for own, g in zip(arms, gravity, strict=True)]
         if springs.any():
-            self._position[..., 1] = [-arm.gravity(posture) / springs for posture in postures]
+            self._position[..., 1] = -gravity / springs
         if moving is not None:
             moving.launch(data)
         mujoco.mj_forward(self._model, data)
-        if self._report_contacts() or (data.contact.dist < -_RESTING_DEPTH).any():
+        bodies = self._model.geom_bodyid[data.contact.geom]
+        is_touched = ((bodies >= 1) & (bodies <= self._links)).any()
+        if is_touched or (data.contact.dist < -_RESTING_DEPTH).any():
             raise InputError(
                 "an arm or the box starts inside something; check scene.box_offset and scene.boxes"
                 if self._has_box
@@ -70,26 +83,42 @@ class SpatialPhysics:
             self._torque[0] += push[:, None]  # It acts on the link, and so on both hinges.
         if self._moving is not None:
             self._moving.apply_friction()
+        model, data, obstacles = self._model, self._data, self._obstacles
         for _ in range(self._substeps):
-            mujoco.mj_step(self._model, self._data)
-            if self._data.ncon:
+            if obstacles is None:
+                mujoco.mj_step(model, data)
+            else:
+                mujoco.mj_step1(model, data)
+                obstacles.push()
+                mujoco.mj_step2(model, data)
+            if data.ncon and (obstacles is None or self._has_box or self._moving):
                 self._report_contacts()
+        if obstacles is not None:
+            self._report_springs(obstacles.felt)
         if self._instability.number:
             raise RunError("the simulation became unstable")
 
-    def _report_contacts(self) -> bool:
-        """Let the arms feel their contacts, and say whether they have any."""
-        contacts, wrench, is_touched = self._data.contact, np.zeros(6), False
+    def _report_contacts(self) -> None:
+        """Let the arms feel the contacts that MuJoCo resists."""
+        contacts, wrench = self._data.contact, np.zeros(6)
         frames, places = contacts.frame, contacts.pos.copy()  # Iterating over it is very slow.
-        for index, bodies in enumerate(self._model.geom_bodyid[contacts.geom].tolist()):
-            for sign, body in zip((-1, 1), bodies, strict=True):
-                if 1 <= body <= self._links:
+        for index, geoms in enumerate(contacts.geom.tolist()):
+            for sign, body in zip((-1, 1), self._model.geom_bodyid[geoms].tolist(), strict=True):
+                if 1 <= body <= self._links and min(geoms) >= self._spring_count:
                     mujoco.mj_contactForce(self._model, self._data, index, wrench)
                     force = wrench[:3] @ frames[index].reshape(3, 3)  # Acts on the second body.
-                    arm, link = divmod(body - 1, self._dof)
-                    self._arms[arm].feel(link + 1, sign / self._substeps * force, places[index])
-                    is_touched = True
-        return is_touched
+                    self._feel(body, sign * force, places[index])
+
+    def _report_springs(self, felt: Array) -> None:
+        for body in felt[: self._links + 1, 6].nonzero()[0].tolist():
+            row = felt[body]
+            self._feel(body, row[:3], row[3:6] / row[6], float(row[7]))
+        felt.fill(0.0)
+
+    def _feel(self, body: int, force: Array, place: Array, peak: float = 0.0) -> None:
+        """Pass on a force of one substep, or the sum of several."""
+        arm, link = divmod(body - 1, self._dof)
+        self._arms[arm].feel(link + 1, force / self._substeps, place, peak)
 
     def motors(self) -> tuple[Array, Array]:
         """Return the positions and velocities that the encoders see."""

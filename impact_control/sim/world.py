@@ -12,17 +12,17 @@ from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
 from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters
 from impact_control.model.shapes import Shape
-from impact_control.sim.arm import Imperfections, SimulatedArm
+from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.layout import draw_from, fixed_boxes, true_box
 from impact_control.sim.moving_object import MovingObject
 from impact_control.sim.parameters import BoxSceneParameters, PlantParameters, SceneParameters
+from impact_control.sim.springs import NO_FORCE
 
 _CONTACT_TIME = 0.004  # s: the time constant of MuJoCo's contacts, which are critically damped.
 # m over which a contact hardens. Without this MuJoCo's sliding contacts hop at about 100 Hz.
 _CONTACT_DEPTH = 5e-4
 _ELASTIC_FREQUENCY = 600.0  # rad/s. An elastic impact then lasts about 5 ms.
 _HIGHEST_DAMPING_RATIO = 3.0  # Gives a restitution of 0.02.
-_SPRING_DAMPING_RATIO = 0.05  # Of a motor that swings against its held link.
 _STUD_RADIUS = 0.008  # m. A pad touches with a stud in each corner.
 _BOX_BIT, _ARM_BITS = 4, 3  # Collision masks. Arm i has the bit 1 << i.
 _CUBOID = mujoco.mjtGeom.mjGEOM_BOX
@@ -38,6 +38,7 @@ def build_world(
 ) -> Any:
     """Return the compiled model. Its bodies are each arm's links, and then any loose object.
 
+    `springs` has a row of joint stiffnesses for each arm. The obstacles are the first geoms.
     An arm collides with the scene and with another arm, but not with itself.
     """
     cell = settings[CellParameters]
@@ -45,18 +46,19 @@ def build_world(
     spec = _new_world(gravity, timestep)
     for index, robot in enumerate(arms):
         own = _new_world(gravity, timestep)
-        _add_links(own, arm, robot.errors)
+        _add_links(own, arm, robot)
         if cell.arm_names:
             _add_pad(own.bodies[arm.dof], arm, cell.pad_radius)
         for geom in own.geoms:
             geom.contype, geom.conaffinity = 1 << index, index
         if springs.any():
-            _add_springs(own, arm, springs)
+            _add_springs(own, robot, springs[index])
         spec.attach(own, prefix=f"{index}/", frame=spec.worldbody.add_frame(**_placed(robot.base)))
     contact = _contact_properties(settings[SceneParameters], settings[PlantParameters].seed)
     fixed = contact | {"conaffinity": _BOX_BIT | _ARM_BITS, "priority": 2}
-    for pose, size in fixed_boxes(arm, settings):
-        spec.worldbody.add_geom(type=_CUBOID, size=size / 2, **fixed, **_placed(pose))
+    for index, (pose, size) in enumerate(fixed_boxes(arm, settings)):
+        law = fixed | NO_FORCE if index < settings[SceneParameters].spring_count else fixed
+        spec.worldbody.add_geom(type=_CUBOID, size=size / 2, **law, **_placed(pose))
     if cell.arm_names:
         spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0, 0, 1], **fixed)
         _add_loose_box(spec, settings, contact)
@@ -85,23 +87,22 @@ def _new_world(gravity: Array, timestep: float) -> Any:
     return spec
 
 
-def _add_links(spec: Any, arm: Arm, errors: Imperfections) -> None:
-    body = spec.worldbody
+def _add_links(spec: Any, arm: Arm, robot: SimulatedArm) -> None:
+    body, inertias = spec.worldbody, robot.errors.true_links(arm)
     rest = arm.link_poses(np.zeros(arm.dof))
     axes = arm.joint_twists(np.zeros(arm.dof))[3:].T
     for index, name in enumerate(arm.joint_names):
-        link, scale = index + 1, errors.mass_scale[index]
-        inertia = arm.model.inertias[link]
+        link, inertia = index + 1, inertias[index]
         body = body.add_body(**_placed(arm.model.jointPlacements[link]))
         body.explicitinertial = True
-        body.mass, body.ipos = scale * inertia.mass, inertia.lever
-        body.fullinertia = scale * inertia.inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+        body.mass, body.ipos = inertia.mass, inertia.lever
+        body.fullinertia = inertia.inertia[[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
         body.add_joint(
             name=name,
             axis=axes[index] @ rest[link, :3, :3],
             range=[arm.limits.lower[index], arm.limits.upper[index]],
-            armature=arm.rotor_inertia[index],
-            frictionloss=errors.friction[index],
+            armature=robot.rotor_inertia[index],
+            frictionloss=robot.errors.friction[index],
         )
         for shape in arm.shapes:
             if shape.link == link:
@@ -144,8 +145,8 @@ def _add_pad(body: Any, arm: Arm, radius: float) -> None:
         body.add_geom(type=mujoco.mjtGeom.mjGEOM_SPHERE, size=[_STUD_RADIUS, 0, 0], pos=corner)
 
 
-def _add_springs(spec: Any, arm: Arm, springs: Array) -> None:
-    dampers = 2.0 * _SPRING_DAMPING_RATIO * np.sqrt(springs * arm.rotor_inertia)
+def _add_springs(spec: Any, robot: SimulatedArm, springs: Array) -> None:
+    dampers = 2.0 * robot.errors.spring_damping * np.sqrt(springs * robot.rotor_inertia)
     for body, stiffness, damping in zip(spec.bodies[1:], springs, dampers, strict=True):
         body.add_joint(axis=body.joints[0].axis, stiffness=stiffness, damping=damping)
 

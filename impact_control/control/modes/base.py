@@ -80,7 +80,8 @@ class Mode(ABC):
         arm, parameters = self.arm, self.settings[ControllerParameters]
         stiffness = per_joint(parameters.stiffness, arm.dof)
         damping = arm.damping(situation.state.position, stiffness, parameters.damping_ratio)
-        return Command(set_point, stiffness, damping, np.zeros(arm.dof))
+        share = self.envelope.gain_share(situation.period)
+        return Command(set_point, share * stiffness, share * damping, np.zeros(arm.dof))
 
     def at_tool(self, force: Array, friction: float = 0.0) -> Intent:
         """Return the intent of a force on the tool point, in N along the base's axes."""

@@ -21,7 +21,7 @@ class Track(Mode):
 
     entered_by = "plan"
 
-    _nearest, _last_progress = np.inf, 0.0
+    _nearest, _last_progress, _lateness = np.inf, 0.0, 0.0
 
     @cached_property
     def _tracking(self) -> BoundedTracking:
@@ -29,21 +29,22 @@ class Track(Mode):
 
     def enter(self, situation: Situation) -> None:
         """Forget the progress towards an earlier goal."""
-        self._nearest = np.inf
+        self._nearest, self._lateness = np.inf, 0.0
 
     def step(self, situation: Situation) -> Command:
-        """Return the command that follows the plan."""
-        plan, time = situation.plan, situation.state.time
+        """Return the command that follows the plan, later than planned where that is too fast."""
+        plan, time, period = situation.plan, situation.state.time - self._lateness, situation.period
         assert plan is not None, "only a plan leads to this mode"
-        self.reference = plan.position(time)
-        reference = Reference(
-            self.reference, plan.position(time + situation.period), situation.period
-        )
+        self.reference, following = plan.position(time), plan.position(time + period)
+        if (pace := self.envelope.pace(self.reference, (following - self.reference) / period)) < 1:
+            following = plan.position(time + pace * period)
+            self._lateness += (1 - pace) * period
+        reference = Reference(self.reference, following, period)
         return self.spring_to(self._tracking.step(situation, reference, plan.for_tool), situation)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` at the goal, and `blocked` where a contact or a limit is in the way."""
-        plan, time = situation.plan, situation.state.time
+        plan, time = situation.plan, situation.state.time - self._lateness
         if plan is None or time < plan.end_time:
             return None
         distance = float(np.linalg.norm(plan.positions[-1] - situation.previous.set_point))
