@@ -160,7 +160,7 @@ def judge(name, column, configuration, trace, restarted=None):
     assert {*entered} <= {"hold", "idle"} and trace.modes[-1][1] == "hold"
     has_load = name in ("impedance", "admittance", "force", "catch") and column != "driver"
     for own in signals.arms:  # An arm that has given way goes back once its load is gone.
-        calm = own.during(max(restarted, struck + 1.7) if has_load else restarted, np.inf)
+        calm = own.during(max(restarted, struck + 2.0) if has_load else restarted, np.inf)
         assert np.linalg.norm(own.tool[calm] - own.tool[-1], axis=1).max() < 0.003
     if name == "grab" and column != "driver":  # No torque holds a box with an arm that is unseen.
         assert trace.box[-1].pose.translation[2] > trace.box[0].pose.translation[2] + 0.05

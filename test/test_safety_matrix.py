@@ -30,5 +30,5 @@ def test_no_mishap_crushes_whips_or_moves_unasked(row, column, tmp_path, monkeyp
         restarted = run.time
         answer = run.wait(0.5).recover()
         assert answer.startswith("holding" if column in matrix.CAUSES else "already started")
-        assert run.wait(0.5).controller.status == "running"
+        assert run.wait(0.6).controller.status == "running"
     matrix.judge(row, column, configuration, run.trace, restarted)

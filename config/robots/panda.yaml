@@ -20,4 +20,4 @@
     # The joint gains of franka_ros2's trajectory controller.
     stiffness: [600.0, 600.0, 600.0, 600.0, 250.0, 150.0, 50.0]
     # Its light rotors ring if these gains act several ms late. Franka's drivers run at 1 kHz.
-    full_gain_period: 0.0015
+    full_gain_period: 0.001

@@ -11,7 +11,7 @@ from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.control.envelope import Envelope
 from impact_control.control.goals import Goal
 from impact_control.control.limiter import CommandLimiter
-from impact_control.control.modes.base import Mode
+from impact_control.control.modes.base import DeviationError, Mode
 from impact_control.control.modes.box_job import BoxJob
 from impact_control.control.pairing import aligned
 from impact_control.control.parameters import ControllerParameters
@@ -37,6 +37,7 @@ from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.trajectory import Trajectory
 
 _BLOW_TIME = 0.6  # s after an impact in which a force that blocks the mode is put down to it.
+_COLLIDING = 1.2  # Of `force_limit`. So strong a force is a collision, however softly it began.
 
 Commands = Sequence[Command | None]
 
@@ -80,7 +81,7 @@ class Controller(Supervisor):
         self._plan: Trajectory | None = None
         self._halting_plan: HaltingPlan | None = None
         self._was_touched = self._catch_is_over = False
-        self._last_impact = -math.inf
+        self._last_impact = self._last_blocked = -math.inf
         self.failed_solves = 0
 
     def _make(self, kind: type[Mode]) -> list[Mode]:
@@ -240,7 +241,9 @@ class Controller(Supervisor):
         if is_touched and not self._was_touched and self.running:
             events.append("contact")
         self._was_touched = is_touched
-        if self.mode != "hold":
+        if self._must_back_out():
+            events.append("wedged")
+        elif self.mode != "hold":
             events += self._breaches()
         if events or self._outcome(situations):
             situations = self._survey(states, period, None)
@@ -254,7 +257,7 @@ class Controller(Supervisor):
             wanted += mode.step_all(situation)
             intents += mode.intents
             if self.mode != "hold":
-                mode.check_deviation(situation)
+                self._check_deviation(mode, situation)
         self.intents, is_stopping = intents, self.mode == "hold"
         oldest = self._time - (self.job.skew_limit if self.job else 0.0)
         return [
@@ -275,6 +278,23 @@ class Controller(Supervisor):
             now.faulted = bool(self.fault)
         return situations
 
+    def _check_deviation(self, mode: Mode, situation: Situation) -> None:
+        """Straying is a fault, unless something is in the way."""
+        try:
+            mode.check_deviation(situation)
+        except DeviationError:
+            if not any(envelope.unintended for envelope in self.envelopes):
+                raise
+            self._events.append("in the way")
+
+    def _must_back_out(self) -> bool:
+        """A mode that has just been blocked may have wedged the arm too. A load is not dropped."""
+        if not (self.running and any(envelope.way_back.is_wedged for envelope in self.envelopes)):
+            return False
+        was_moving = self.mode == "hold" and self._time - self._last_blocked < _BLOW_TIME
+        is_loaded = any(intent and intent.kept for intent in self.intents)
+        return (was_moving or self.mode not in REACTIONS) and not is_loaded
+
     def _breaches(self) -> list[str]:
         """Return the events with which the envelopes end a mode."""
         was_struck = self._time - self._last_impact < _BLOW_TIME
@@ -283,7 +303,14 @@ class Controller(Supervisor):
                 return ["in the way"]
             if was_struck and (felt := envelope.force_bound.engaged) and felt.is_foreign:
                 return ["collision"]
+            if (felt := envelope.unintended) and envelope.now.intent is None:
+                limit = self._settings[ControllerParameters].force_limit
+                if math.hypot(*felt.strongest.force) > _COLLIDING * limit and self._reacts():
+                    return ["collision"]
         return []
+
+    def _reacts(self) -> bool:
+        return self.mode not in REACTIONS and bool(self.table.next_mode(self.mode, "collision"))
 
     def _outcome(self, situations: Sequence[Situation]) -> str | None:
         """Return the mode's own event, once it has one for every arm."""
@@ -306,8 +333,8 @@ class Controller(Supervisor):
             return
         if self.job and (failure := self.job.failure(self.mode, event)):
             self.fail(failure)
-        if is_forced or event == "blocked":
-            self._catch_is_over = True
+        if is_forced or event in ("blocked", "wedged"):
+            self._catch_is_over, self._last_blocked = True, self._time
             self.goal.end("blocked", "something is in the way")
         elif self.goal.waiting is None and self.table.follows_plans(self.mode):
             if event == "done":
@@ -329,7 +356,6 @@ class Controller(Supervisor):
     def _answer_to(self, event: str) -> str:
         """Return the table's event for `in the way` or `collision`: a reaction, or `blocked`."""
         was_struck = event == "collision" or self._time - self._last_impact < _BLOW_TIME
-        reacts = self.mode not in REACTIONS and self.table.next_mode(self.mode, "collision")
-        if was_struck and reacts:  # Backing away or floating would drop a load.
+        if was_struck and self._reacts():  # Backing away or floating would drop a load.
             return "blocked" if any(own and own.kept for own in self.intents) else "collision"
         return "blocked" if event == "in the way" else ""

@@ -19,6 +19,7 @@ from impact_control.control.limiter import CommandLimiter
 from impact_control.control.parameters import ControllerParameters, TrackingParameters, force_aim
 from impact_control.control.peak_bound import PeakBound
 from impact_control.control.situation import LoadedContact, Situation
+from impact_control.control.way_back import WayBack
 from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics
 from impact_control.model.records import (
@@ -70,7 +71,7 @@ class Envelope:
         self._set_point_guards = Guards(arm, settings, False, base)
         self._torque_limits = ArmLimits(arm.dof)
         self.force_model, self.force_bound = ForceModel(settings), ForceBound(settings)
-        self.peak_bound = PeakBound(arm, settings)
+        self.peak_bound, self.way_back = PeakBound(arm, settings), WayBack()
         self._set_point_limits: list[Constraint] = []
         self._bounds_force = settings[TrackingParameters].contact_law != "ignore"
         self._estimate_timeout = settings[ControllerParameters].estimate_timeout
@@ -103,6 +104,7 @@ class Envelope:
     def take_command(self, start: SentCommand) -> None:
         """Begin to command the arm, continuing from what it was last sent."""
         self.limiter = CommandLimiter(self.arm, self.interface, start)
+        self.way_back.forget()
 
     def resume(self, seen: JointState, state: JointState) -> bool:
         """After a gap in the states, start afresh where the arm is, and say whether it had moved.
@@ -186,7 +188,9 @@ class Envelope:
                 contacts=felt.contacts if felt else (),
             )
         if (prediction := self.force_model.step(situation, stiffness)) is not None:
-            limits.append(contact_force_limit(prediction.force, force_aim(self.settings)))
+            aim = self.way_back.allowance(prediction.directions, force_aim(self.settings))
+            speeds = situation.set_point_bounds
+            limits.append(contact_force_limit(prediction.force, aim, prediction.horizon, speeds))
         return limits, prediction
 
     def on_torque(
@@ -216,6 +220,8 @@ class Envelope:
                 wanted = self._confine_torque(wanted, is_carried and not has_spring)
         if has_spring and self._set_point_limits and self.peak_bound.is_on:
             wanted = self._slow_set_point(wanted)
+        felt = self.unintended if now.intent is None and self._bounds_force else None
+        self.way_back.step(now.state, now.period, felt, force_aim(self.settings))
         allowance = now.set_point_bounds, now.torque_bounds
         return self.limiter.step(wanted, now.state, now.period, allowance)
 
@@ -228,7 +234,8 @@ class Envelope:
         """Return the share of a joint velocity that the peak bound allows, at most 1."""
         if not self.peak_bound.is_on:
             return 1.0
-        return _PEAK_SLACK / max(self.peak_bound.load(position, velocity), _PEAK_SLACK)
+        load = self.peak_bound.load(position, velocity, self.gain_share(self.now.period))
+        return _PEAK_SLACK / max(load, _PEAK_SLACK)
 
     def check_speed(self, state: JointState, period: float) -> None:
         """Raise a RunError once a joint has been measured above its speed limit for a while."""

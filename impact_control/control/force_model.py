@@ -7,12 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
+from impact_control.common.small_matrices import identity, solve_positive
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
 from impact_control.qp.problem import Affine
 from impact_control.qp.quasistatic import next_equilibrium
 
 _LARGEST_SURPRISE = 0.2  # Of the force limit. The spike of an impact must not wind the model up.
+_LARGEST_DOUBT = 3.0  # More comes from the fading end of a contact, or else from a wedge.
+_HARD_BLOW = 2.5  # Of the force limit.
+_COMPLIANCE = 2e-5  # m/N, of the obstacle.
+_PLACE_TIME = 0.03  # s. It smooths the filter's jitter. More lag would make the force swing.
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class ForceModelParameters(Parameters, section="qp_controller"):
         0.03, "Time constant with which a force may approach its bound.", "s", (0, 2)
     )
     direction_time: float = parameter(
-        0.15, "Time constant of the filter on each force's direction.", "s", (0, 2)
+        0.15, "Time constant of the filters on a contact's doubt and on its retreat.", "s", (0, 2)
     )
     force_correction_time: float = parameter(
         0.1, "Time constant with which the measured force corrects the model.", "s", (0.02, 1000)
@@ -38,11 +43,12 @@ class ForceModelParameters(Parameters, section="qp_controller"):
 
 
 class Prediction(NamedTuple):
-    """J_u, the next equilibrium in rad, and the forces in N one horizon ahead."""
+    """J_u, the next equilibrium in rad, and the forces in N that are a horizon in s ahead."""
 
     directions: Array
     position: Affine
     force: Affine
+    horizon: float
 
 
 def discrepancy(predicted: Array, measured: Array, scale: float) -> float:
@@ -54,11 +60,70 @@ def _blend(period: float, time_constant: float) -> float:
     return -math.expm1(-period / time_constant) if time_constant > 0 else 1.0
 
 
-class ForceModel:
-    """The quasistatic prediction (9a), plus the slowly filtered error that it has been making.
+@dataclass
+class _Contacts:
+    """The contacts as the model holds them, a row each. All but the torque are smoothed.
 
-    The model knows springs only. A sliding arm also spends force on its joint damping, about
-    as much as the bound itself, and the correction accounts for that.
+    Attributes:
+        torque: What they cause together, in Nm. It is zero once they are only remembered.
+        ceilings: The top of each force's plausible range in N, and `doubts` that over the force.
+        velocity: Of the joints.
+    """
+
+    jacobians: Array
+    forces: Array
+    torque: Array
+    ceilings: Array
+    doubts: Array
+    velocity: Array
+    is_hard: bool
+
+    @staticmethod
+    def felt(situation: Situation, limit: float) -> "_Contacts":
+        """A hard blow rings, and misleads the filter. Then only the joints' torques are believed."""
+        contacts = situation.contacts
+        torque = np.sum([contact.force @ contact.jacobian for contact in contacts], axis=0)
+        strongest = max(contacts, key=lambda contact: contact.force @ contact.force)
+        if is_hard := math.hypot(*(force := strongest.force)) > _HARD_BLOW * limit:
+            torque = situation.residual if situation.intent is None else torque
+            contacts = (strongest._replace(jacobian=np.outer(force, torque) / (force @ force)),)
+        jacobians = np.array([contact.jacobian for contact in contacts])
+        forces = np.array([contact.force for contact in contacts])
+        doubts = np.minimum([contact.doubt for contact in contacts], _LARGEST_DOUBT)
+        ceilings = doubts * np.linalg.norm(forces, axis=1)
+        return _Contacts(jacobians, forces, torque, ceilings, doubts, 0.0 * torque, is_hard)
+
+    def follow(self, earlier: "_Contacts", blend: float) -> None:
+        """Continue from earlier values, if they are of the same contacts."""
+        if len(earlier.forces) == len(self.forces) and not (self.is_hard or earlier.is_hard):
+            self.jacobians = earlier.jacobians + blend * (self.jacobians - earlier.jacobians)
+            self.forces = earlier.forces + blend * (self.forces - earlier.forces)
+            self.doubts, self.velocity = earlier.doubts, earlier.velocity
+
+    def gains(self, stiffness: Array) -> Array:
+        """Return G in N/rad, shaped like the Jacobians."""
+        stacked = np.concatenate(self.jacobians)
+        compliance = stacked / stiffness @ stacked.T + identity(len(stacked), _COMPLIANCE)
+        return -solve_positive(compliance, stacked).reshape(self.jacobians.shape)
+
+    def pressing_ways(self, forces: Array, least: float) -> Array:
+        """Return unit directions. A force below `least` N, or a pull, leans to the one seen."""
+        seen = self.forces / np.linalg.norm(self.forces, axis=1, keepdims=True)
+        ways = forces + seen * np.maximum(least - (seen * forces).sum(axis=1, keepdims=True), 0.0)
+        return ways / np.linalg.norm(ways, axis=1, keepdims=True)
+
+
+class ForceModel:
+    """The measured forces, plus what the springs have begun to add since.
+
+    With the points held by the obstacle, a stretch `s = q_set - q` of the springs gives the forces
+
+        G s,  G = -(J K^-1 J^T + c I)^-1 J
+
+    This is (9a) for whole forces, on an obstacle of compliance c. Their directions follow the
+    set-point without lag, so friction cannot make the bound swing. A moving arm spends part of
+    its stretch on damping and inertia. That part is learnt for each joint, and left out. Where a
+    soft obstacle drives the arm back against its damping, the set-point must outrun it.
 
     Attributes:
         discrepancy: The filtered (28), so that `w = w_max * discrepancy` is (29).
@@ -66,51 +131,64 @@ class ForceModel:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._directions = np.zeros((0, 0))
-        self._correction = np.zeros(0)
+        self._contacts: _Contacts | None = None
+        self._spent = np.zeros(0)
         self._last_contact = -math.inf
         self.discrepancy = 0.0
 
     def step(self, situation: Situation, stiffness: Array) -> Prediction | None:
         """Return the prediction for this step, or None while the arm is free."""
         parameters, period = self._settings[ForceModelParameters], situation.period
+        limit, state = self._settings[ControllerParameters].force_limit, situation.state
         damping_blend = _blend(period, parameters.damping_time)
-        if abs(situation.state.time - self._last_contact) > max(
-            parameters.contact_memory, 2 * period
-        ):
-            self._directions, self._correction = np.zeros((0, 0)), np.zeros(0)
-        measured = self._measure(situation) if situation.contacts else 0.0 * self._correction
-        if not len(measured):
+        if (contacts := self._remember(situation, limit)) is None:
             self.discrepancy -= damping_blend * self.discrepancy
             return None
 
-        position, force = next_equilibrium(
-            self._directions,
-            stiffness,
-            situation.state.position,
-            situation.previous.set_point,
-            period,
-        )
-        error = discrepancy(force.offset, measured, parameters.damping_force_scale)
-        self.discrepancy += damping_blend * (error - self.discrepancy)
-        limit = self._settings[ControllerParameters].force_limit
-        surprise = measured - force.offset - self._correction
-        surprise = surprise.clip(-_LARGEST_SURPRISE * limit, _LARGEST_SURPRISE * limit)
-        self._correction += _blend(period, parameters.force_correction_time) * surprise
-        self._correction = np.maximum(self._correction, -limit)
-        steps_ahead = max(parameters.force_horizon / period, 1.0)
-        force = Affine(steps_ahead * force.matrix, force.offset + self._correction)
-        return Prediction(self._directions, position, force)
+        gains, set_point = contacts.gains(stiffness), situation.previous.set_point
+        stretch = set_point - state.position
+        measured = self._measure(situation, contacts, gains, stiffness)
+        surprise = stretch + contacts.torque / stiffness - self._spent
+        change = gains @ surprise
+        believed = min(_LARGEST_SURPRISE * limit / max(math.hypot(*change.ravel()), 1e-9), 1.0)
+        self._spent += _blend(period, parameters.force_correction_time) * believed * surprise
 
-    def _measure(self, situation: Situation) -> Array:
-        """Update J_u of (4c), and return each force at the top of its plausible range."""
-        contacts = situation.contacts
-        forces = np.array([contact.doubt * math.hypot(*contact.force) for contact in contacts])
-        directions = np.array([c.force @ c.jacobian for c in contacts]) / forces[:, None]
-        if directions.shape == self._directions.shape:
-            blend = _blend(situation.period, self._settings[ForceModelParameters].direction_time)
-            directions = self._directions + blend * (directions - self._directions)
-        else:
-            self._correction = np.zeros(len(contacts))
-        self._directions, self._last_contact = directions, situation.state.time
-        return forces
+        forces, horizon = measured + change, max(parameters.force_horizon, period)
+        ways = contacts.pressing_ways(forces, 0.5 * limit)
+        rows = contacts.doubts[:, None] * np.einsum("ci,cin->cn", ways, gains)
+        sizes = np.maximum(contacts.doubts * (ways * forces).sum(axis=1), rows @ stretch - limit)
+        sizes += np.maximum(-horizon * rows @ contacts.velocity, 0.0)
+
+        directions = np.einsum("ci,cin->cn", ways, contacts.jacobians)
+        position, rigid = next_equilibrium(directions, stiffness, state.position, set_point, period)
+        error = discrepancy(rigid.offset, contacts.ceilings, parameters.damping_force_scale)
+        self.discrepancy += damping_blend * (error - self.discrepancy)
+        return Prediction(directions, position, Affine(horizon * rows, sizes), horizon)
+
+    def _remember(self, situation: Situation, limit: float) -> _Contacts | None:
+        """Return the present contacts, or else those that were lost a moment ago."""
+        time, period, earlier = situation.state.time, situation.period, self._contacts
+        memory = max(self._settings[ForceModelParameters].contact_memory, 2 * period)
+        if abs(time - self._last_contact) > memory:
+            self._contacts, earlier, self._spent = None, None, 0.0 * situation.residual
+        if situation.contacts:
+            self._contacts, self._last_contact = _Contacts.felt(situation, limit), time
+            if earlier is not None:
+                self._contacts.follow(earlier, _blend(period, _PLACE_TIME))
+        elif earlier is not None:
+            earlier.torque, earlier.ceilings = 0.0 * earlier.torque, 0.0 * earlier.ceilings
+        return self._contacts
+
+    def _measure(
+        self, situation: Situation, contacts: _Contacts, gains: Array, stiffness: Array
+    ) -> Array:
+        """Return the forces that cause the torque, and update the slow doubt and velocity."""
+        blend = _blend(situation.period, self._settings[ForceModelParameters].direction_time)
+        contacts.velocity = contacts.velocity + blend * (situation.state.velocity - contacts.velocity)
+        if not situation.contacts:
+            return 0.0 * contacts.forces
+        unexplained = contacts.torque - np.einsum("ci,cin->n", contacts.forces, contacts.jacobians)
+        measured = contacts.forces - gains @ (unexplained / stiffness)
+        doubts = contacts.ceilings / np.maximum(np.linalg.norm(measured, axis=1), 1e-9)
+        contacts.doubts = contacts.doubts + blend * (doubts.clip(0.5, _LARGEST_DOUBT) - contacts.doubts)
+        return measured

@@ -24,7 +24,7 @@ from impact_control.model.arm import Arm
 from impact_control.model.surface import Indices, in_base, sample_surface
 from impact_control.reference.trajectory import Trajectory, slowed
 
-_MARGIN = 1.2  # Rotors and springs may be a quarter off, and an arm overshoots its plan's speed.
+_MARGIN = 1.06  # With the formula's own caution, it covers rotors that are a quarter heavier.
 _LEAST_HEADROOM = 1.2  # Over `force_limit`.
 _POINTS_PER_LINK, _SPACING = 8, 0.02
 _HEAVIEST = 300.0  # kg. Beyond this a direction is one in which the point hardly moves.
@@ -114,10 +114,9 @@ def _peaks(
             mass = 1 / _quadratic(forms[0], unit)
             drive, damper = 1 / _quadratic(forms[1], unit), 1 / _quadratic(forms[2], unit)
             share, speed = obstacle / (obstacle + drive), dot(unit, motion)
-            pushing = share * drive * reaction_time
-            blow = math.sqrt(share * obstacle * mass + (share * damper) ** 2)
-            peaks[index, 0] = max(peaks[index, 0], speed * (pushing + blow))
-            peaks[index, 1] = max(peaks[index, 1], speed * (pushing + share * damper))
+            pushing, blow = drive * reaction_time, math.sqrt(share * obstacle * mass + damper**2)
+            peaks[index, 0] = max(peaks[index, 0], speed * share * (pushing + blow))
+            peaks[index, 1] = max(peaks[index, 1], speed * share * (pushing + share * damper))
 
 
 @lru_cache(maxsize=4)
@@ -142,10 +141,10 @@ class PeakBound:
     and a damper d drive on for the reaction time T. Each is `1 / (j X^-1 j^T)`, with X the
     inertia with rotors, the joint stiffness or the joint damping. The peak in N is
 
-        F = v (a k_d T + sqrt(a k m + a^2 d^2)),  a = k / (k + k_d)
+        F = v a (k_d T + sqrt(a k m + d^2)),  a = k / (k + k_d)
 
     A force that rises slowly is opposed only at `force_limit`, and overshoots that by
-    `v a (k_d T + d)`. Three directions are tried: that of the motion, the heaviest and the stiffest.
+    `v a (k_d T + a d)`. Three directions are tried: that of the motion, the heaviest and the stiffest.
 
     Attributes:
         is_on: Whether there is a bound. Without one, no load may be asked for.
@@ -158,24 +157,27 @@ class PeakBound:
         if self.is_on:
             self._links, self._points = _outermost_points(arm)
 
-    def peaks(self, position: Array, velocity: Array) -> Array:
-        """Return the highest F and the highest overshoot in N, without a margin."""
+    def peaks(self, position: Array, velocity: Array, gain_share: float = 1.0) -> Array:
+        """Return the highest F and overshoot in N, with a share of the configured gains."""
         arm, controller, own = self._arm, self._settings[ControllerParameters], self._parameters
         inertia, stiffness = arm.inertia(position), per_joint(controller.stiffness, arm.dof)
         damping = 2.0 * controller.damping_ratio * np.sqrt(stiffness * inertia.diagonal())
         places = in_base(arm.link_poses(position), self._links, self._points)
         geometry = self._links, places, arm.joint_twists(position)
-        drive = solve_positive(inertia, identity(arm.dof)), stiffness, damping, velocity
+        mobility = solve_positive(inertia, identity(arm.dof))
+        drive = mobility, gain_share * stiffness, gain_share * damping, velocity
         peaks = np.empty((len(places), 2))
         _peaks(*geometry, *drive, own.obstacle_stiffness, own.reaction_time, peaks)
         return peaks.max(axis=0)
 
-    def load(self, position: Array, velocity: Array) -> float:
-        """Return how many times too fast a motion is. Below 1 it is slow enough."""
-        peak, overshoot = self.peaks(position, velocity)
-        limit = self._parameters.peak_force_limit
-        lasting = min(self._settings[ControllerParameters].force_limit, limit / _LEAST_HEADROOM)
-        return _MARGIN * float(max(peak / limit, overshoot / (limit - lasting)))
+    def load(self, position: Array, velocity: Array, gain_share: float = 1.0) -> float:
+        """Return how many times too fast a set-point is. The arm overshoots that speed."""
+        peak, overshoot = self.peaks(position, velocity, gain_share)
+        controller, limit = self._settings[ControllerParameters], self._parameters.peak_force_limit
+        lasting = min(controller.force_limit, limit / _LEAST_HEADROOM)
+        ratio = min(controller.damping_ratio * math.sqrt(gain_share), 0.99)
+        haste = 1 + math.exp(-math.pi * ratio / math.sqrt(1 - ratio**2))
+        return _MARGIN * haste * float(max(peak / limit, overshoot / (limit - lasting)))
 
     def slow(self, plan: Trajectory) -> Trajectory:
         """Return a plan on the same path that is nowhere too fast."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.parameters import Settings
 from impact_control.control.modes.approach import Approach
+from impact_control.control.modes.back_out import BackOut
 from impact_control.control.modes.base import Mode
 from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.control.modes.carry import Carry, SetDown
@@ -43,14 +44,15 @@ MODES: dict[str, type[Mode]] = {
     "comply": Comply,
     "float": Floating,
     "retract": Retract,
+    "back_out": BackOut,
     "approach": Approach,
     "intermediate": Intermediate,
     "carry": Carry,
     "set_down": SetDown,
     "let_go": LetGo,
 }
-REACTIONS = ("hold", "float", "retract")
-"""The modes that `impact_reaction` can name. It applies to all others."""
+REACTIONS = ("hold", "float", "retract", "back_out")
+"""The modes that answer a collision. `impact_reaction` applies to all others."""
 
 
 class Transition(NamedTuple):
@@ -62,8 +64,9 @@ class Transition(NamedTuple):
 
 
 _Rows = tuple[tuple[str, str, str], ...]
-_ENDINGS: _Rows = tuple(
-    (ANY, end, "hold") for end in ("stop", "fault", "done", "blocked", "missed", "lost")
+_ENDINGS: _Rows = (
+    *((ANY, end, "hold") for end in ("stop", "fault", "done", "blocked", "missed", "lost")),
+    (ANY, "wedged", "back_out"),
 )
 # A stop and a fault are missing here, because they always lead to `hold`.
 _EVENTS = (
@@ -81,6 +84,7 @@ _EVENTS = (
     "release",
     "done",
     "blocked",
+    "wedged",
     "missed",
     "lost",
 )

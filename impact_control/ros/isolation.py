@@ -15,6 +15,7 @@ LEAKS = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", *_PROFILES, "CYCLONEDDS_URI
 # Low numbers are people's favourites; higher ones clash with Linux's ports.
 _DOMAINS = range(20, 102)
 _claims: list[socket.socket] = []
+_MOST_CLAIMS = 16  # Of one process. A domain whose nodes are up is kept by their ports.
 
 
 def _is_unused(domain: int) -> bool:
@@ -40,6 +41,8 @@ def claim_domain() -> int:
             claim.close()
             continue
         _claims.append(claim)
+        if len(_claims) > _MOST_CLAIMS:
+            _claims.pop(0).close()
         return domain
     raise RunError("no ROS domain is free")
 

@@ -1,5 +1,6 @@
 """The contact particle filter, after Manuelli and Tedrake (2016)."""
 
+import math
 from collections import deque
 from dataclasses import replace
 
@@ -9,6 +10,7 @@ from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
 from impact_control.model.records import Contact, ContactSet, Residual
 from impact_control.model.surface import reachable_surface
+from impact_control.sensing.anchor import Anchor
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.likelihood import ContactLikelihood, Hint, hint_log_prior
@@ -22,6 +24,7 @@ _LAG_ERROR = 0.15  # Of its change between updates: the joints do not all respon
 _GOOD_FIT, _BAD_FIT = 12.0, 40.0
 _PATIENCE = 0.04  # s for which one contact must fail before a second is sought.
 _RECALL = 0.3  # s. The first contact is taken from this long before, when it was still alone.
+_NOTCH = 0.5  # By this share the force may be larger where one contact fits poorly.
 _WEAKEST_SECOND = 2.0  # N
 _FORCE_FREEDOM = 0.3  # Of a contact's force: how far it may give way to the other contact.
 
@@ -43,6 +46,7 @@ class ContactFilter:
         self._likelihood = ContactLikelihood(surface, parameters.friction, parameters.force_scale)
         self._single = ParticleCloud(surface, parameters.particles, np.random.default_rng(seed))
         self._pair = (self._single.sibling(), self._single.sibling())
+        self._anchor, self._activity = Anchor(), 0.0
         self._alone: deque[tuple[float, Contact]] = deque()
         self._contacts: tuple[Contact, ...] = ()
         self._previous: Residual | None = None
@@ -61,7 +65,9 @@ class ContactFilter:
         if is_early and evidence.touching == bool(self._contacts):
             return None
         self._previous = residual
-        sigma = self._sigma * (_RESTING_ERROR + (1 - _RESTING_ERROR) * evidence.activity)
+        # No drift is followed in contact, so the friction that a motion leaves does not fade.
+        self._activity = max(evidence.activity, self._activity * bool(self._contacts))
+        sigma = self._sigma * (_RESTING_ERROR + (1 - _RESTING_ERROR) * self._activity)
         self._contacts = self._locate(residual, previous, sigma) if evidence.touching else ()
         return ContactSet(residual.time, self._contacts)
 
@@ -75,6 +81,7 @@ class ContactFilter:
         time = residual.time
         if abs(time - self._last_contact) > _MEMORY:
             self._single.forget()
+            self._anchor.forget()
         if not self._contacts:
             self._alone.clear()
             self._last_fit = time
@@ -91,7 +98,9 @@ class ContactFilter:
             if pair := self._locate_pair(residual, variance, contact):
                 return pair
             self._last_fit = time  # Two fit no better, so the model is off. Try again later.
-        return (contact,)
+        # Links that meet in a notch share a force that no single place explains, and is larger.
+        poor = min(max(misfit / _GOOD_FIT - 1.0, 0.0), 1.0)
+        return (replace(contact, force_ceiling=(1 + _NOTCH * poor) * contact.force_ceiling),)
 
     def _locate_pair(
         self, residual: Residual, variance: Array, single: Contact
@@ -148,7 +157,13 @@ class ContactFilter:
         fits = self._likelihood.fit(poses, twists, residual.torque, particles, whitening)
         if near is not None:
             fits = fits._replace(log_evidence=fits.log_evidence + hint_log_prior(near[particles]))
-        return cloud.update(fits, poses), float(fits.cost.min())
+        if cloud is self._single:
+            remembered = self._anchor.log_prior(cloud.places(poses), poses)
+            fits = fits._replace(log_evidence=fits.log_evidence + remembered)
+        contact, misfit = cloud.update(fits, poses), float(fits.cost.min())
+        if cloud is self._single and misfit < _GOOD_FIT:
+            self._anchor.offer(contact, poses, math.hypot(*residual.torque))
+        return contact, misfit
 
 
 def _freedom(contact: Contact) -> float:

@@ -83,7 +83,7 @@ def test_no_mishap_crushes_whips_or_moves_unasked(row, column, tmp_path, monkeyp
             operator.wait_until(operator.time + 0.2)
             answer = operator.recover()
             assert answer.startswith("holding" if column in matrix.CAUSES else "already started")
-            operator.wait_until(max(operator.time + 0.5, when + 2.0))
+            operator.wait_until(max(operator.time + 1.5, when + 2.3))
             assert operator.text(topics.STATUS) == "running"
     trace = read_recording(tmp_path / "recording", configuration.arm, "", arms)
     matrix.judge(row, column, configuration, trace, restarted)

@@ -18,6 +18,10 @@ from impact_control.model.records import Command, Intent
 _REACH = 4.0  # m. The tool moves less than this for a joint motion whose norm is 1 rad.
 
 
+class DeviationError(RunError):
+    """The tool is too far from its reference."""
+
+
 class Mode(ABC):
     """A control law. It says what it wants and which contact it intends; the envelope limits it.
 
@@ -105,6 +109,6 @@ class Mode(ABC):
         if math.dist(place, wanted) > (
             limit := self.settings[ControllerParameters].deviation_limit
         ):
-            raise RunError(
+            raise DeviationError(
                 f"the tool is more than {limit:g} m from its reference (deviation_limit)"
             )

@@ -4,22 +4,30 @@ import numpy as np
 
 from impact_control.common.parameters import Array
 from impact_control.model.dynamics import Dynamics
-from impact_control.qp.problem import Affine, Constraint
+from impact_control.qp.problem import Affine, Bounds, Constraint
 
 _PENALTY = 1e3  # Against tracking costs of order 1.
+_CALM_SPEED, _CALM_BRAKING = 1.2, 12.0  # rad/s, and twice the deceleration in rad/s^2.
 _PUSH_PENALTY = 300.0  # As for distances: it gives way only to the joints' own limits.
 _PUSH_DAMPING = 20.0  # 1/s
 
 
-def contact_force_limit(force: Affine, limit: float) -> Constraint:
-    """Return (22d), `lambda <= limit` in N.
+def contact_force_limit(force: Affine, limit: Array | float, horizon: float, speeds: Bounds) -> Constraint:
+    """Return (22d), `lambda <= limit` in N, on the set-point's velocity a horizon in s before.
 
-    An impact can start above the bound, where (22d) conflicts with the speed limit (22e). So
-    the bound is soft, and heavy enough to outweigh every task. Rows are scaled to rad/s.
+    An impact starts far above the bound. To demand all of it at once would drive every joint
+    that helps at all to its speed limit. So no more is asked than a calm move gives: one down the
+    force's gradient, within the `speeds`, that can stop where the force is at the bound.
+    The limit is soft, and heavy enough to outweigh every task. Rows are scaled to rad/s.
     """
     scale = 1.0 / np.maximum(np.linalg.norm(force.matrix, axis=1), 1e-9)
-    matrix = force.matrix * scale[:, None]
-    return Constraint("contact force bound", matrix, (limit - force.offset) * scale, _PENALTY)
+    matrix, bound = force.matrix * scale[:, None], (limit - force.offset) * scale
+    if bound.min() < 0:
+        way = np.maximum(-bound, 0.0) * horizon
+        speed = np.minimum(np.sqrt(_CALM_BRAKING * way), _CALM_SPEED)
+        calm = (matrix * speeds.clip(-speed[:, None] * matrix)).sum(axis=1)
+        bound = np.maximum(bound, calm)
+    return Constraint("contact force bound", matrix, bound, _PENALTY)
 
 
 def push_limit(dynamics: Dynamics, row: Array, limit: float) -> Constraint:
