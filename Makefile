@@ -22,7 +22,8 @@ $(READY): setup.py
 	touch $(VENV)/COLCON_IGNORE $@
 
 demo: $(READY)
-	$(BIN)/impact-control run mug-placement --out runs/demo-$$(date +%Y%m%d-%H%M%S)
+	$(BIN)/impact-control run mug-placement --set qp_controller.peak_force_limit=80 \
+	  --out runs/demo-$$(date +%Y%m%d-%H%M%S)
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
@@ -41,3 +42,4 @@ lint: $(READY)
 results: $(READY)
 	$(BIN)/python studies/parameters.py
 	$(BIN)/python studies/results.py
+	$(BIN)/python studies/collisions.py

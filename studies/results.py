@@ -188,10 +188,10 @@ def halting() -> str:
     return table(cases, columns)
 
 
-def main() -> None:
-    """Replace the text between each section's markers."""
+def rewrite(*sections: Callable[[], str]) -> None:
+    """Replace the text between the markers of each section, or of those that are named."""
     use_one_thread()
-    for section in (mug_placement, mug_moving, strikes, hands, halting):
+    for section in sections:
         if sys.argv[1:] and section.__name__ not in sys.argv:
             continue
         text, marker = section(), f"<!-- {section.__name__} -->"
@@ -205,4 +205,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    rewrite(mug_placement, mug_moving, strikes, hands, halting)

@@ -161,6 +161,7 @@ def judge(name, column, configuration, trace, restarted=None):
     has_load = name in ("impedance", "admittance", "force", "catch") and column != "driver"
     for own in signals.arms:  # An arm that has given way goes back once its load is gone.
         calm = own.during(max(restarted, struck + 2.0) if has_load else restarted, np.inf)
-        assert np.linalg.norm(own.tool[calm] - own.tool[-1], axis=1).max() < 0.003
+        moved = np.linalg.norm(own.tool[calm] - own.tool[-1], axis=1).max()
+        assert moved < 0.003, moved
     if name == "grab" and column != "driver":  # No torque holds a box with an arm that is unseen.
         assert trace.box[-1].pose.translation[2] > trace.box[0].pose.translation[2] + 0.05

@@ -59,6 +59,7 @@ def guide_away(robot):
     arm, posture = own._arm, physics.motors()[0][0]
     stiffness = 2000.0 * np.minimum(arm.rotor_inertia, 1.0)
     own._command = Command(posture, stiffness, arm.damping(posture, stiffness, 0.7), 0 * posture)
+    own._due = own._command
     own._in_transit = type(own._in_transit)([None] * len(own._in_transit))
     driver._received.clear()
     driver._set_point_filter._value = None

@@ -22,11 +22,11 @@ from impact_control.qp.tasks.tracking import Reference
 STIFFNESS = np.array([800.0, 600, 600, 600, 400, 200, 200])
 PERIOD, ZERO = 0.005, np.zeros(7)
 AS_PRINTED = {  # Switches off all that we added to the paper.
+    "qp_controller.force_model": "paper",
     "qp_controller.recovery_time": 0,
     "qp_controller.recovery_speed": 100,
     "qp_controller.force_horizon": 0,
     "qp_controller.force_margin": 0,
-    "qp_controller.force_correction_time": 1000,
     "qp_controller.damping_time": 0,
 }
 

@@ -27,3 +27,7 @@
 /**/contact_estimator:
   ros__parameters:
     source: robot
+
+/**/qp_controller:
+  ros__parameters:
+    reaction_time: 0.16  # The driver filters both the torques and the set-point, by 40 ms each.

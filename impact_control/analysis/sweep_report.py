@@ -44,13 +44,13 @@ class Sweep(NamedTuple):
         return lines
 
 
-def write_csv(path: Path, sweep: Sweep) -> None:
+def write_csv(path: Path, rows: Sequence[dict[str, Any]]) -> None:
     """Write every figure of every run."""
-    headings = list(dict.fromkeys(key for row in sweep.rows for key in row))
+    headings = list(dict.fromkeys(key for row in rows for key in row))
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, headings)
         writer.writeheader()
-        writer.writerows(sweep.rows)
+        writer.writerows(rows)
 
 
 def _plot(sweep: Sweep) -> str:

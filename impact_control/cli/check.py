@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     """Check the files, then the robot. The status is 1 if the robot has a problem."""
     from impact_control.configuration.loading import load_configuration
-    from impact_control.scenarios.preflight import plan_from_start
+    from impact_control.scenarios.preflight import advice, plan_duration, plan_from_start
 
     options.config = [*options.files, *options.config]
     layers = user_layers(options)
@@ -37,8 +37,13 @@ def execute(options: argparse.Namespace) -> int:
     plan = plan_from_start(configuration)
     print(f"ok: the configuration is valid for {configuration.arm.path.name} ({shapes} shapes)")
     if plan is not None:
-        duration = f"{plan.end_time:.1f} s"
-        print(f"ok: from scene.start, the trajectory is within limits and takes {duration}")
+        duration = plan_duration(configuration, plan)
+        print(f"ok: from scene.start, the trajectory is within limits and takes {duration:.1f} s")
+        if duration > plan.end_time:
+            longer = f"{duration - plan.end_time:.1f} s ({duration / plan.end_time - 1:.0%}) longer"
+            print(f"note: peak_force_limit makes that {longer} than planned")
+    for line in advice(configuration):
+        print(line)
     if not options.live:
         return 0
     if not 0.5 <= options.duration <= 60:

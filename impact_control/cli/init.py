@@ -25,16 +25,24 @@ def execute(options: argparse.Namespace) -> int:
     """Check that the three go together, and write the file."""
     from impact_control.configuration.layers import read_layer, shorthand_layers
     from impact_control.configuration.loading import load_configuration
-    from impact_control.configuration.template import write_template
+    from impact_control.configuration.template import peak_settings, write_template
 
     of_task = set(read_layer(shipped_config("task", options.task)).values)
-    values = load_configuration(shorthand_layers(vars(options), "--{name}"), options.task).values()
+    configuration = load_configuration(shorthand_layers(vars(options), "--{name}"), options.task)
+    bound = peak_settings(configuration)
+    values = configuration.values() | bound
     if options.out.is_dir():
         raise InputError(f"{options.out}: is a folder")
     output.check_unused([options.out], options.overwrite)
     output.clear([options.out])
     title = f"The {options.robot} through {values['driver.name']}, set up for {options.task}."
-    options.out.write_text(write_template(values, of_task, title), encoding="utf-8")
+    options.out.write_text(write_template(values, of_task | {*bound}, title), encoding="utf-8")
+    if not bound:
+        print("peak_force_limit is off, because this task needs its speed.")
+    elif len(bound) > 1:
+        print("The Franka's reflex thresholds are raised to suit peak_force_limit. Review both.")
     print(f"wrote {options.out}. Try it in simulation:")
     print(f"  impact-control run {options.task} --config {options.out} --out runs/first")
+    if not configuration.is_cell:
+        print(f"  impact-control stress {options.out} --out runs/stress")
     return 0

@@ -24,7 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("scenario", metavar="SCENARIO", help="a shipped one, or your own YAML file")
     output.add_output_options(parser, "DIR", "for the results", required=True)
     add_arm_options(parser)
-    add("--grid", metavar="KEY=LIST", action="append", help="values to try; may be repeated")
+    add(
+        "--grid",
+        metavar="KEY=LIST",
+        action="append",
+        default=[],
+        help="values to try; may be repeated",
+    )
     add("--variant", metavar="NAME", action="append", help="may be repeated")
     add("--seeds", metavar="N", type=int, default=1, help="runs seeds 0 to N - 1 (1)")
     add("--figure", metavar="KEY", default=_USUAL_FIGURE, help="of the summary, to tabulate")
@@ -35,7 +41,7 @@ def _read_grid(options: argparse.Namespace) -> dict[str, list[Any]]:
     from impact_control.common.yaml_files import parse_yaml
 
     grid, count = {}, options.seeds
-    for text in options.grid or ():
+    for text in options.grid:
         key, _, values = text.partition("=")
         with blame(f"--grid {text}"):
             grid[key] = parse_yaml(values)
@@ -78,7 +84,7 @@ def execute(options: argparse.Namespace) -> int:
     keys = [*grid, "variant"] if len(variants) > 1 or not grid else list(grid)
     sweep = Sweep(rows, keys, options.figure)
     output.clear([table, report])
-    write_csv(table, sweep)
+    write_csv(table, rows)
     write_report(report, f"Sweep of {options.scenario}", sweep)
     known = {key for row in rows for key in row}
     if options.figure not in known and any(row["completed"] for row in rows):

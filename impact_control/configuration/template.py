@@ -5,7 +5,9 @@ import textwrap
 from typing import Any
 
 from impact_control.configuration.layers import FORMAT_VERSION
+from impact_control.configuration.loading import Configuration
 from impact_control.configuration.schema import DEFINITIONS, SHARED_SECTIONS
+from impact_control.drivers.reflexes import FRANKAS, needed_thresholds
 
 _ALWAYS = (
     "arm.robot",
@@ -16,9 +18,25 @@ _ALWAYS = (
     "qp_controller.behaviour",
     "qp_controller.stiffness",
     "qp_controller.force_limit",
+    "qp_controller.peak_force_limit",
+    "qp_controller.obstacle_stiffness",
     "qp_controller.impact_reaction",
 )
 _NOT_FOR_AN_ARM = ("scene.", "reference_generator.trajectory")
+_HAND_PEAK = 140.0  # N: what a clamped hand may bear, at the default obstacle stiffness.
+_NEED_SPEED = ("strike", "catch", "comply")
+
+
+def peak_settings(configuration: Configuration) -> dict[str, Any]:
+    """Return the peak bound to begin with, and the thresholds that it needs on a Franka.
+
+    A task that strikes, catches or grabs needs its speed, and gets none.
+    """
+    arm = configuration.arm
+    if configuration.is_cell or configuration.values()["qp_controller.behaviour"] in _NEED_SPEED:
+        return {}
+    thresholds = needed_thresholds(arm, _HAND_PEAK) if arm.parameters.robot in FRANKAS else {}
+    return {"qp_controller.peak_force_limit": _HAND_PEAK, **thresholds}
 
 
 def write_template(values: dict[str, Any], of_task: set[str], title: str) -> str:

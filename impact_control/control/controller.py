@@ -334,7 +334,8 @@ class Controller(Supervisor):
         if self.job and (failure := self.job.failure(self.mode, event)):
             self.fail(failure)
         if is_forced or event in ("blocked", "wedged"):
-            self._catch_is_over, self._last_blocked = True, self._time
+            self._catch_is_over = True
+            self._last_blocked = -math.inf if self._modes[self.mode][0].is_followed else self._time
             self.goal.end("blocked", "something is in the way")
         elif self.goal.waiting is None and self.table.follows_plans(self.mode):
             if event == "done":

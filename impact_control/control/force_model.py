@@ -24,6 +24,12 @@ _PLACE_TIME = 0.03  # s. It smooths the filter's jitter. More lag would make the
 class ForceModelParameters(Parameters, section="qp_controller"):
     """How the quasistatic model meets friction, damping and noise."""
 
+    force_model: str = parameter(
+        "whole",
+        "`whole` predicts each force as a vector, and corrects itself. For comparison, `paper` is "
+        "(9a) alone.",
+        choices=("whole", "paper"),
+    )
     force_horizon: float = parameter(
         0.03, "Time constant with which a force may approach its bound.", "s", (0, 2)
     )
@@ -56,6 +62,10 @@ def discrepancy(predicted: Array, measured: Array, scale: float) -> float:
     return -math.expm1(-np.abs(predicted - measured).max() / scale)
 
 
+def _size(forces: Array) -> float:
+    return math.hypot(*forces.ravel())
+
+
 def _blend(period: float, time_constant: float) -> float:
     return -math.expm1(-period / time_constant) if time_constant > 0 else 1.0
 
@@ -80,12 +90,11 @@ class _Contacts:
 
     @staticmethod
     def felt(situation: Situation, limit: float) -> "_Contacts":
-        """A hard blow rings, and misleads the filter. Then only the joints' torques are believed."""
+        """A hard blow rings, and misleads the filter. Then only its torques are believed."""
         contacts = situation.contacts
         torque = np.sum([contact.force @ contact.jacobian for contact in contacts], axis=0)
         strongest = max(contacts, key=lambda contact: contact.force @ contact.force)
         if is_hard := math.hypot(*(force := strongest.force)) > _HARD_BLOW * limit:
-            torque = situation.residual if situation.intent is None else torque
             contacts = (strongest._replace(jacobian=np.outer(force, torque) / (force @ force)),)
         jacobians = np.array([contact.jacobian for contact in contacts])
         forces = np.array([contact.force for contact in contacts])
@@ -150,7 +159,10 @@ class ForceModel:
         measured = self._measure(situation, contacts, gains, stiffness)
         surprise = stretch + contacts.torque / stiffness - self._spent
         change = gains @ surprise
-        believed = min(_LARGEST_SURPRISE * limit / max(math.hypot(*change.ravel()), 1e-9), 1.0)
+        # What was spent on a motion that has ended may be forgotten at once.
+        stale = _size(gains @ self._spent) if surprise.dot(self._spent) < 0 else 0.0
+        largest = _LARGEST_SURPRISE * limit + stale
+        believed = min(largest / max(_size(change), 1e-9), 1.0)
         self._spent += _blend(period, parameters.force_correction_time) * believed * surprise
 
         forces, horizon = measured + change, max(parameters.force_horizon, period)
@@ -163,6 +175,8 @@ class ForceModel:
         position, rigid = next_equilibrium(directions, stiffness, state.position, set_point, period)
         error = discrepancy(rigid.offset, contacts.ceilings, parameters.damping_force_scale)
         self.discrepancy += damping_blend * (error - self.discrepancy)
+        if parameters.force_model == "paper":
+            rows, sizes = rigid.matrix / period, rigid.offset
         return Prediction(directions, position, Affine(horizon * rows, sizes), horizon)
 
     def _remember(self, situation: Situation, limit: float) -> _Contacts | None:
@@ -184,11 +198,15 @@ class ForceModel:
     ) -> Array:
         """Return the forces that cause the torque, and update the slow doubt and velocity."""
         blend = _blend(situation.period, self._settings[ForceModelParameters].direction_time)
-        contacts.velocity = contacts.velocity + blend * (situation.state.velocity - contacts.velocity)
+        contacts.velocity = contacts.velocity + blend * (
+            situation.state.velocity - contacts.velocity
+        )
         if not situation.contacts:
             return 0.0 * contacts.forces
         unexplained = contacts.torque - np.einsum("ci,cin->n", contacts.forces, contacts.jacobians)
         measured = contacts.forces - gains @ (unexplained / stiffness)
         doubts = contacts.ceilings / np.maximum(np.linalg.norm(measured, axis=1), 1e-9)
-        contacts.doubts = contacts.doubts + blend * (doubts.clip(0.5, _LARGEST_DOUBT) - contacts.doubts)
+        contacts.doubts = contacts.doubts + blend * (
+            doubts.clip(0.5, _LARGEST_DOUBT) - contacts.doubts
+        )
         return measured

@@ -144,7 +144,7 @@ class PeakBound:
         F = v a (k_d T + sqrt(a k m + d^2)),  a = k / (k + k_d)
 
     A force that rises slowly is opposed only at `force_limit`, and overshoots that by
-    `v a (k_d T + a d)`. Three directions are tried: that of the motion, the heaviest and the stiffest.
+    `v a (k_d T + a d)`. The directions tried are the motion's, the heaviest and the stiffest.
 
     Attributes:
         is_on: Whether there is a bound. Without one, no load may be asked for.

@@ -62,12 +62,16 @@ class WayBack:
         postures, heading, self.heading = self.postures, self.heading, None
         if heading is not None:
             return
-        contacts, self._hardest = (felt.contacts, max(felt.size, self._hardest)) if felt else ((), 0)
+        contacts, self._hardest = (
+            (felt.contacts, max(felt.size, self._hardest)) if felt else ((), 0)
+        )
         is_hard = felt is not None and felt.size > _HARD * aim
         blind = [contact for contact in contacts if _is_blind(contact, is_hard)]
         if not blind:
             self._suspected = max(self._suspected - period, 0.0)
-            is_new = not postures or math.dist(postures[-1].tolist(), state.position.tolist()) > _STEP
+            is_new = (
+                not postures or math.dist(postures[-1].tolist(), state.position.tolist()) > _STEP
+            )
             if is_new and not is_hard:
                 postures.append(state.position)
                 self._moved = state.time
@@ -83,7 +87,7 @@ class WayBack:
 
 def _resists(contact: LoadedContact, way: Array, aim: float) -> bool:
     torque, force = contact.force @ contact.jacobian, contact.doubt * math.hypot(*contact.force)
-    return force > _PRESSING * aim and math.hypot(*torque) > _LEAST_TORQUE and torque @ way < 0
+    return force > _PRESSING * aim and math.hypot(*torque) > _LEAST_TORQUE and torque.dot(way) < 0
 
 
 def _is_blind(contact: LoadedContact, is_hard: bool) -> bool:

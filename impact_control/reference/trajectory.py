@@ -83,7 +83,9 @@ def slowed(plan: Trajectory, load: Callable[[Array, Array], float]) -> Trajector
 
     counts = np.ceil(np.diff(plan.times) / _SAMPLING - 1e-6).clip(1).astype(int)
     spans = zip(plan.times, plan.times[1:], counts, strict=False)
-    times = np.concatenate([*(np.linspace(*span, endpoint=False) for span in spans), plan.times[-1:]])
+    times = np.concatenate(
+        [*(np.linspace(*span, endpoint=False) for span in spans), plan.times[-1:]]
+    )
     stretch = stretches(times)
     if stretch.max() == 1:
         return plan

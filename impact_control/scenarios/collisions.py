@@ -66,7 +66,7 @@ def draw_collision(
     random, surface = np.random.default_rng([seed, 11]), _skin(arm)
     link = int(random.integers(min(_FIRST_LINK, arm.dof), arm.dof + 1))
     shape, stiffness = str(random.choice(list(SHAPES))), float(random.choice(stiffnesses))
-    speed, friction = random.uniform(*speeds), round(random.uniform(*_FRICTION), 2)
+    speed, friction = random.uniform(speeds[0], speeds[1]), round(random.uniform(*_FRICTION), 2)
     generator, limits = ReferenceGenerator(arm, settings), arm.limits
     for attempt in range(1, _ATTEMPTS):
         if attempt % 500 == 0:  # Near the base, the joints' limits allow no such speed.

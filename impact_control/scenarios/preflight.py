@@ -1,15 +1,24 @@
-"""Check the configured trajectory before anything runs."""
+"""Check the configured trajectory and force limits before anything runs."""
 
 from pathlib import Path
 
+import numpy as np
+
 from impact_control.common.errors import blame
-from impact_control.common.parameters import Array
+from impact_control.common.parameters import Array, per_joint
 from impact_control.configuration.loading import Configuration
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.peak_bound import PeakBound, PeakParameters
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.reflexes import AXIS_DELTA, FRANKAS, IIWAS, levers, needed_thresholds
+from impact_control.drivers.registry import ADAPTERS
 from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoint_files import read_waypoints
 from impact_control.reference.waypoints import JointWaypoints
 from impact_control.sim.parameters import SceneParameters
+
+_OVERSHOOT = 1.2  # Of `force_limit`.
 
 
 def plan_from_start(configuration: Configuration, start: Array | None = None) -> Trajectory | None:
@@ -32,3 +41,34 @@ def first_posture(configuration: Configuration) -> Array | None:
     if isinstance(waypoints, JointWaypoints) and not waypoints.relative and waypoints.times[0] == 0:
         return waypoints.positions[0]
     return None
+
+
+def plan_duration(configuration: Configuration, plan: Trajectory) -> float:
+    """Return the time in s that a plan takes under the peak bound."""
+    return PeakBound(configuration.arm, configuration.settings).slow(plan).end_time
+
+
+def advice(configuration: Configuration) -> list[str]:
+    """Say what the force limits ask of the robot's own guards, in lines of `ok:` or `note:`."""
+    arm, settings = configuration.arm, configuration.settings
+    controller, peak = settings[ControllerParameters], settings[PeakParameters].peak_force_limit
+    lasting, lines = _OVERSHOOT * controller.force_limit, []
+    if not peak:
+        lines.append("note: qp_controller.peak_force_limit is 0, so no collision's peak is bounded")
+    if arm.parameters.robot in FRANKAS:
+        force, values = peak or lasting, configuration.values()
+        for key, needed in needed_thresholds(arm, force).items():
+            need = f"{force:g} N need {key} of at least [{', '.join(f'{x:g}' for x in needed)}]"
+            is_met = np.all(np.array(values[key]) >= needed)
+            lines.append(f"ok: {need}" if is_met else f"note: {need}, or a reflex may stop the arm")
+    if (
+        arm.parameters.robot in IIWAS
+        and ADAPTERS[settings[DriverParameters].adapter].interface.has_spring
+    ):
+        stretch = (
+            lasting * levers(arm)[: arm.dof] / per_joint(controller.stiffness, arm.dof)
+        ).max()
+        need = f"force_limit needs an axis delta of {np.degrees(stretch):.1f} degrees"
+        remedy = f"the cabinet may stop at {np.degrees(AXIS_DELTA):g}, so raise the stiffness"
+        lines.append(f"ok: {need}" if stretch < AXIS_DELTA else f"note: {need}; {remedy}")
+    return lines

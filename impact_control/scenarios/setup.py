@@ -9,7 +9,6 @@ from impact_control.common.extras import require
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
 from impact_control.control.parameters import ControllerParameters
-from impact_control.control.peak_bound import PeakBound
 from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.reflexes import tripped_guard
@@ -17,7 +16,7 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.reference.generator import GeneratorParameters
-from impact_control.scenarios.preflight import first_posture, plan_from_start
+from impact_control.scenarios.preflight import first_posture, plan_duration, plan_from_start
 from impact_control.sim.dialect import EmulatedDriver
 from impact_control.sim.layout import start_postures
 from impact_control.sim.parameters import BoxSceneParameters, DialectParameters, PlantParameters
@@ -54,7 +53,7 @@ class SimulatedRobot:
                 self.simulator = Simulator(arm, settings, first)
                 plan = plan_from_start(configuration, first)
         unplanned = _CYCLE_TIME if configuration.is_cell else 0.0
-        self.plan_duration = unplanned if plan is None else PeakBound(arm, settings).slow(plan).end_time
+        self.plan_duration = unplanned if plan is None else plan_duration(configuration, plan)
         interface = ADAPTERS[self._driver.adapter].interface
         Controller(arm, settings, interface, whole_cell=True).check(self.simulator.state.position)
         if settings[ControllerParameters].behaviour == "catch":

@@ -4,7 +4,7 @@ import itertools
 import multiprocessing
 import signal
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tqdm import tqdm
@@ -34,18 +34,21 @@ def combinations(grid: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
 
 
-def _run(job: Job) -> dict[str, Any]:
+def run_job(job: Job) -> dict[str, Any]:
+    """Return a job's summary, or only why it could not run."""
     try:
         return run_scenario(job.scenario, job.stack, job.variant)
     except ImpactControlError as error:  # One impossible corner must not lose the other runs.
         return {"completed": False, "fault": str(error)}
 
 
-def run_jobs(jobs: Sequence[Job], workers: int | None = None) -> Iterator[dict[str, Any]]:
+def run_jobs(
+    jobs: Sequence[Any], workers: int | None = None, run: Callable[[Any], dict[str, Any]] = run_job
+) -> Iterator[dict[str, Any]]:
     """Yield the summary of each job, in their order, with a progress bar."""
     context = multiprocessing.get_context("spawn")
     with context.Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:
         interval = 0.2 if sys.stderr.isatty() else 10.0
-        yield from tqdm(pool.imap(_run, jobs), total=len(jobs), unit="run", mininterval=interval)
+        yield from tqdm(pool.imap(run, jobs), total=len(jobs), unit="run", mininterval=interval)
         pool.close()
         pool.join()  # Workers that are killed instead leak a semaphore, with a warning.

@@ -1,4 +1,4 @@
-"""Remember where a lasting contact was when it could be seen best."""
+"""Remember how far out on the arm a lasting contact was when it could be seen best."""
 
 import math
 
@@ -7,45 +7,64 @@ import numpy as np
 from impact_control.common.parameters import Array
 from impact_control.model.records import Contact
 
-_RADIUS = 0.05  # m
-_JUMP = 0.002  # The prior far from the anchor, against 1 at it: clear torques overrule it.
-_FADING = 0.3  # m of sliding, over which the view of the anchor loses its advantage.
-_WIDEST = 0.2  # m. A place with a larger spread is not worth remembering.
-_ELBOW = 4  # Up to this link too few joints feel a contact, however strong it is.
+_ELBOW = 4  # The link from whose origin the reach is measured. Up to it, too few joints feel.
+_REACHES = np.arange(0.0, 1.2, 0.01)  # m
+_BLUR = np.exp(-0.5 * ((_REACHES - _REACHES[:, None]) / 0.03) ** 2)
+_JUMP = 0.002  # The least prior, against 1 at the anchor: clear torques overrule it.
+_FADING = 0.3  # m of sliding, over which the best view loses its advantage.
+_GOOD_VIEW, _VIEW_SHARE = 0.9, 0.3  # Of the strongest torque, and what a view then counts.
+_MOST_WEIGHT = 3.0  # Of the remembered views, against 1 for the present one.
 
 
 class Anchor:
-    """A prior on a contact's place, from the strongest torque that it has caused.
+    """A prior on a contact's distance from the elbow, from its strongest torques so far.
 
-    The errors of a residual do not grow with the force. So the first touch, or any moment in
-    which the arm presses harder, shows a place that a light force leaves open. The contact then
-    stays near it: on the arm if the obstacle is flat, and in space if that is an edge.
+    A weak force far out and a strong one mid-way load the joints almost alike. But the errors of a
+    residual do not grow with the force. So the first touch, and any moment in which the moving arm
+    presses harder, shows what a light force leaves open. Those views count the more, the stronger
+    they were than the present one. They are kept without this prior, so none confirms itself.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, links: int) -> None:
+        self._elbow = min(_ELBOW, links)
         self.forget()
 
     def forget(self) -> None:
         """Begin again, for a new contact."""
-        self._contact: Contact | None = None
-        self._place, self._load = np.zeros(3), 0.0
+        self._best: Contact | None = None
+        self._place, self._load, self._belief = np.zeros(3), 0.0, np.zeros(len(_REACHES))
 
-    def offer(self, contact: Contact, link_poses: Array, load: float) -> None:
-        """Take a place that fits a torque of this size in Nm, if that is the best view so far."""
-        if self._contact is not None:
-            slid = math.dist(self._place, _carried(self._contact, link_poses))
-            if load < self._load * math.exp(-slid / _FADING):
-                return
-        if contact.spread < _WIDEST and contact.link > _ELBOW:
-            self._contact, self._place, self._load = contact, _carried(contact, link_poses), load
+    def bins(self, places: Array, link_poses: Array) -> Array:
+        """Return the index into `_REACHES` of places in the base frame."""
+        reach = np.linalg.norm(places - link_poses[self._elbow, :3, 3], axis=1)
+        return np.minimum(reach / _REACHES[1] + 0.5, len(_REACHES) - 1).astype(np.intp)
 
-    def log_prior(self, places: Array, link_poses: Array) -> Array | float:
-        """Return it for places in the base frame, by their distance from the way between both."""
-        if self._contact is None:
+    def log_prior(self, bins: Array, link_poses: Array, load: float) -> Array:
+        """Return it for a torque of this size in Nm."""
+        weight = min(2 * self._faded(link_poses) / max(load, 1e-9) - 1, _MOST_WEIGHT)
+        if weight <= 0 or self._best is None or self._best.link <= self._elbow:
+            return np.zeros(len(bins))
+        return np.log(_JUMP + (self._belief / self._belief.max()) ** weight)[bins]
+
+    def offer(
+        self, contact: Contact, bins: Array, weights: Array, poses: Array, load: float
+    ) -> None:
+        """Take a well-fitting contact, with its particles' weights before this prior."""
+        strongest = self._faded(poses)
+        if load < _GOOD_VIEW * strongest:
+            return
+        view = _BLUR.dot(np.bincount(bins, weights / weights.sum(), len(_REACHES)))
+        self._belief += min(_VIEW_SHARE * (load / max(strongest, 1e-9)) ** 2, 1.0) * (
+            view - self._belief
+        )
+        if load > strongest:
+            self._best, self._place, self._load = contact, _carried(contact, poses), load
+
+    def _faded(self, link_poses: Array) -> float:
+        if self._best is None:
             return 0.0
-        apart, way = places - self._place, _carried(self._contact, link_poses) - self._place
-        apart -= np.outer((apart.dot(way) / max(way.dot(way), 1e-12)).clip(0.0, 1.0), way)
-        return np.log(_JUMP + np.exp(np.einsum("pi,pi->p", apart, apart) * (-0.5 / _RADIUS**2)))
+        slid = math.dist(self._place, _carried(self._best, link_poses))
+        return self._load * math.exp(-slid / _FADING)
 
 
 def _carried(contact: Contact, link_poses: Array) -> Array:

@@ -46,7 +46,7 @@ class ContactFilter:
         self._likelihood = ContactLikelihood(surface, parameters.friction, parameters.force_scale)
         self._single = ParticleCloud(surface, parameters.particles, np.random.default_rng(seed))
         self._pair = (self._single.sibling(), self._single.sibling())
-        self._anchor, self._activity = Anchor(), 0.0
+        self._anchor, self._activity = Anchor(arm.dof), 0.0
         self._alone: deque[tuple[float, Contact]] = deque()
         self._contacts: tuple[Contact, ...] = ()
         self._previous: Residual | None = None
@@ -157,12 +157,14 @@ class ContactFilter:
         fits = self._likelihood.fit(poses, twists, residual.torque, particles, whitening)
         if near is not None:
             fits = fits._replace(log_evidence=fits.log_evidence + hint_log_prior(near[particles]))
-        if cloud is self._single:
-            remembered = self._anchor.log_prior(cloud.places(poses), poses)
-            fits = fits._replace(log_evidence=fits.log_evidence + remembered)
-        contact, misfit = cloud.update(fits, poses), float(fits.cost.min())
-        if cloud is self._single and misfit < _GOOD_FIT:
-            self._anchor.offer(contact, poses, math.hypot(*residual.torque))
+        misfit = float(fits.cost.min())
+        if cloud is not self._single:
+            return cloud.update(fits, poses), misfit
+        anchor, load = self._anchor, math.hypot(*residual.torque)
+        remembered = anchor.log_prior(bins := anchor.bins(cloud.places(poses), poses), poses, load)
+        contact = cloud.update(fits._replace(log_evidence=fits.log_evidence + remembered), poses)
+        if misfit < _GOOD_FIT:
+            anchor.offer(contact, bins, cloud.weights * np.exp(-remembered), poses, load)
         return contact, misfit
 
 

@@ -161,8 +161,9 @@ class PlantParameters(Parameters, section="scene"):
     )
     rigid_joints: bool = parameter(False, "Whether the realistic plant does without elasticity.")
     noise_scale: float = parameter(1.0, "Multiplies the torque noise.", "", (0, 100))
-    delay_samples: int = parameter(1, 
-        "Samples until a command takes effect. The realistic plant adds up to 3.", "", (0, 50))
+    delay_samples: int = parameter(
+        1, "Samples until a command takes effect. The realistic plant adds up to 3.", "", (0, 50)
+    )
 
 
 @dataclass(frozen=True)

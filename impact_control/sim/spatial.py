@@ -57,7 +57,9 @@ class SpatialPhysics:
             for values in (data.qpos, data.qvel, data.qfrc_applied)
         )
         gravity = np.array([arm.gravity(posture) for posture in postures])
-        self._position[..., 0] = postures + [own.sag * g for own, g in zip(arms, gravity, strict=True)]
+        self._position[..., 0] = postures + [
+            own.sag * g for own, g in zip(arms, gravity, strict=True)
+        ]
         if springs.any():
             self._position[..., 1] = -gravity / springs
         if moving is not None:

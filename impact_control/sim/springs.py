@@ -115,7 +115,9 @@ class SpringObstacles:
             times its place, and its size. Last comes the highest force of a spring that it touched.
     """
 
-    def __init__(self, model: Any, data: Any, count: int, stiffness: float, friction: float) -> None:
+    def __init__(
+        self, model: Any, data: Any, count: int, stiffness: float, friction: float
+    ) -> None:
         """The obstacles are the model's first `count` geoms."""
         self._data, self._law = data, (stiffness, friction, model.opt.timestep)
         self._bodies = model.geom_bodyid.astype(np.intp)

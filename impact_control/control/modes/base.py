@@ -31,6 +31,7 @@ class Mode(ABC):
         entered_by: The one event that can lead to it, if it needs what that event brings.
         reference: The joint positions that it follows at present, if it follows any.
         intent: The contact that it intends at present, if any. Set it in `enter` or in each step.
+        is_followed: Whether an object comes after the arm, so that the way back is not free.
         leads_all: Whether one object commands all arms of a cell. Otherwise each has its own.
     """
 
@@ -38,6 +39,7 @@ class Mode(ABC):
     reads_contacts: ClassVar[bool] = True
     entered_by: ClassVar[str] = ""
     leads_all: ClassVar[bool] = False
+    is_followed: ClassVar[bool] = False
     intent: Intent | None = None
 
     def __init__(self, arm: Arm, settings: Settings) -> None:

@@ -70,6 +70,7 @@ class Catch(TorqueMode):
 
     reads_contacts = False
     entered_by = "halting_plan"
+    is_followed = True
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         super().__init__(arm, settings)

@@ -12,7 +12,9 @@ _PUSH_PENALTY = 300.0  # As for distances: it gives way only to the joints' own 
 _PUSH_DAMPING = 20.0  # 1/s
 
 
-def contact_force_limit(force: Affine, limit: Array | float, horizon: float, speeds: Bounds) -> Constraint:
+def contact_force_limit(
+    force: Affine, limit: Array | float, horizon: float, speeds: Bounds
+) -> Constraint:
     """Return (22d), `lambda <= limit` in N, on the set-point's velocity a horizon in s before.
 
     An impact starts far above the bound. To demand all of it at once would drive every joint
