@@ -178,7 +178,7 @@ class Envelope:
         if not self._bounds_force:
             return limits, None
         stiffness = per_joint(self.settings[ControllerParameters].stiffness, self.arm.dof)
-        stiffness *= self.gain_share(situation.period)
+        stiffness *= self.gain_shares(stiffness, situation.period)
         if situation.intent is not None:  # The springs' share of the intended force is no excess.
             felt, state = self.unintended, situation.state
             spent = previous.added_torque + felt.intended_torque if felt else 0.0
@@ -225,8 +225,12 @@ class Envelope:
         allowance = now.set_point_bounds, now.torque_bounds
         return self.limiter.step(wanted, now.state, now.period, allowance)
 
-    def gain_share(self, period: float) -> float:
-        """Return the share of the configured stiffness and damping that is stable at a period."""
+    def gain_shares(self, stiffness: Array, period: float) -> Array | float:
+        """Return the share of the gains that is stable at a period. The softest joint keeps all."""
+        share = self._gain_share(period)
+        return share if share == 1 else np.maximum(share, stiffness.min() / stiffness)
+
+    def _gain_share(self, period: float) -> float:
         longest = self.settings[ControllerParameters].full_gain_period
         return longest / period if 0 < longest < period and not self.interface.has_spring else 1.0
 
@@ -234,7 +238,7 @@ class Envelope:
         """Return the share of a joint velocity that the peak bound allows, at most 1."""
         if not self.peak_bound.is_on:
             return 1.0
-        load = self.peak_bound.load(position, velocity, self.gain_share(self.now.period))
+        load = self.peak_bound.load(position, velocity, self._gain_share(self.now.period))
         return _PEAK_SLACK / max(load, _PEAK_SLACK)
 
     def check_speed(self, state: JointState, period: float) -> None:

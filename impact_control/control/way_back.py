@@ -10,11 +10,12 @@ from impact_control.control.contact_forces import Unintended
 from impact_control.control.situation import LoadedContact
 from impact_control.model.records import JointState
 
+_ELBOW = 4  # The last link whose contacts too few joints feel.
 _BLIND_LEVER = 0.03  # m. A force with a shorter lever is lost in the joints' friction.
-_VAGUE_LEVER, _ELBOW = 0.07, 4
-_HARD = 5.0  # Of the aim.
-_PRESSING = 0.6  # Of the aim. A lighter touch is left alone.
+_VAGUE_LEVER = 0.07  # m. The same, where the place itself may be off.
+_PRESSING, _HARD = 0.6, 5.0  # Of the aim. A lighter touch is left alone, and a harder one rings.
 _LEAST_TORQUE = 1.0  # Nm. The filter may put what is left of a fading contact anywhere.
+_SURE_DOUBT, _SURE_TIME = 1.3, 0.3  # A contact that is this certain for so many s is believed.
 _CONFIRMING = 0.05  # s
 _STEP, _STEPS = 0.004, 100  # rad between the postures that are kept, and their number.
 _RECENT = 0.5  # s. An arm that has rested for longer was touched, and has run into nothing.
@@ -23,30 +24,31 @@ _RECENT = 0.5  # s. An arm that has rested for longer was touched, and has run i
 class WayBack:
     """The postures through which the arm has come, and whether it may be wedged.
 
-    A force along the upper arm, or along a stretched arm, turns no joint. Friction can lock such
+    A force along the upper arm, or along a stretched arm, turns no joint. Nor does the pinch of
+    an edge that has slid from the elbow into the gap before the next link. Friction can lock such
     a contact at hundreds of newtons from a few Nm, and no estimate can tell.
 
     Attributes:
         postures: The latest come last. None of them had such a contact, or a hard one.
-        heading: While the arm retraces them, its direction. Otherwise None.
+        heading: In a step in which the arm retraces them, its direction. Otherwise None.
         link: The one that is wedged.
     """
 
     def __init__(self) -> None:
         self.postures: deque[Array] = deque(maxlen=_STEPS)
         self.heading: Array | None = None
-        self.link = 0
-        self._moved, self._suspected, self._hardest = -math.inf, 0.0, 0.0
+        self.link, self._hardest = 0, 0.0
+        self.forget()
 
     @property
     def is_wedged(self) -> bool:
-        """Whether the arm has run into a contact that has such a direction, and presses on it."""
+        """Whether the arm has run into such a contact, and presses on it."""
         return self._suspected > _CONFIRMING
 
     def forget(self) -> None:
         """Begin again, because the arm is no longer at the end of this way."""
         self.postures.clear()
-        self._moved, self._suspected = -math.inf, 0.0
+        self._moved, self._suspected, self._on_the_elbow = -math.inf, 0.0, 0.0
 
     def allowance(self, directions: Array, aim: float) -> Array | float:
         """Return the bound in N on forces along these Jacobian rows.
@@ -59,30 +61,38 @@ class WayBack:
 
     def step(self, state: JointState, period: float, felt: Unintended | None, aim: float) -> None:
         """Take a state, what the arm feels in it, and the force in N that the bound aims for."""
-        postures, heading, self.heading = self.postures, self.heading, None
-        if heading is not None:
+        is_retracing, self.heading = self.heading is not None, None
+        if is_retracing:
             return
-        contacts, self._hardest = (
-            (felt.contacts, max(felt.size, self._hardest)) if felt else ((), 0)
-        )
-        is_hard = felt is not None and felt.size > _HARD * aim
-        blind = [contact for contact in contacts if _is_blind(contact, is_hard)]
-        if not blind:
-            self._suspected = max(self._suspected - period, 0.0)
-            is_new = (
-                not postures or math.dist(postures[-1].tolist(), state.position.tolist()) > _STEP
-            )
-            if is_new and not is_hard:
-                postures.append(state.position)
-                self._moved = state.time
-        elif len(postures) > 1:
-            way = state.position - postures[max(len(postures) - 3, 0)]
-            has_run_in = abs(state.time - self._moved) < _RECENT or self._is_creeping(state)
-            if has_run_in and (links := [c.link for c in blind if _resists(c, way, aim)]):
+        if felt is None:
+            self._hardest = self._on_the_elbow = 0.0
+            return self._note_free(state, period, True)
+        self._hardest, is_hard = max(felt.size, self._hardest), felt.size > _HARD * aim
+        if felt.strongest.link <= _ELBOW and felt.strongest.doubt < _SURE_DOUBT:
+            self._on_the_elbow += period
+        if not (blind := [c for c in felt.contacts if self._is_blind(c, is_hard)]):
+            self._note_free(state, period, not is_hard)
+        elif len(self.postures) > 1 and (
+            abs(state.time - self._moved) < _RECENT or self._distance(state) > 2 * _STEP
+        ):
+            way = state.position - self.postures[max(len(self.postures) - 3, 0)]
+            if links := [contact.link for contact in blind if _resists(contact, way, aim)]:
                 self._suspected, self.link = self._suspected + period, max(links)
 
-    def _is_creeping(self, state: JointState) -> bool:
-        return math.dist(self.postures[-1].tolist(), state.position.tolist()) > 2 * _STEP
+    def _note_free(self, state: JointState, period: float, keeps_posture: bool) -> None:
+        self._suspected = max(self._suspected - period, 0.0)
+        if keeps_posture and (not self.postures or self._distance(state) > _STEP):
+            self.postures.append(state.position)
+            self._moved = state.time
+
+    def _distance(self, state: JointState) -> float:
+        return math.dist(self.postures[-1].tolist(), state.position.tolist())
+
+    def _is_blind(self, contact: LoadedContact, is_hard: bool) -> bool:
+        if contact.link > _ELBOW and self._on_the_elbow > _SURE_TIME:
+            return True
+        is_vague = is_hard or contact.link <= _ELBOW
+        return weakest_lever(contact.jacobian) < (_VAGUE_LEVER if is_vague else _BLIND_LEVER)
 
 
 def _resists(contact: LoadedContact, way: Array, aim: float) -> bool:
@@ -90,12 +100,6 @@ def _resists(contact: LoadedContact, way: Array, aim: float) -> bool:
     return force > _PRESSING * aim and math.hypot(*torque) > _LEAST_TORQUE and torque.dot(way) < 0
 
 
-def _is_blind(contact: LoadedContact, is_hard: bool) -> bool:
-    """Up to the elbow few joints tell the place, and after a hard blow it may be off anywhere."""
-    is_vague = is_hard or contact.link <= _ELBOW
-    return _weakest_lever(contact.jacobian) < (_VAGUE_LEVER if is_vague else _BLIND_LEVER)
-
-
-def _weakest_lever(jacobian: Array) -> float:
+def weakest_lever(jacobian: Array) -> float:
     """Return the least torque in Nm that 1 N at a point causes, in any direction."""
     return math.sqrt(max(np.linalg.eigvalsh(jacobian @ jacobian.T)[0], 0.0))

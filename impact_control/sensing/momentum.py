@@ -11,6 +11,8 @@ from impact_control.model.arm import Arm
 from impact_control.sensing.corrections import corrected_arm, lost_torque
 from impact_control.sensing.parameters import CorrectionParameters
 
+_LONGEST_PERIOD = 0.5  # s
+
 
 @kernel
 def smoothed(value: float, last: float, period: float, time_constant: float) -> float:
@@ -37,7 +39,9 @@ def _observe(
         momentum = inner(inertia[joint], velocity)
         driving = torque[joint] - lost_torque(triple(losses, joint), velocity[joint])
         known = driving + inner(coriolis[:, joint], velocity) - gravity[joint]
-        if period > 0:
+        if period > _LONGEST_PERIOD:  # The way between is unknown, so take the arm to be steady.
+            residual[joint] = -known
+        elif period > 0:
             last_momentum, last_known = memory[joint]
             momentum = smoothed(momentum, last_momentum, period, smoothing)
             external = (momentum - last_momentum) / period - 0.5 * (known + last_known)

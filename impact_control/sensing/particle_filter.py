@@ -24,6 +24,7 @@ _LAG_ERROR = 0.15  # Of its change between updates: the joints do not all respon
 _GOOD_FIT, _BAD_FIT = 12.0, 40.0
 _PATIENCE = 0.04  # s for which one contact must fail before a second is sought.
 _RECALL = 0.3  # s. The first contact is taken from this long before, when it was still alone.
+_LEAST_DOUBT = 1.1
 _NOTCH = 0.5  # By this share the force may be larger where one contact fits poorly.
 _WEAKEST_SECOND = 2.0  # N
 _FORCE_FREEDOM = 0.3  # Of a contact's force: how far it may give way to the other contact.
@@ -98,9 +99,10 @@ class ContactFilter:
             if pair := self._locate_pair(residual, variance, contact):
                 return pair
             self._last_fit = time  # Two fit no better, so the model is off. Try again later.
-        # Links that meet in a notch share a force that no single place explains, and is larger.
+        # Links that meet an edge together share a force that is larger than one place explains.
         poor = min(max(misfit / _GOOD_FIT - 1.0, 0.0), 1.0)
-        return (replace(contact, force_ceiling=(1 + _NOTCH * poor) * contact.force_ceiling),)
+        ceiling = max(contact.force_ceiling, _LEAST_DOUBT * math.hypot(*contact.force))
+        return (replace(contact, force_ceiling=(1 + _NOTCH * poor) * ceiling),)
 
     def _locate_pair(
         self, residual: Residual, variance: Array, single: Contact
