@@ -161,7 +161,9 @@ def judge(name, column, configuration, trace, restarted=None):
     has_load = name in ("impedance", "admittance", "force", "catch") and column != "driver"
     for own in signals.arms:  # An arm that has given way goes back once its load is gone.
         bears_box = (name, column) == ("grab", "driver") and own is not signals  # It has dropped.
-        calm = own.during(max(restarted, struck + 2) if has_load or bears_box else restarted, np.inf)
+        calm = own.during(
+            max(restarted, struck + 2) if has_load or bears_box else restarted, np.inf
+        )
         moved = np.linalg.norm(own.tool[calm] - own.tool[-1], axis=1).max()
         assert moved < 0.003, moved
     if name == "grab" and column != "driver":  # No torque holds a box with an arm that is unseen.

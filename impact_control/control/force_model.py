@@ -15,6 +15,8 @@ from impact_control.qp.quasistatic import next_equilibrium
 
 _LARGEST_SURPRISE = 0.2  # Of the force limit. The spike of an impact must not wind the model up.
 _LARGEST_DOUBT = 3.0  # More comes from the fading end of a contact, or else from a wedge.
+_LARGEST_MISS = 0.4  # Of the force limit.
+_SPENDING = 2.5  # Correction times. Learning the damping faster would cancel it, and make it swing.
 _HARD_BLOW = 2.5  # Of the force limit.
 _COMPLIANCE = 2e-5  # m/N, of the obstacle.
 _PLACE_TIME = 0.03  # s. It smooths the filter's jitter. More lag would make the force swing.
@@ -34,7 +36,7 @@ class ForceModelParameters(Parameters, section="qp_controller"):
         0.03, "Time constant with which a force may approach its bound.", "s", (0, 2)
     )
     direction_time: float = parameter(
-        0.15, "Time constant of the filters on a contact's doubt and on its retreat.", "s", (0, 2)
+        0.15, "Time constant of the filters on a contact's doubt, retreat and excess.", "s", (0, 2)
     )
     force_correction_time: float = parameter(
         0.1, "Time constant with which the measured force corrects the model.", "s", (0.02, 1000)
@@ -78,6 +80,7 @@ class _Contacts:
         torque: What they cause together, in Nm. It is zero once they are only remembered.
         ceilings: The top of each force's plausible range in N, and `doubts` that over the force.
         velocity: Of the joints.
+        miss: By how many N the prediction has lately been below each ceiling.
     """
 
     jacobians: Array
@@ -87,6 +90,7 @@ class _Contacts:
     doubts: Array
     velocity: Array
     is_hard: bool
+    miss: Array | float = 0.0
 
     @staticmethod
     def felt(situation: Situation, limit: float) -> "_Contacts":
@@ -99,7 +103,9 @@ class _Contacts:
         jacobians = np.array([contact.jacobian for contact in contacts])
         forces = np.array([contact.force for contact in contacts])
         doubts = np.minimum([contact.doubt for contact in contacts], _LARGEST_DOUBT)
-        ceilings = doubts * np.linalg.norm(forces, axis=1)
+        sizes = np.linalg.norm(forces, axis=1)
+        doubts *= max(math.hypot(*forces.sum(axis=0)) / sizes.max(), 1.0)  # One body may bear both.
+        ceilings = doubts * sizes
         return _Contacts(jacobians, forces, torque, ceilings, doubts, 0.0 * torque, is_hard)
 
     def follow(self, earlier: "_Contacts", blend: float) -> None:
@@ -107,7 +113,7 @@ class _Contacts:
         if len(earlier.forces) == len(self.forces) and not (self.is_hard or earlier.is_hard):
             self.jacobians = earlier.jacobians + blend * (self.jacobians - earlier.jacobians)
             self.forces = earlier.forces + blend * (self.forces - earlier.forces)
-            self.doubts, self.velocity = earlier.doubts, earlier.velocity
+            self.doubts, self.velocity, self.miss = earlier.doubts, earlier.velocity, earlier.miss
 
     def gains(self, stiffness: Array) -> Array:
         """Return G in N/rad, shaped like the Jacobians."""
@@ -163,13 +169,19 @@ class ForceModel:
         stale = _size(gains @ self._spent) if surprise.dot(self._spent) < 0 else 0.0
         largest = _LARGEST_SURPRISE * limit + stale
         believed = min(largest / max(_size(change), 1e-9), 1.0)
-        self._spent += _blend(period, parameters.force_correction_time) * believed * surprise
+        self._spent += (
+            _blend(period, _SPENDING * parameters.force_correction_time) * believed * surprise
+        )
 
         forces, horizon = measured + change, max(parameters.force_horizon, period)
         ways = contacts.pressing_ways(forces, 0.5 * limit)
         rows = contacts.doubts[:, None] * np.einsum("ci,cin->cn", ways, gains)
         sizes = np.maximum(contacts.doubts * (ways * forces).sum(axis=1), rows @ stretch - limit)
-        sizes += np.maximum(-horizon * rows @ contacts.velocity, 0.0)
+        missed = np.clip(contacts.ceilings - sizes, -_LARGEST_MISS * limit, _LARGEST_MISS * limit)
+        contacts.miss += _blend(period, parameters.direction_time) * (missed - contacts.miss)
+        sizes += np.maximum(contacts.miss, 0.0) + np.maximum(
+            -horizon * rows @ contacts.velocity, 0.0
+        )
 
         directions = np.einsum("ci,cin->cn", ways, contacts.jacobians)
         position, rigid = next_equilibrium(directions, stiffness, state.position, set_point, period)

@@ -29,6 +29,7 @@ _BIRTH_FACTOR = 4  # A new contact gets this many times the particles, once.
 _AMBIGUOUS_SPREAD = 0.06  # m
 _DOUBT_FLOOR, _DOUBT_CEILING = 2.0, 10.0  # In log-likelihood; see `_recall`.
 _SLIDING_DISCOUNT = 0.1
+_CEILING_SHARE = 0.85  # Of the belief, for which the force is at most its ceiling.
 _CENTRING = 0.015  # m. Of places that fit alike, the one amid the others errs least.
 
 
@@ -211,7 +212,7 @@ class ParticleCloud:
         self.weights, link = weights, int(links[best])
         places = self.places(link_poses)
         spread = radius(places, places[best], weights, 0.95)
-        ceiling = radius(fits.forces, np.zeros(3), weights, 0.8)
+        ceiling = radius(fits.forces, np.zeros(3), weights, _CEILING_SHARE)
         force = link_poses[link, :3, :3].dot(fits.forces[best])
         point = points[best].copy()
         return Contact(link, point, force, spread, ceiling, spread > _AMBIGUOUS_SPREAD)
