@@ -21,3 +21,10 @@ def test_the_residual_is_a_first_order_filter_of_the_external_torque(jitter):
         torque = arm.link_torque(position, velocity, -(rates**2) * (position - start)) - external
         residual = observer.step(time, position, velocity, torque)
         assert residual == pytest.approx(external * (1 - np.exp(-gain * time)), abs=1e-3)
+
+
+def test_an_arm_that_was_moved_during_a_gap_feels_no_contact():
+    arm, start, rest = shipped().arm, start_of(shipped()), np.zeros(7)
+    observer = MomentumObserver(arm, 50.0, CorrectionParameters())
+    observer.step(0.0, start, rest + 0.5, arm.link_torque(start, rest + 0.5, rest))
+    assert observer.step(1.0, start + 0.3, rest, arm.gravity(start + 0.3)) == pytest.approx(rest)

@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 from support import configure, random_posture, shipped, start_of
 
 from impact_control.control.bounded_tracking import BoundedTracking
-from impact_control.control.force_model import discrepancy
+from impact_control.control.force_model import ForceModel, discrepancy
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.model.records import Command, JointState
+from impact_control.qp.limits.contact_force import contact_force_limit
 from impact_control.qp.limits.set_point import set_point_bounds
-from impact_control.qp.problem import Bounds, Constraint, Objective, Problem
+from impact_control.qp.problem import Affine, Bounds, Constraint, Objective, Problem
 from impact_control.qp.quasistatic import next_equilibrium
 from impact_control.qp.solver import SolveError, solve
 from impact_control.qp.tasks.tracking import Reference
@@ -103,6 +104,38 @@ def test_a_force_above_the_bound_backs_off_as_fast_as_allowed():
     assert all(contact.force @ contact.jacobian @ step > 0 for contact in situation.contacts)
 
 
+def test_the_whole_force_follows_the_equilibrium_of_a_point_on_a_spring():
+    """The model's force and gradient, against the linear system of arm and obstacle."""
+    configuration = configure(values={"qp_controller.force_horizon": 1.0})
+    situation = two_contacts(configuration, Bounds(ZERO - 50, ZERO + 50))
+    (contact,), change = situation.contacts[1:], np.linspace(-1e-5, 2e-5, 7)
+    jacobian, position = contact.jacobian, situation.state.position
+    set_point = position - contact.force @ jacobian / STIFFNESS
+    previous = Command(set_point, STIFFNESS, ZERO, ZERO)
+    situation = replace(situation, contacts=(contact,), previous=previous)
+    force = ForceModel(configuration.settings).step(situation, STIFFNESS).force
+    moved = np.linalg.solve(np.diag(STIFFNESS) + 5e4 * jacobian.T @ jacobian, STIFFNESS * change)
+    assert force.offset == pytest.approx([14.0])
+    expected = np.linalg.norm(contact.force - 5e4 * jacobian @ moved) - 14.0
+    assert force.matrix @ change == pytest.approx([expected], rel=0.01)
+
+
+@given(st.integers(0, 10_000), st.floats(16, 5000))
+def test_no_force_demands_more_than_a_calm_retreat(seed, size):
+    random = np.random.default_rng(seed)
+    row, present = (
+        random.normal(size=(1, 7)) * [1, 1, 1, 1, 0.01, 0.01, 0.01],
+        random.normal(size=7),
+    )
+    speeds = Bounds(present - 0.05, present + 0.05)
+    limit = contact_force_limit(Affine(30 * row, np.array([size])), 15.0, 0.03, speeds)
+    problem = Problem(7, [Objective(np.eye(7), present)], [speeds.on_variables("speed"), limit])
+    chosen = solve(problem)
+    assert limit.matrix @ chosen <= limit.bound + 1e-6 and row @ chosen < row @ present + 1e-6
+    most = np.abs(limit.matrix[0]) * max(1.2 + (limit.matrix @ present)[0], 0.0)
+    assert (np.abs(chosen - present) <= most + 1e-6).all()  # So the wrist is not flung.
+
+
 def test_a_wrong_force_model_damps_the_motion():
     """(24a) with w from (29): each step covers 1 / (1 + w) of the way."""
     configuration = configure(values={**AS_PRINTED, "qp_controller.force_limit": 900})
@@ -111,7 +144,7 @@ def test_a_wrong_force_model_damps_the_motion():
     unloaded = replace(situation, previous=Command(position, STIFFNESS, ZERO, ZERO))
     tracking = BoundedTracking(configuration.arm, configuration.settings)
     set_point = tracking.step(unloaded, Reference(position + 0.01, position + 0.01, PERIOD), False)
-    weight = 5 * (1 - np.exp(-14 / 10))
+    weight = 5 * (1 - np.exp(-np.hypot(12, 14) / 10))  # The stronger contact answers for both.
     assert set_point - position == pytest.approx(0.01 / (1 + weight), rel=1e-4)
 
 

@@ -16,8 +16,8 @@ from impact_control.control.force_bound import ForceBound
 from impact_control.control.force_model import ForceModel, Prediction
 from impact_control.control.guards import Guards
 from impact_control.control.limiter import CommandLimiter
+from impact_control.control.pacing import Pacing
 from impact_control.control.parameters import ControllerParameters, TrackingParameters, force_aim
-from impact_control.control.peak_bound import PeakBound
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.control.way_back import WayBack
 from impact_control.model.arm import Arm
@@ -32,14 +32,13 @@ from impact_control.model.records import (
     Residual,
     SentCommand,
 )
-from impact_control.qp.acceleration import HORIZON, ArmLimits, allowed_speeds
+from impact_control.qp.acceleration import ArmLimits, allowed_speeds
 from impact_control.qp.limits.contact_force import contact_force_limit, push_limit
 from impact_control.qp.problem import Affine, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 
 _OVERSPEED_TIME = 0.01  # s. A shorter excess is a glitch of the velocity, or a blow.
 _UNMOVED = 0.003  # rad
-_PEAK_SLACK = 1.05  # A plan is slowed to a load of 1, and its errors must still be made up.
 
 
 class Envelope:
@@ -71,7 +70,7 @@ class Envelope:
         self._set_point_guards = Guards(arm, settings, False, base)
         self._torque_limits = ArmLimits(arm.dof)
         self.force_model, self.force_bound = ForceModel(settings), ForceBound(settings)
-        self.peak_bound, self.way_back = PeakBound(arm, settings), WayBack()
+        self.pacing, self.way_back = Pacing(arm, settings, interface), WayBack()
         self._set_point_limits: list[Constraint] = []
         self._bounds_force = settings[TrackingParameters].contact_law != "ignore"
         self._estimate_timeout = settings[ControllerParameters].estimate_timeout
@@ -178,7 +177,7 @@ class Envelope:
         if not self._bounds_force:
             return limits, None
         stiffness = per_joint(self.settings[ControllerParameters].stiffness, self.arm.dof)
-        stiffness *= self.gain_shares(stiffness, situation.period)
+        stiffness *= self.pacing.gain_shares(stiffness, situation.period)
         if situation.intent is not None:  # The springs' share of the intended force is no excess.
             felt, state = self.unintended, situation.state
             spent = previous.added_torque + felt.intended_torque if felt else 0.0
@@ -218,28 +217,12 @@ class Envelope:
                 wanted = self._confine_set_point(wanted)
             if not has_spring or (self.interface.takes_torque and wanted.added_torque.any()):
                 wanted = self._confine_torque(wanted, is_carried and not has_spring)
-        if has_spring and self._set_point_limits and self.peak_bound.is_on:
+        if has_spring and self._set_point_limits and self.pacing.is_on:
             wanted = self._slow_set_point(wanted)
         felt = self.unintended if now.intent is None and self._bounds_force else None
         self.way_back.step(now.state, now.period, felt, force_aim(self.settings))
         allowance = now.set_point_bounds, now.torque_bounds
         return self.limiter.step(wanted, now.state, now.period, allowance)
-
-    def gain_shares(self, stiffness: Array, period: float) -> Array | float:
-        """Return the share of the gains that is stable at a period. The softest joint keeps all."""
-        share = self._gain_share(period)
-        return share if share == 1 else np.maximum(share, stiffness.min() / stiffness)
-
-    def _gain_share(self, period: float) -> float:
-        longest = self.settings[ControllerParameters].full_gain_period
-        return longest / period if 0 < longest < period and not self.interface.has_spring else 1.0
-
-    def pace(self, position: Array, velocity: Array) -> float:
-        """Return the share of a joint velocity that the peak bound allows, at most 1."""
-        if not self.peak_bound.is_on:
-            return 1.0
-        load = self.peak_bound.load(position, velocity, self._gain_share(self.now.period))
-        return _PEAK_SLACK / max(load, _PEAK_SLACK)
 
     def check_speed(self, state: JointState, period: float) -> None:
         """Raise a RunError once a joint has been measured above its speed limit for a while."""
@@ -263,7 +246,7 @@ class Envelope:
         """Slow all joints alike. The other limits come first, so a contact is unloaded at once."""
         now = self.now
         asked = (wanted.set_point - now.previous.set_point) / now.period
-        if (pace := self.pace(now.state.position, asked)) < 1:
+        if (pace := self.pacing.pace(now.state.position, asked, now.period)) < 1:
             with suppress(RunError):
                 return self._nearest(wanted, pace * asked, self._set_point_limits)
         return wanted
@@ -282,9 +265,9 @@ class Envelope:
         now, state, bound = self.now, self.now.state, self.force_bound
         bound.feel(state.time, self.unintended if self._bounds_force else None)
         felt, is_straining = bound.engaged, False
-        if self.peak_bound.is_on and not any(wanted.stiffness.tolist()):
-            wanted, is_slow_enough = self._slow_torque(wanted)
-            is_within_limits &= is_slow_enough
+        if self.pacing.is_on and (braking := self._braking(wanted)) is not None:
+            wanted = replace(wanted, added_torque=wanted.added_torque + braking)
+            is_within_limits = False
         if felt is not None or not is_within_limits:
             torque = wanted.torque(state.position, state.velocity)
             dynamics = self._dynamics.update(state.position, state.velocity)
@@ -302,19 +285,12 @@ class Envelope:
             bound.note(is_straining, now.period)
         return wanted
 
-    def _slow_torque(self, wanted: Command) -> tuple[Command, bool]:
-        """Scale the velocity `v + HORIZON a` that a torque leads to. Say whether it was left alone.
-
-        An arm that is being pushed along is not slowed, since that would resist the push.
-        """
+    def _braking(self, wanted: Command) -> Array | None:
+        """An arm that is being pushed along is not slowed, since that would resist the push."""
         now, state = self.now, self.now.state
         external = now.residual if self.is_touched else 0.0 * now.residual
         if external @ state.velocity > 0:
-            return wanted, True
+            return None
         dynamics = self._dynamics.update(state.position, state.velocity)
-        torque = wanted.torque(state.position, state.velocity) + external - dynamics.coriolis
-        ahead = state.velocity + HORIZON * dynamics.mobility @ torque
-        if (pace := self.pace(state.position, ahead)) == 1:
-            return wanted, True
-        braking = (1 - pace) / HORIZON * dynamics.inertia @ ahead
-        return replace(wanted, added_torque=wanted.added_torque - braking), False
+        torque = wanted.torque(state.position, state.velocity) + external
+        return self.pacing.braking(dynamics, torque, now.period)

@@ -32,7 +32,7 @@ _HEAVIEST = 300.0  # kg. Beyond this a direction is one in which the point hardl
 
 @dataclass(frozen=True)
 class PeakParameters(Parameters, section="qp_controller"):
-    """The bound on the peak of a collision. docs/safety.md shows how to choose it."""
+    """The bound on the peak of a collision. docs/collisions.md shows how to choose it."""
 
     peak_force_limit: float = parameter(
         0.0,

@@ -31,3 +31,11 @@ def test_type_lookup_is_off_unless_the_user_has_a_profile(tmp_path):
     if not looks_up_types(str(tmp_path / "own.xml")):
         pytest.skip("this middleware has no threads for type lookup")
     assert not looks_up_types("")
+
+
+def test_one_process_can_claim_more_domains_in_turn_than_there_are():
+    script = (
+        "from impact_control.ros.isolation import *\nfor _ in range(200): print(claim_domain())"
+    )
+    claimed = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout
+    assert len(set(claimed.split()[-10:])) == 10

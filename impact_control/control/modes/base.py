@@ -86,7 +86,7 @@ class Mode(ABC):
         arm, parameters = self.arm, self.settings[ControllerParameters]
         stiffness = per_joint(parameters.stiffness, arm.dof)
         damping = arm.damping(situation.state.position, stiffness, parameters.damping_ratio)
-        share = self.envelope.gain_shares(stiffness, situation.period)
+        share = self.envelope.pacing.gain_shares(stiffness, situation.period)
         return Command(set_point, share * stiffness, share * damping, np.zeros(arm.dof))
 
     def at_tool(self, force: Array, friction: float = 0.0) -> Intent:

@@ -36,7 +36,8 @@ class Track(Mode):
         plan, time, period = situation.plan, situation.state.time - self._lateness, situation.period
         assert plan is not None, "only a plan leads to this mode"
         self.reference, following = plan.position(time), plan.position(time + period)
-        if (pace := self.envelope.pace(self.reference, (following - self.reference) / period)) < 1:
+        velocity = (following - self.reference) / period
+        if (pace := self.envelope.pacing.pace(self.reference, velocity, period)) < 1:
             following = plan.position(time + pace * period)
             self._lateness += (1 - pace) * period
         reference = Reference(self.reference, following, period)
