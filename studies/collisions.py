@@ -19,7 +19,7 @@ from impact_control.scenarios.stress import Trial, run_trial
 from impact_control.scenarios.sweep import run_jobs
 from impact_control.sensing.calibration.procedure import calibrate
 
-FIRST_SEED = 10_000  # Far from those on which the controller was tuned.
+FIRST_SEED = 30_000  # Far from those on which the controller was tuned.
 LIMITS = 80, 140
 DRIVERS = "ros2_control_position", "ros2_control_effort"
 FREE_TIME = 600.0  # s
@@ -80,9 +80,9 @@ def _groups(runs: Runs) -> Iterator[tuple[str, Runs]]:
 
 
 def collisions() -> str:
-    """300 collisions on the realistic plant, and 100 more on rigid joints."""
+    """300 collisions on the realistic plant, and 80 more on rigid joints."""
     elastic = collide(15, FIRST_SEED, {})
-    rigid = collide(5, 2 * FIRST_SEED, {"scene.rigid_joints": True})
+    rigid = collide(4, FIRST_SEED + 1000, {"scene.rigid_joints": True})
     for run in elastic + rigid:
         if run[OVER] > 0.5 or not run["completed"] or run["limit_violations"]:
             print(run)

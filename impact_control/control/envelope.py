@@ -38,6 +38,7 @@ from impact_control.qp.problem import Affine, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 
 _OVERSPEED_TIME = 0.01  # s. A shorter excess is a glitch of the velocity, or a blow.
+_GENTLY = 0.3  # The share of braking that a slow link bears without ringing.
 _UNMOVED = 0.003  # rad
 
 
@@ -219,6 +220,11 @@ class Envelope:
                 wanted = self._confine_torque(wanted, is_carried and not has_spring)
         if has_spring and self._set_point_limits and self.pacing.is_on:
             wanted = self._slow_set_point(wanted)
+            if (
+                self.pacing.is_softened(now.period)
+                and (braking := self._braking(wanted)) is not None
+            ):
+                wanted = replace(wanted, added_torque=wanted.added_torque + _GENTLY * braking)
         felt = self.unintended if now.intent is None and self._bounds_force else None
         self.way_back.step(now.state, now.period, felt, force_aim(self.settings))
         allowance = now.set_point_bounds, now.torque_bounds
@@ -293,4 +299,4 @@ class Envelope:
             return None
         dynamics = self._dynamics.update(state.position, state.velocity)
         torque = wanted.torque(state.position, state.velocity) + external
-        return self.pacing.braking(dynamics, torque, now.period)
+        return self.pacing.braking(dynamics, torque)

@@ -15,7 +15,8 @@ from impact_control.qp.quasistatic import next_equilibrium
 
 _LARGEST_SURPRISE = 0.2  # Of the force limit. The spike of an impact must not wind the model up.
 _LARGEST_DOUBT = 3.0  # More comes from the fading end of a contact, or else from a wedge.
-_LARGEST_MISS = 0.4  # Of the force limit.
+_NOISE, _LARGEST_MISS = 0.08, 0.6  # Of the force limit.
+_RISING = 3.0  # How many times as fast a miss is learnt, and as slowly forgotten.
 _SPENDING = 2.5  # Correction times. Learning the damping faster would cancel it, and make it swing.
 _HARD_BLOW = 2.5  # Of the force limit.
 _COMPLIANCE = 2e-5  # m/N, of the obstacle.
@@ -113,7 +114,10 @@ class _Contacts:
         if len(earlier.forces) == len(self.forces) and not (self.is_hard or earlier.is_hard):
             self.jacobians = earlier.jacobians + blend * (self.jacobians - earlier.jacobians)
             self.forces = earlier.forces + blend * (self.forces - earlier.forces)
-            self.doubts, self.velocity, self.miss = earlier.doubts, earlier.velocity, earlier.miss
+            self.doubts, self.velocity = earlier.doubts, earlier.velocity
+        self.miss = (
+            np.max(earlier.miss) if len(earlier.forces) != len(self.forces) else earlier.miss
+        )
 
     def gains(self, stiffness: Array) -> Array:
         """Return G in N/rad, shaped like the Jacobians."""
@@ -177,11 +181,11 @@ class ForceModel:
         ways = contacts.pressing_ways(forces, 0.5 * limit)
         rows = contacts.doubts[:, None] * np.einsum("ci,cin->cn", ways, gains)
         sizes = np.maximum(contacts.doubts * (ways * forces).sum(axis=1), rows @ stretch - limit)
-        missed = np.clip(contacts.ceilings - sizes, -_LARGEST_MISS * limit, _LARGEST_MISS * limit)
-        contacts.miss += _blend(period, parameters.direction_time) * (missed - contacts.miss)
-        sizes += np.maximum(contacts.miss, 0.0) + np.maximum(
-            -horizon * rows @ contacts.velocity, 0.0
-        )
+        missed = contacts.ceilings - sizes - _NOISE * limit
+        missed = np.clip(missed, 0.0, _LARGEST_MISS * limit) - contacts.miss
+        haste = np.where(missed > 0, _RISING, 1 / _RISING)  # A bouncing force counts by its peaks.
+        contacts.miss += np.minimum(haste * _blend(period, parameters.direction_time), 1.0) * missed
+        sizes += contacts.miss + np.maximum(-horizon * rows @ contacts.velocity, 0.0)
 
         directions = np.einsum("ci,cin->cn", ways, contacts.jacobians)
         position, rigid = next_equilibrium(directions, stiffness, state.position, set_point, period)
@@ -210,9 +214,8 @@ class ForceModel:
     ) -> Array:
         """Return the forces that cause the torque, and update the slow doubt and velocity."""
         blend = _blend(situation.period, self._settings[ForceModelParameters].direction_time)
-        contacts.velocity = contacts.velocity + blend * (
-            situation.state.velocity - contacts.velocity
-        )
+        change = situation.state.velocity - contacts.velocity
+        contacts.velocity = contacts.velocity + blend / _SPENDING * change
         if not situation.contacts:
             return 0.0 * contacts.forces
         unexplained = contacts.torque - np.einsum("ci,cin->n", contacts.forces, contacts.jacobians)

@@ -11,6 +11,7 @@ from impact_control.model.records import Interface
 from impact_control.qp.acceleration import HORIZON
 
 _SLACK = 1.05  # A plan is slowed to a load of 1, and its errors must still be made up.
+_SOFT = 0.7  # Of the configured gains.
 
 
 class Pacing:
@@ -35,11 +36,15 @@ class Pacing:
             return 1.0
         return _SLACK / max(self._bound.load(position, velocity, self._gain_share(period)), _SLACK)
 
-    def braking(self, dynamics: Dynamics, torque: Array, period: float) -> Array | None:
+    def braking(self, dynamics: Dynamics, torque: Array) -> Array | None:
         """Return what to add to a whole torque in Nm, so that `v + HORIZON a` is slow enough."""
         ahead = dynamics.velocity + HORIZON * dynamics.mobility @ (torque - dynamics.coriolis)
-        pace = self.pace(dynamics.position, ahead, period)
+        pace = _SLACK / max(self._bound.load(dynamics.position, ahead), _SLACK)
         return (pace - 1) / HORIZON * dynamics.inertia @ ahead if pace < 1 else None
+
+    def is_softened(self, period: float) -> bool:
+        """Say whether the springs are so soft that an arm which slips off an obstacle would snap."""
+        return self._gain_share(period) < _SOFT
 
     def _gain_share(self, period: float) -> float:
         longest = self._settings[ControllerParameters].full_gain_period

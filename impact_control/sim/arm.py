@@ -52,7 +52,9 @@ class SimulatedArm:
         # The planar arms of a cell have next to no rotors.
         inertia = arm.inertia(start).diagonal() if in_cell else arm.rotor_inertia
         stiffness, zero = _BRAKE_STIFFNESS * np.minimum(inertia, 1.0), np.zeros(arm.dof)
-        self._due = Command(start, stiffness, arm.damping(start, stiffness, 0.7), zero)
+        self._brakes = self._due = Command(
+            start, stiffness, arm.damping(start, stiffness, 0.7), zero
+        )
         self._command, self._rubs = self._due, bool(np.any(errors.smooth_friction))
         self._motor_velocity = self._link_velocity = zero
         self._in_transit: deque[Command | None] = deque([None] * plant.delay_samples)
@@ -71,6 +73,8 @@ class SimulatedArm:
         self._due, motion = due or previous, (self.state.position, self.state.velocity)
         self._asked = self._due.torque(*motion)
         changes = self._asked - self.sent.torque, self._asked - previous.torque(*motion)
+        if previous is self._brakes:  # What holds an unknown load until then is no command of ours.
+            changes = self._asked * (due is not None), self._asked
         self._rate = np.abs(changes).min(axis=0) / self.period
         last = self._command
         if arrived := self._network.carry(due):
