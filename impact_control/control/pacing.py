@@ -43,7 +43,7 @@ class Pacing:
         return (pace - 1) / HORIZON * dynamics.inertia @ ahead if pace < 1 else None
 
     def is_softened(self, period: float) -> bool:
-        """Say whether the springs are so soft that an arm which slips off an obstacle would snap."""
+        """Say whether the springs are so soft that an arm would snap off an obstacle."""
         return self._gain_share(period) < _SOFT
 
     def _gain_share(self, period: float) -> float:
