@@ -122,6 +122,14 @@ def test_the_reported_cases(case, limit, reference_data):
     assert summary["time_over_limit_s"] <= (0.5 if limit else 0.6)
 
 
+def test_an_arm_that_keeps_knocking_gives_up(tmp_path):
+    """This wall is felt late, so each retreat leaves it, and the plan leads back."""
+    values = {"scene.driver": "ros2_control_effort", "qp_controller.peak_force_limit": 80}
+    row = run_trial(Trial([make_layer("test", values)], 30089, tmp_path))
+    assert_safe(row)
+    assert 1 < row["contact_count"] < 5
+
+
 def test_a_franka_on_slow_late_torques_does_not_ring():
     values = {"scene.plant": "realistic", "scene.driver": "ros2_control_effort", "scene.seed": 8}
     values |= {"scene.duration": 1.5, "scene.start": [0, 0.2, 0, -1.8, 0, 2, 0.8]}

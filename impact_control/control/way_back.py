@@ -15,7 +15,7 @@ _BLIND_LEVER = 0.03  # m. A force with a shorter lever is lost in the joints' fr
 _VAGUE_LEVER = 0.07  # m. The same, where the place itself may be off.
 _PRESSING, _HARD = 0.4, 5.0  # Of the aim. A lighter touch is left alone, and a harder one rings.
 _LEAST_TORQUE = 1.0  # Nm. The filter may put what is left of a fading contact anywhere.
-_SURE_DOUBT, _SURE_TIME = 1.3, 0.3  # A contact that is this certain for so many s is believed.
+_SURE_DOUBT, _SURE_TIME = 1.25, 0.3  # A contact that is this certain for so many s is believed.
 _CONFIRMING = 0.04  # s
 _STEP, _STEPS = 0.004, 100  # rad between the postures that are kept, and their number.
 _RECENT = 0.5  # s. An arm that has rested for longer was touched, and has run into nothing.
@@ -91,7 +91,7 @@ class WayBack:
     def _is_blind(self, contact: LoadedContact, is_hard: bool) -> bool:
         if contact.link > _ELBOW and self._on_the_elbow > _SURE_TIME:
             return True
-        is_vague = is_hard or contact.link <= _ELBOW
+        is_vague = is_hard or contact.link <= _ELBOW or contact.doubt > _SURE_DOUBT
         return weakest_lever(contact.jacobian) < (_VAGUE_LEVER if is_vague else _BLIND_LEVER)
 
 
