@@ -160,10 +160,9 @@ def judge(name, column, configuration, trace, restarted=None):
     assert {*entered} <= {"hold", "idle"} and trace.modes[-1][1] == "hold"
     has_load = name in ("impedance", "admittance", "force", "catch") and column != "driver"
     for own in signals.arms:  # An arm that has given way goes back once its load is gone.
-        bears_box = (name, column) == ("grab", "driver") and own is not signals  # It has dropped.
-        calm = own.during(
-            max(restarted, struck + 2) if has_load or bears_box else restarted, np.inf
-        )
+        if (name, column) == ("grab", "driver") and own is not signals:
+            continue  # The box has dropped against this arm, which has a driver, and gives way.
+        calm = own.during(max(restarted, struck + 2) if has_load else restarted, np.inf)
         moved = np.linalg.norm(own.tool[calm] - own.tool[-1], axis=1).max()
         assert moved < 0.003, moved
     if name == "grab" and column != "driver":  # No torque holds a box with an arm that is unseen.

@@ -132,8 +132,9 @@ def test_no_force_demands_more_than_a_calm_retreat(seed, size):
     problem = Problem(7, [Objective(np.eye(7), present)], [speeds.on_variables("speed"), limit])
     chosen = solve(problem)
     assert limit.matrix @ chosen <= limit.bound + 1e-6 and row @ chosen < row @ present + 1e-6
-    most = np.abs(limit.matrix[0]) * max(1.2 + (limit.matrix @ present)[0], 0.0)
-    assert (np.abs(chosen - present) <= most + 1e-6).all()  # So the wrist is not flung.
+    calm = np.clip(-1.2 * limit.matrix[0], *speeds)
+    assert limit.bound >= np.minimum(limit.matrix * calm, limit.matrix * present).sum() - 1e-9
+    assert np.abs(chosen - present)[4:].max() < 0.05  # The wrist hardly helps, and is not flung.
 
 
 def test_a_wrong_force_model_damps_the_motion():

@@ -119,6 +119,7 @@ def test_the_arm_pushes_back_and_stops_when_the_hand_goes(robot):
     ]
 
 
+@pytest.mark.study
 def test_a_fixed_direction_drifts_until_the_distance_limit():
     summary, signals = clean("hand-force", "lwr4", variant="fixed-direction")
     drift = signals.tool[signals.during(6, 10), 1]

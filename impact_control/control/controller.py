@@ -81,7 +81,7 @@ class Controller(Supervisor):
         self._plan: Trajectory | None = None
         self._halting_plan: HaltingPlan | None = None
         self._was_touched = self._catch_is_over = False
-        self._last_impact = self._last_blocked = -math.inf
+        self._last_impact = self._last_blocked = self._last_touched = -math.inf
         self.failed_solves = 0
 
     def _make(self, kind: type[Mode]) -> list[Mode]:
@@ -241,6 +241,8 @@ class Controller(Supervisor):
         if is_touched and not self._was_touched and self.running:
             events.append("contact")
         self._was_touched = is_touched
+        if any(envelope.unintended for envelope in self.envelopes):
+            self._last_touched = self._time
         if self._must_back_out():
             events.append("wedged")
         elif self.mode != "hold":
@@ -279,11 +281,11 @@ class Controller(Supervisor):
         return situations
 
     def _check_deviation(self, mode: Mode, situation: Situation) -> None:
-        """Straying is a fault, unless something is in the way."""
+        """Straying is a fault, unless something is in the way, or just was."""
         try:
             mode.check_deviation(situation)
         except DeviationError:
-            if not any(envelope.unintended for envelope in self.envelopes):
+            if self._time - self._last_touched > _BLOW_TIME:
                 raise
             self._events.append("in the way")
 

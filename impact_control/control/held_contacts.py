@@ -12,7 +12,7 @@ from impact_control.control.situation import LoadedContact
 _COMPLIANCE = 2e-5  # m/N, of the obstacle.
 _LARGEST_DOUBT = 3.0  # More comes from the fading end of a contact, or else from a wedge.
 _HARD_BLOW = 2.5  # Of the force limit.
-_NOISE, _LARGEST_MISS = 0.08, 0.6  # Of the force limit.
+_NOISE, _LARGEST_MISS = 0.08, 0.3  # Of the force limit.
 _RISING = 3.0  # How many times as fast a miss is learnt, and as slowly forgotten.
 
 
@@ -89,5 +89,6 @@ class HeldContacts:
     def note_miss(self, predicted: Array, limit: float, blend: float) -> None:
         """Follow by how much the ceilings exceed a prediction. A bounce counts by its peaks."""
         missed = np.clip(self.ceilings - predicted - _NOISE * limit, 0.0, _LARGEST_MISS * limit)
+        missed *= not self.is_hard  # That is a blow, which the model is not meant to predict.
         haste = np.where(missed > self.miss, _RISING, 1 / _RISING)
         self.miss += np.minimum(haste * blend, 1.0) * (missed - self.miss)

@@ -43,7 +43,8 @@ def start_nodes(processes, folder, values, only_simulator=None):
             processes.start(f"{node.namespace}/{node.name}", [*program, *node.ros_arguments])
 
 
-@pytest.mark.parametrize("composed", [False, pytest.param(True, marks=pytest.mark.study)])
+@pytest.mark.study
+@pytest.mark.parametrize("composed", [False, True])
 def test_a_tracked_grab_with_states_out_of_step(composed, tmp_path):
     late = ("--set", "scene.state_lag_samples=1", "--set", f"scene.composed={composed}")
     summary = run_scenario(tmp_path, "dual-grab", "--variant", "tracked", *late)

@@ -58,6 +58,7 @@ def test_a_slow_inverted_robot_with_rivals_on_its_topic(tmp_path):
         assert expected in text
 
 
+@pytest.mark.study
 @pytest.mark.parametrize(
     ("robot_has", "expected"),
     [

@@ -124,6 +124,7 @@ def pressed_with(folder, configuration, namespace=""):
     return tracking_figures(Signals(trace, configuration.arm))["contact_force_p95_n"]
 
 
+@pytest.mark.study
 def test_two_arms_work_side_by_side(tmp_path):
     arms = {
         "left": pressing(tmp_path / "left", "iiwa14", 15),
@@ -166,6 +167,7 @@ def two_hosts():
         yield names
 
 
+@pytest.mark.study
 def test_the_graph_works_across_two_hosts(two_hosts, tmp_path):
     configuration = pressing(tmp_path, "iiwa14", 15)
     # The namespaces confine the traffic. Shared memory would bypass the wire under test.

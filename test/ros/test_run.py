@@ -13,7 +13,7 @@ from support import PROFILES, ROOT, VENDOR_URDFS
 
 from impact_control.messages.topics import CONTACTS, IMPACTS, RESIDUAL
 
-QUICK_PROFILES = ("lbr_fri_torque", "franka_ros2_impedance")  # The study has the others.
+QUICK_PROFILES = ("franka_ros2_impedance",)
 
 
 def assert_bounded(summary):
@@ -75,6 +75,7 @@ def test_composed_the_controller_senses_for_itself(transport, tmp_path):
     assert {f"/{topic.name}" for topic in (RESIDUAL, CONTACTS, IMPACTS)} <= heard
 
 
+@pytest.mark.study
 def test_ctrl_c_ends_every_process_and_leaves_a_readable_recording(tmp_path):
     command = [*COMMAND, "run", "mug-placement", "--out", tmp_path, "--set", "scene.duration=3000"]
     with subprocess.Popen(
@@ -94,16 +95,17 @@ def test_ctrl_c_ends_every_process_and_leaves_a_readable_recording(tmp_path):
         assert sum(1 for _ in reader.messages()) == reader.message_count > 100
 
 
+@pytest.mark.study
 @pytest.mark.parametrize(
     ("scenario", "key", "low", "high"),
     [
         ("wall-strike", "settled_force_n", 51.3, 62.7),
-        pytest.param("halt", "contact_force_peak_n", 5, 20, marks=pytest.mark.study),
-        pytest.param("hammer", "impulsive_torque_ratio", 0.8, 1, marks=pytest.mark.study),
-        pytest.param("wipe", "settled_force_n", 8, 12, marks=pytest.mark.study),
-        pytest.param("hand-impedance", "felt_stiffness_npm", 450, 550, marks=pytest.mark.study),
-        pytest.param("hand-force", "settled_force_n", 13.5, 16.5, marks=pytest.mark.study),
-        pytest.param("halt-push", "object_goal_error_m", 0, 0.02, marks=pytest.mark.study),
+        ("halt", "contact_force_peak_n", 5, 20),
+        ("hammer", "impulsive_torque_ratio", 0.8, 1),
+        ("wipe", "settled_force_n", 8, 12),
+        ("hand-impedance", "felt_stiffness_npm", 450, 550),
+        ("hand-force", "settled_force_n", 13.5, 16.5),
+        ("halt-push", "object_goal_error_m", 0, 0.02),
     ],
 )
 def test_torque_modes_through_the_nodes(scenario, key, low, high, tmp_path):

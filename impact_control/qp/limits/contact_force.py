@@ -27,9 +27,8 @@ def contact_force_limit(
     if bound.min() < 0:
         way = np.maximum(-bound, 0.0) * horizon
         speed = np.minimum(np.sqrt(_CALM_BRAKING * way), _CALM_SPEED)
-        present = (speeds.lower + speeds.upper) / 2
-        change = speed + matrix @ present
-        calm = (matrix * speeds.clip(present - change[:, None] * matrix)).sum(axis=1)
+        present, down = (speeds.lower + speeds.upper) / 2, -speed[:, None] * matrix
+        calm = np.minimum(matrix * speeds.clip(down), matrix * present).sum(axis=1)
         bound = np.maximum(bound, calm)
     return Constraint("contact force bound", matrix, bound, _PENALTY)
 
