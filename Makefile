@@ -23,7 +23,7 @@ $(READY): setup.py
 
 demo: $(READY)
 	$(BIN)/impact-control run mug-placement --set qp_controller.peak_force_limit=80 \
-	  --out runs/demo-$$(date +%Y%m%d-%H%M%S)
+	  --set scene.obstacle_stiffness=75000 --out runs/demo-$$(date +%Y%m%d-%H%M%S)
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal

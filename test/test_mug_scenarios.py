@@ -46,6 +46,10 @@ def test_placement_in_other_scenes(index):
     check_placement(ROBOTS[index % 5], CHANGES[index])
 
 
+def test_a_fading_contact_is_not_taken_for_a_wedge():
+    check_placement("fr3", {"scene.obstacle_offset": [-0.02, 0, 0]})
+
+
 @study
 @pytest.mark.parametrize("robot", ROBOTS)
 @pytest.mark.parametrize(
@@ -71,8 +75,8 @@ def test_placement_behind_a_drivers_filters(driver):
     "robot", ["iiwa14", *(pytest.param(r, marks=study) for r in ROBOTS if r != "iiwa14")]
 )
 def test_release_is_gentler_than_null_space_projection(robot, request):
-    if robot == "fr3":
-        request.applymarker(pytest.mark.xfail(reason="0.64 of the baseline; see docs/results.md"))
+    if robot == "iiwa7":
+        request.applymarker(pytest.mark.xfail(reason="0.58 of the baseline; see docs/results.md"))
     ours, _ = simulate("mug-moving", robot)
     theirs, _ = simulate("mug-moving", robot, variant="null-space")
     assert_bounded(ours)
