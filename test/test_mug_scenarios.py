@@ -46,7 +46,7 @@ def test_placement_in_other_scenes(index):
     check_placement(ROBOTS[index % 5], CHANGES[index])
 
 
-def test_a_fading_contact_is_not_taken_for_a_wedge():
+def test_a_wrist_that_is_briefly_misplaced_is_not_taken_for_a_wedge():
     check_placement("fr3", {"scene.obstacle_offset": [-0.02, 0, 0]})
 
 

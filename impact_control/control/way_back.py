@@ -16,8 +16,8 @@ _VAGUE_LEVER = 0.07  # m. The same, where the place itself may be off.
 _PRESSING, _HARD = 0.4, 5.0  # Of the aim. A lighter touch is left alone, and a harder one rings.
 _LEAST_TORQUE = 1.0  # Nm. The filter may put what is left of a fading contact anywhere.
 _SURE_DOUBT, _SURE_TIME = 1.25, 0.3  # A contact that is this certain for so many s is believed.
-# A contact that was in plain view for so many s, and fades to this share, is being left.
-_SLIDING_TIME, _FADED = 1.0, 0.6
+# After so many s in plain view beyond the elbow, a contact that jumps inwards counts this little.
+_KNOWN_TIME, _JUMP_SHARE = 1.0, 0.1
 _CONFIRMING = 0.04  # s
 _STEP, _STEPS = 0.004, 100  # rad between the postures that are kept, and their number.
 _RECENT = 0.5  # s. An arm that has rested for longer was touched, and has run into nothing.
@@ -39,7 +39,7 @@ class WayBack:
     def __init__(self) -> None:
         self.postures: deque[Array] = deque(maxlen=_STEPS)
         self.heading: Array | None = None
-        self.link, self._hardest, self._sliding, self._load = 0, 0.0, 0.0, 0.0
+        self.link, self._hardest, self._further_out = 0, 0.0, 0.0
         self.forget()
 
     @property
@@ -67,23 +67,21 @@ class WayBack:
         if is_retracing:
             return
         if felt is None:
-            self._hardest = self._on_the_elbow = self._sliding = self._load = 0.0
+            self._hardest = self._on_the_elbow = self._further_out = 0.0
             return self._note_free(state, period, True)
         self._hardest, is_hard = max(felt.size, self._hardest), felt.size > _HARD * aim
         if felt.strongest.link <= _ELBOW and felt.strongest.doubt < _SURE_DOUBT:
             self._on_the_elbow += period
-        load = math.hypot(*felt.strongest.force @ felt.strongest.jacobian)
-        self._load += min(period / _SLIDING_TIME, 1.0) * (load - self._load)
-        is_leaving = self._sliding > _SLIDING_TIME and load < _FADED * self._load
-        if is_leaving or not (blind := [c for c in felt.contacts if self._is_blind(c, is_hard)]):
-            self._sliding += period
+        if not (blind := [c for c in felt.contacts if self._is_blind(c, is_hard)]):
+            self._further_out += period * (felt.strongest.link > _ELBOW)
             self._note_free(state, period, not is_hard)
         elif len(self.postures) > 1 and (
             abs(state.time - self._moved) < _RECENT or self._distance(state) > 2 * _STEP
         ):
             way = state.position - self.postures[max(len(self.postures) - 3, 0)]
             if links := [contact.link for contact in blind if _resists(contact, way, aim)]:
-                self._suspected, self.link = self._suspected + period, max(links)
+                share = _JUMP_SHARE if self._further_out > _KNOWN_TIME and not is_hard else 1.0
+                self._suspected, self.link = self._suspected + share * period, max(links)
 
     def _note_free(self, state: JointState, period: float, keeps_posture: bool) -> None:
         self._suspected = max(self._suspected - period, 0.0)
