@@ -161,7 +161,9 @@ def judge(name, column, configuration, trace, restarted=None):
     has_load = name in ("impedance", "admittance", "force", "catch") and column != "driver"
     for own in signals.arms:  # An arm that has given way goes back once its load is gone.
         if (name, column) == ("grab", "driver") and own is not signals:
-            continue  # The box has dropped against this arm, which has a driver, and gives way.
+            # The box drops against this arm, which gives way. It must not press on after it.
+            assert np.linalg.norm(own.tool[after] - own.tool[after][0], axis=1).max() < 0.15
+            continue
         calm = own.during(max(restarted, struck + 2) if has_load else restarted, np.inf)
         moved = np.linalg.norm(own.tool[calm] - own.tool[-1], axis=1).max()
         assert moved < 0.003, moved

@@ -15,6 +15,10 @@ from impact_control.model.records import Command
 from impact_control.qp.tasks.tracking import Reference
 
 _KEPT_FRICTION = 0.1
+_BORNE, _LOST_TIME = (
+    0.25,
+    0.1,
+)  # Below this share of the kept force for so many s, the load is gone.
 _STIFFER = 2.0  # Nm by which our springs may pull harder than the command that we continue.
 
 
@@ -22,10 +26,12 @@ class Hold(Mode):
     """Brakes, then keeps the place where it stopped, and yields to forces above the bound.
 
     It goes on pressing where the last mode's intent is `kept`, so that no load is dropped.
+    Once nothing presses back it stops that, since it would drive the arm away.
     The watchdog runs it too. Only while the residual or the QP fails is it a plain spring.
     """
 
     _brake: Brake | None = None
+    _unborne = 0.0
 
     @cached_property
     def _tracking(self) -> BoundedTracking:
@@ -35,7 +41,7 @@ class Hold(Mode):
         """Brake, unless the arm rests, or only has to catch up with a goal that is reached."""
         kept = situation.intent if situation.intent and situation.intent.kept else None
         self.intent = kept and replace(kept, friction=_KEPT_FRICTION, radius=0.0)
-        self.reference = self._brake = None
+        self.reference, self._brake, self._unborne = None, None, 0.0
         has_arrived = situation.event == "done" and situation.previous.stiffness.any()
         speed = np.abs([situation.state.velocity, situation.set_point_velocity]).max()
         if not has_arrived and (speed > AT_REST or self._would_pull_harder(situation)):
@@ -44,6 +50,8 @@ class Hold(Mode):
     def step(self, situation: Situation) -> Command:
         """Return the command that holds."""
         position, brake = situation.state.position, self._brake
+        if self.intent is not None and not situation.blind:
+            self._watch_load(situation)
         if brake is None or brake.is_done(situation):
             self._brake, command = None, self.spring_to(self._yielding(situation), situation)
         elif self.envelope.interface.takes_torque:
@@ -59,6 +67,13 @@ class Hold(Mode):
         if (kept := self.intent) is None:
             return 0.0
         return -kept.force @ self.arm.point_jacobian(position, kept.link, kept.point)
+
+    def _watch_load(self, situation: Situation) -> None:
+        pressing = np.asarray(self.kept_torque(situation.state.position))
+        is_borne = -situation.residual.dot(pressing) >= _BORNE * pressing.dot(pressing)
+        self._unborne = 0.0 if is_borne else self._unborne + situation.period
+        if self._unborne > _LOST_TIME:
+            self.intent = None
 
     def _yielding(self, situation: Situation) -> Array:
         set_point, limits = situation.previous.set_point, self.arm.limits
