@@ -47,7 +47,7 @@ class BoundedTracking:
             if prediction is not None:
                 to_reference = reference.following - situation.state.position
                 limits += _pressing(limits.pop(), prediction.directions @ to_reference <= 0)
-        elif parameters.objective == "frictionless" and prediction is not None:
+        elif parameters.objective == "frictionless" and prediction and situation.contacts:
             costs = [cost.weighted(parameters.set_point_weight) for cost in costs]
             costs += self._tracking(prediction.position, reference, rate, tool)
         elif parameters.objective == "frictional" and discrepancy > 1e-6:

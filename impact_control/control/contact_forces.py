@@ -16,6 +16,7 @@ from impact_control.sensing.likelihood import FORCE_RIDGE
 from impact_control.sensing.parameters import FilterParameters
 
 _RELEASE_FRACTION = 0.5
+_FELT = 2.0  # Standard deviations. Near the base, a fit makes newtons of the residual's noise.
 _SPLIT_INTERVAL = 0.0039  # s. The residual changes more slowly than that.
 # Ridges, in m: a force that has a shorter lever than this is taken for an error of the model.
 _INTENDED_LEVER, _PAD_LEVER, _OTHER_LEVER = 0.003, 0.02, 0.08
@@ -85,6 +86,7 @@ class ContactForces:
                 located, jacobians, forces.reshape(-1, 3), strict=True
             )
             if force @ force >= threshold**2
+            and math.hypot(*(force @ jacobian * self._weights)) > _FELT
         )
         self._in_contact = bool(contacts)
         return contacts
