@@ -1,13 +1,13 @@
 """The collision tables of docs/results.md: python studies/collisions.py [SECTION ...]."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from results import ROBOTS, Runs, rewrite
+from results import ROBOTS, Runs, markdown, rewrite
 
 import impact_control as ic
 from impact_control.analysis.stress_report import LASTING, OVER, PEAK
@@ -39,12 +39,6 @@ def collide(count: int, first_seed: int, more: dict[str, Any]) -> Runs:
         trials = [Trial(own, first_seed + i, Path(folder)) for i, own in enumerate(layers)]
         rows = list(run_jobs(trials, run=run_trial))
     return [values | row for values, row in zip(cases, rows, strict=True)]
-
-
-def markdown(lines: Sequence[Sequence[str]]) -> str:
-    """Return a table whose first line is its headings."""
-    lines = [lines[0], ["---"] * len(lines[0]), *lines[1:]]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 
 def _line(name: str, runs: Runs) -> list[str]:

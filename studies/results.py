@@ -45,15 +45,21 @@ def clean(runs: Runs) -> str:
     return f"{sum(good)} of {len(runs)}"
 
 
+def markdown(lines: Sequence[Sequence[str]]) -> str:
+    """Return a table whose first line is its headings."""
+    lines = [lines[0], ["---"] * len(lines[0]), *lines[1:]]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
 def table(cases: dict[str, list[Job]], columns: dict[str, Callable[[Runs], str]]) -> str:
     """Run all cases, and return a Markdown table with a row for each."""
     summaries = iter(list(run_jobs([job for case in cases.values() for job in case])))
     columns = {"Clean runs": clean, **columns}
-    lines = [["Case", *columns], ["---"] * (len(columns) + 1)]
+    lines = [["Case", *columns]]
     for name, case in cases.items():
         runs = [{**job.values, **next(summaries)} for job in case]
         lines.append([name, *(cell(runs) for cell in columns.values())])
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return markdown(lines)
 
 
 def mug_placement() -> str:

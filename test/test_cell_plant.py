@@ -15,7 +15,7 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.model.records import Command, Contact, ContactSet
 from impact_control.ros.graph import describe_graph
 from impact_control.scenarios.direct import DirectRun
-from impact_control.scenarios.kinds import load_scenario
+from impact_control.scenarios.kinds import load_scenario, run_scenario
 from impact_control.scenarios.results import RunLabel, write_results
 from impact_control.sim.layout import fixed_boxes, start_postures
 from impact_control.sim.simulator import Simulator
@@ -122,6 +122,21 @@ def test_every_driver_that_takes_torque_serves_a_cell(profile):
     for own in run.trace.arms:
         assert np.abs(own.truth[-1].velocity).max() > 0.05
         assert (own.states[-1].external_torque is not None) == (len(values) == 3)
+
+
+@pytest.mark.parametrize(
+    "profile",
+    [
+        name if name == "lwr_impedance" else pytest.param(name, marks=pytest.mark.study)
+        for name in filter(takes_torque, PROFILES)
+    ],
+)
+def test_a_whole_grab_on_each_of_them(profile):
+    values = {"driver.name": profile, "arm.robot": PROFILES[profile]}
+    layer = make_layer("test", values | {"reference_generator.impact_map": ""})
+    summary = run_scenario("dual-grab", [layer])
+    assert summary["completed"] and summary["box_held"] and summary["limit_violations"] == 0
+    assert summary["time_over_limit_s"] <= 0.5
 
 
 def test_each_arms_contacts_reach_the_recording_and_the_report(tmp_path):

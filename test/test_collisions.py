@@ -7,14 +7,17 @@ import shlex
 import numpy as np
 import pinocchio as pin
 import pytest
+from mishaps import Rehearsal
 from scipy.integrate import cumulative_trapezoid
 from support import ROBOTS, shipped, simulate
 
+from impact_control.analysis.metrics import limit_violations, time_over_limit
+from impact_control.analysis.signals import Signals
 from impact_control.analysis.stress_report import Stress
 from impact_control.configuration.layers import make_layer
 from impact_control.model.surface import in_base, sample_surface
 from impact_control.scenarios.collisions import draw_collision
-from impact_control.scenarios.kinds import run_scenario
+from impact_control.scenarios.kinds import load_scenario, run_scenario
 from impact_control.scenarios.stress import SPEEDS, STIFFNESSES, Trial, run_trial
 
 LEANING = np.array([0.0, 1.0, 0.0, -0.9, 0.0, 0.4, 0.0])
@@ -122,12 +125,62 @@ def test_the_reported_cases(case, limit, reference_data):
     assert summary["time_over_limit_s"] <= (0.5 if limit else 0.6)
 
 
-def test_an_arm_that_keeps_knocking_gives_up(tmp_path):
-    """This wall is felt late, so each retreat leaves it, and the plan leads back."""
-    values = {"scene.driver": "ros2_control_effort", "qp_controller.peak_force_limit": 80}
-    row = run_trial(Trial([make_layer("test", values)], 30089, tmp_path))
-    assert_safe(row)
-    assert 1 < row["contact_count"] < 5
+def trial(folder, seed, robot, driver, limit, rigid=False):
+    """Return a collision as `stress` draws it, with thresholds that no reflex reaches."""
+    values = {"arm.robot": robot, "qp_controller.peak_force_limit": limit}
+    values |= {"scene.driver": f"ros2_control_{driver}", "scene.rigid_joints": rigid}
+    values |= {"franka.collision_torque": 200, "franka.collision_wrench": [500] * 6}
+    return Trial([make_layer("test", values)], seed, folder)
+
+
+AWKWARD = {
+    "a wall that is felt late, so that the plan leads back": (30089, "iiwa14", "effort", 80),
+    "chatter on late torques": (40015, "iiwa7", "effort", 80),
+    "a second touch far from the first": (41068, "fr3", "position", 80, True),
+    "an edge between links 6 and 7": (50064, "fr3", "position", 80),
+    "a short lever about the elbow": (51709, "fr3", "position", 140),
+    "bounces that pass for roughness": (50058, "panda", "effort", 140),
+    "a force along a stretched arm": (41038, "lwr4", "position", 80, True),
+}
+
+
+@pytest.mark.parametrize("name", AWKWARD)
+def test_collisions_that_stay_over_the_bound_without_their_remedy(name, tmp_path):
+    assert_safe(run_trial(trial(tmp_path, *AWKWARD[name])))
+
+
+def rehearse(own, until):
+    own.draw()
+    run = Rehearsal(load_scenario([], str(own.scenario)))
+    run.run(until=lambda: until(run))
+    return run
+
+
+def test_the_watchdog_ends_a_chatter_too(tmp_path):
+    own = trial(tmp_path, *AWKWARD["chatter on late torques"])
+    run = rehearse(own, lambda run: run.trace.truth[-1].contacts)
+    run.watchdogs[0]._hold.enter = lambda _: None  # It keeps the set-point, and so the chatter.
+    run.wait(0.3).kill("qp_controller")
+    signals = Signals(run.wait(2.5).trace, run.arm)
+    assert time_over_limit(signals, 15) <= 0.5 and signals.force[-100:].max() < 15
+
+
+@pytest.mark.parametrize("node", ["qp_controller", "watchdog", "contact_estimator"])
+@pytest.mark.parametrize("moment", ["touch", pytest.param("back_out", marks=pytest.mark.study)])
+def test_a_node_that_dies_in_a_collision_breaks_neither_bound(node, moment, tmp_path):
+    run = rehearse(
+        trial(tmp_path, 50002, "lwr4", "position", 80),
+        lambda run: (
+            run.controller.mode == moment or (moment == "touch" and run.trace.truth[-1].contacts)
+        ),
+    )
+    run.kill(node)
+    run.wait(1.0).restart(node)
+    assert run.wait(0.5).recover().startswith("holding")
+    signals = Signals(run.wait(0.5).trace, run.arm)
+    assert signals.instant_force.max() <= 80 and limit_violations(signals) == 0
+    assert signals.force[-1] < 18 and np.ptp(signals.position[-60:], axis=0).max() < 0.003
+    assert node == "contact_estimator" or time_over_limit(signals, 15) <= 0.5
 
 
 def test_a_franka_on_slow_late_torques_does_not_ring():
@@ -154,10 +207,8 @@ def test_the_draws_cover_links_shapes_and_speeds_and_depend_on_the_seed_alone():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_random_collisions_on_the_realistic_plant(seed, tmp_path):
-    values = {"arm.robot": ROBOTS[seed], "qp_controller.peak_force_limit": 140}
-    values |= {"scene.driver": f"ros2_control_{('position', 'effort')[seed % 2]}"}
-    values |= {"franka.collision_torque": 200, "franka.collision_wrench": [500] * 6}
-    row = run_trial(Trial([make_layer("test", values)], seed, tmp_path, (0.1, 0.2)))
+    own = trial(tmp_path, seed, ROBOTS[seed], ("position", "effort")[seed % 2], 140)
+    row = run_trial(own._replace(speeds=(0.1, 0.2)))
     assert_safe(row)
     assert 10 < row["instant_force_peak_n"] <= 140 and row["first_link"] == row["link"]
 

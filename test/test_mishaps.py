@@ -131,6 +131,14 @@ def test_a_restarted_generator_does_not_replay_its_file(tmp_path):
     assert [mode for _, mode in run.wait(0.5).trace.modes] == ["idle", "hold", "track", "hold"]
 
 
+def test_a_restarted_generator_tells_how_its_forerunners_goal_ends(tmp_path):
+    run = following(tmp_path, [{"time": 1.0, "joints": [0.1] * 7}], {}).until(0.8)
+    run.kill("reference_generator")
+    run.wait(0.1).restart("reference_generator")
+    assert run.wait(0.1).loop.planner.goal.state == ""
+    assert run.wait(1.0).loop.planner.goal.state == "done"
+
+
 @pytest.mark.parametrize(
     ("row", "answer"),
     [
@@ -213,6 +221,17 @@ def test_the_reaction_to_an_impact_applies_to_every_mode(row, tmp_path, monkeypa
     run = rehearse(row, tmp_path, {"qp_controller.impact_reaction": "retract"}, "elbow")
     put_in_the_way(run.until(matrix.when(row, "elbow")).robot, "elbow")
     assert "retract" in [mode for _, mode in run.wait(0.5).trace.modes]
+
+
+def test_a_soft_collision_causes_the_reaction_in_a_mode_that_presses():
+    block = [0.0, 0.1, 0.0, 0.2, 0.04, 0.08, 0.0, 0.0, 0.0]
+    values = {"scene.boxes": [*configure(task="wipe").values()["scene.boxes"], *block]}
+    values |= {"contact_estimator.impact_threshold": 1000, "scene.duration": 3.0}
+    summary, signals = simulate(
+        "wipe", values=values | {"qp_controller.impact_reaction": "retract"}
+    )
+    assert not any(event.kind == "impact" for event in signals.trace.events)
+    assert summary["modes"][:3] == ["hold", "hybrid", "retract"]
 
 
 def test_struck_arms_back_away_from_a_box_that_they_do_not_hold_yet(tmp_path):

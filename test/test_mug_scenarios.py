@@ -38,7 +38,11 @@ def test_placement_bounds_the_force_where_plain_tracking_does_not(robot):
     ours = check_placement(robot, {})
     baseline, _ = simulate("mug-placement", robot, variant="baseline")
     assert baseline["contact_force_p95_n"] >= 3 * 40
-    assert ours["tracking_error_contact_mean_m"] < baseline["tracking_error_contact_mean_m"]
+    assert ours["tracking_error_contact_mean_m"] < 0.075 < baseline["tracking_error_contact_mean_m"]
+
+
+def test_the_frictionless_objective_finishes_its_plan():
+    assert_bounded(simulate("mug-placement", "iiwa7", variant="frictionless")[0])
 
 
 @pytest.mark.parametrize("index", [0, 7, 8])
@@ -72,11 +76,9 @@ def test_placement_behind_a_drivers_filters(driver):
 
 
 @pytest.mark.parametrize(
-    "robot", ["iiwa14", *(pytest.param(r, marks=study) for r in ROBOTS if r != "iiwa14")]
+    "robot", ["iiwa7", *(pytest.param(r, marks=study) for r in ROBOTS if r != "iiwa7")]
 )
-def test_release_is_gentler_than_null_space_projection(robot, request):
-    if robot == "iiwa7":
-        request.applymarker(pytest.mark.xfail(reason="0.58 of the baseline; see docs/results.md"))
+def test_release_is_gentler_than_null_space_projection(robot):
     ours, _ = simulate("mug-moving", robot)
     theirs, _ = simulate("mug-moving", robot, variant="null-space")
     assert_bounded(ours)

@@ -7,6 +7,7 @@ import numpy as np
 
 from impact_control.analysis.signals import Signals
 from impact_control.common.parameters import Array
+from impact_control.model.records import OVER_LIMIT
 
 _IMPACT_TIME = 0.3  # s at the start of each contact that no position controller can govern.
 _RELEASE_WINDOW = 1.0  # s before and after the end of the last contact.
@@ -39,7 +40,9 @@ def limit_violations(signals: Signals) -> int:
 
 def time_over_limit(signals: Signals, force_limit: float) -> float:
     """Return the time in s for which any arm's unintended force is above 1.2 times the limit."""
-    is_over = np.max([own.unintended_force for own in signals.arms], axis=0) > 1.2 * force_limit
+    is_over = (
+        np.max([own.unintended_force for own in signals.arms], axis=0) > OVER_LIMIT * force_limit
+    )
     return float(np.diff(signals.time)[is_over[1:]].sum())
 
 

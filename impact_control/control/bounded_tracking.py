@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import solve_positive
 from impact_control.control.envelope import Envelope
+from impact_control.control.force_model import ForceModelParameters
 from impact_control.control.parameters import TrackingParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
@@ -50,9 +52,12 @@ class BoundedTracking:
         elif parameters.objective == "frictionless" and prediction and situation.contacts:
             costs = [cost.weighted(parameters.set_point_weight) for cost in costs]
             costs += self._tracking(prediction.position, reference, rate, tool)
-        elif parameters.objective == "frictional" and discrepancy > 1e-6:
-            weight = parameters.damping_weight * discrepancy
-            costs += [Objective(cost.matrix, 0.0 * cost.target).weighted(weight) for cost in costs]
+        elif parameters.objective == "frictional":
+            if (weight := parameters.damping_weight * discrepancy) > 1e-6:
+                costs += [Objective(own.matrix, 0.0 * own.target).weighted(weight) for own in costs]
+            is_whole = self._settings[ForceModelParameters].force_model == "whole"
+            if is_whole and prediction and len(prediction.directions) == 1:
+                costs = _giving_way(costs, prediction.directions[0], limits[-1])
         return Problem(self._arm.dof, costs, limits)
 
     def _tracking(
@@ -73,3 +78,19 @@ def _pressing(bound: Constraint, kept: NDArray[np.bool_]) -> list[Constraint]:
     """The paper's baseline: each force equals the bound until (30) says to let go."""
     upper = bound._replace(matrix=bound.matrix[kept], bound=bound.bound[kept])
     return [upper, upper._replace(matrix=-upper.matrix, bound=-upper.bound)]
+
+
+def _giving_way(costs: list[Objective], direction: Array, bound: Constraint) -> list[Objective]:
+    """Move the costs' optimum back along a contact's force, as far as its bound needs.
+
+    The bound alone would be met where the arm is stiffest, by pushing less along the surface.
+    The arm would then stick, where the paper's QP lets it slide on.
+    """
+    matrix = np.concatenate([cost.matrix for cost in costs])
+    pull = np.concatenate([cost.target for cost in costs]) @ matrix
+    free, away = solve_positive(matrix.T @ matrix, np.column_stack([pull, direction])).T
+    excess, relief = bound.matrix[0] @ free - bound.bound[0], -bound.matrix[0] @ away
+    if min(excess, relief, pressing := -direction @ free) <= 0:
+        return costs
+    shift = min(excess / relief, pressing / (direction @ away)) * away
+    return [Objective(cost.matrix, cost.target + cost.matrix @ shift) for cost in costs]

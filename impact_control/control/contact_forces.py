@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ _SPLIT_INTERVAL = 0.0039  # s. The residual changes more slowly than that.
 # Ridges, in m: a force that has a shorter lever than this is taken for an error of the model.
 _INTENDED_LEVER, _PAD_LEVER, _OTHER_LEVER = 0.003, 0.02, 0.08
 _PAD_CORNER = 1.5  # Its distance from the centre, over the pad's radius.
+_SIZE = attrgetter("size")
 
 
 class Unintended(NamedTuple):
@@ -116,17 +118,17 @@ class ContactForces:
             return self._split
         intended = 0.0 * residual
         if intent is not None and contacts:
-            first, *others = sorted(contacts, key=_size, reverse=True)
+            first, *others = sorted(contacts, key=_SIZE, reverse=True)
             part = intent.part_of(first.force)
             intended, rest = (
                 part @ first.jacobian,
                 first._replace(force=first.force - part, doubt=1),
             )
-            contacts = tuple(c for c in (rest, *others) if _size(c) >= self._threshold)
+            contacts = tuple(c for c in (rest, *others) if c.size >= self._threshold)
         if not contacts:
             return None
-        strongest = max(contacts, key=_size)
-        size, limit = _size(strongest), self._settings[ControllerParameters].force_limit
+        strongest = max(contacts, key=_SIZE)
+        size, limit = strongest.size, self._settings[ControllerParameters].force_limit
         return Unintended(contacts, strongest, size, intended, intent is None and size > limit)
 
     def _split_off(self, intent: Intent, position: Array, residual: Array) -> Unintended | None:
@@ -150,7 +152,7 @@ class ContactForces:
         wrench[3:] *= min(largest / max(math.hypot(*wrench[3:]), 1e-9), 1.0)
         if not (contacts := self.roughly(position, residual - wrench @ rows)):
             return None
-        size, limit = _size(contacts[0]), self._settings[ControllerParameters].force_limit
+        size, limit = contacts[0].size, self._settings[ControllerParameters].force_limit
         return Unintended(contacts, contacts[0], size, wrench @ rows, size > max(limit, pressing))
 
     def _jacobians(self, position: Array) -> Array:
@@ -164,10 +166,6 @@ def _best_fit(jacobians: Array, levers: Array, torque: Array) -> tuple[int, Arra
     forces = np.linalg.solve(hessians, pulls[..., None])[..., 0]
     best = int((forces * pulls).sum(axis=1).argmax())
     return best, forces[best]
-
-
-def _size(contact: LoadedContact) -> float:
-    return contact.doubt * math.hypot(*contact.force)
 
 
 def _doubt(contact: Contact) -> float:

@@ -22,6 +22,7 @@ from impact_control.control.tuning import LIVE_IN_A_CELL, LIVE_IN_AN_ARM, Tuner
 from impact_control.model.arm import Arm
 from impact_control.model.cell import CellParameters
 from impact_control.model.records import (
+    OVER_LIMIT,
     POSITION_INTERFACE,
     Command,
     ContactEvent,
@@ -37,7 +38,6 @@ from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.trajectory import Trajectory
 
 _BLOW_TIME = 0.6  # s after an impact in which a force that blocks the mode is put down to it.
-_COLLIDING = 1.2  # Of `force_limit`. So strong a force is a collision, however softly it began.
 
 Commands = Sequence[Command | None]
 
@@ -299,16 +299,18 @@ class Controller(Supervisor):
 
     def _breaches(self) -> list[str]:
         """Return the events with which the envelopes end a mode."""
-        was_struck = self._time - self._last_impact < _BLOW_TIME
         for envelope in self.envelopes:
-            if envelope.force_bound.is_blocked:
-                return ["in the way"]
-            if was_struck and (felt := envelope.force_bound.engaged) and felt.is_foreign:
-                return ["collision"]
-            if (felt := envelope.unintended) and envelope.now.intent is None:
+            engaged = envelope.force_bound.engaged
+            felt = engaged if envelope.now.intent else envelope.unintended
+            if felt and felt.is_foreign and self._reacts():
                 limit = self._settings[ControllerParameters].force_limit
-                if math.hypot(*felt.strongest.force) > _COLLIDING * limit and self._reacts():
+                if math.hypot(*felt.strongest.force) > OVER_LIMIT * limit:
                     return ["collision"]
+            is_knocking = envelope.knocks.are_too_many and self.mode != "back_out"
+            if envelope.force_bound.is_blocked or is_knocking:
+                return ["in the way"]
+            if engaged and engaged.is_foreign and self._time - self._last_impact < _BLOW_TIME:
+                return ["collision"]
         return []
 
     def _reacts(self) -> bool:
@@ -345,13 +347,15 @@ class Controller(Supervisor):
             elif not self.table.follows_plans(following):
                 self.goal.end("failed", f"the event '{event}' led from {self.mode} to {following}")
         self._catch_is_over &= event != "stop"
-        self.mode, intents = following, []
+        left, self.mode, intents = self.mode, following, []
         for envelope in self.envelopes:
             envelope.force_bound.reset()
         for mode, situation in zip(self._modes[following], situations, strict=False):
             situation.event, mode.intent = event, None
             mode.enter(situation)
             intents += mode.intents
+        for envelope in self.envelopes if following != left else ():
+            envelope.knocks.reset()
         self.intents = intents
         for situation, intent in zip(situations, intents, strict=True):
             situation.intent = intent

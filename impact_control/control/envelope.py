@@ -1,5 +1,6 @@
 """The limits that hold for one arm in every mode, and the estimates that they rest on."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -15,6 +16,7 @@ from impact_control.control.contact_forces import ContactForces, Unintended
 from impact_control.control.force_bound import ForceBound
 from impact_control.control.force_model import ForceModel, Prediction
 from impact_control.control.guards import Guards
+from impact_control.control.knocks import Knocks
 from impact_control.control.limiter import CommandLimiter
 from impact_control.control.pacing import Pacing
 from impact_control.control.parameters import ControllerParameters, TrackingParameters, force_aim
@@ -72,6 +74,7 @@ class Envelope:
         self._torque_limits = ArmLimits(arm.dof)
         self.force_model, self.force_bound = ForceModel(settings), ForceBound(settings)
         self.pacing, self.way_back = Pacing(arm, settings, interface), WayBack()
+        self.knocks = Knocks()
         self._set_point_limits: list[Constraint] = []
         self._bounds_force = settings[TrackingParameters].contact_law != "ignore"
         self._estimate_timeout = settings[ControllerParameters].estimate_timeout
@@ -227,6 +230,9 @@ class Envelope:
                 wanted = replace(wanted, added_torque=wanted.added_torque + _GENTLY * braking)
         felt = self.unintended if now.intent is None and self._bounds_force else None
         self.way_back.step(now.state, now.period, felt, force_aim(self.settings))
+        if has_spring and now.intent is None:  # On torques, `force_bound` keeps that count.
+            limit, load = self.settings[ControllerParameters].force_limit, math.hypot(*now.residual)
+            self.knocks.step(now.state.time, now.period, load, felt, limit)
         allowance = now.set_point_bounds, now.torque_bounds
         return self.limiter.step(wanted, now.state, now.period, allowance)
 

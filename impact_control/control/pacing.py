@@ -39,7 +39,7 @@ class Pacing:
     def braking(self, dynamics: Dynamics, torque: Array) -> Array | None:
         """Return what to add to a whole torque in Nm, so that `v + HORIZON a` is slow enough."""
         ahead = dynamics.velocity + HORIZON * dynamics.mobility @ (torque - dynamics.coriolis)
-        pace = _SLACK / max(self._bound.load(dynamics.position, ahead), _SLACK)
+        pace = self.pace(dynamics.position, ahead, 0.0)  # A torque has no gains to lower.
         return (pace - 1) / HORIZON * dynamics.inertia @ ahead if pace < 1 else None
 
     def is_softened(self, period: float) -> bool:

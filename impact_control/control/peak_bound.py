@@ -21,11 +21,11 @@ from impact_control.common.small_matrices import (
 )
 from impact_control.control.parameters import ControllerParameters
 from impact_control.model.arm import Arm
+from impact_control.model.records import OVER_LIMIT
 from impact_control.model.surface import Indices, in_base, sample_surface
 from impact_control.reference.trajectory import Trajectory, slowed
 
 _MARGIN = 1.06  # With the formula's own caution, it covers rotors that are a quarter heavier.
-_LEAST_HEADROOM = 1.2  # Over `force_limit`.
 _POINTS_PER_LINK, _SPACING = 8, 0.02
 _HEAVIEST = 300.0  # kg. Beyond this a direction is one in which the point hardly moves.
 
@@ -52,9 +52,9 @@ class PeakParameters(Parameters, section="qp_controller"):
 
     def check_headroom(self, force_limit: float) -> None:
         """Refuse a bound that the lasting force alone would break."""
-        if 0 < self.peak_force_limit <= _LEAST_HEADROOM * force_limit:
+        if 0 < self.peak_force_limit <= OVER_LIMIT * force_limit:
             raise InputError(
-                f"qp_controller.peak_force_limit: must be 0, or above {_LEAST_HEADROOM:g} times "
+                f"qp_controller.peak_force_limit: must be 0, or above {OVER_LIMIT:g} times "
                 f"force_limit, which is {force_limit:g} N"
             )
 
@@ -161,7 +161,7 @@ class PeakBound:
         """Return the highest F and overshoot in N, with a share of the configured gains."""
         arm, controller, own = self._arm, self._settings[ControllerParameters], self._parameters
         inertia, stiffness = arm.inertia(position), per_joint(controller.stiffness, arm.dof)
-        damping = 2.0 * controller.damping_ratio * np.sqrt(stiffness * inertia.diagonal())
+        damping = arm.damping(position, stiffness, controller.damping_ratio)
         places = in_base(arm.link_poses(position), self._links, self._points)
         geometry = self._links, places, arm.joint_twists(position)
         mobility = solve_positive(inertia, identity(arm.dof))
@@ -174,7 +174,7 @@ class PeakBound:
         """Return how many times too fast a set-point is. The arm overshoots that speed."""
         peak, overshoot = self.peaks(position, velocity, gain_share)
         controller, limit = self._settings[ControllerParameters], self._parameters.peak_force_limit
-        lasting = min(controller.force_limit, limit / _LEAST_HEADROOM)
+        lasting = min(controller.force_limit, limit / OVER_LIMIT)
         ratio = min(controller.damping_ratio * math.sqrt(gain_share), 0.99)
         haste = 1 + math.exp(-math.pi * ratio / math.sqrt(1 - ratio**2))
         return _MARGIN * haste * float(max(peak / limit, overshoot / (limit - lasting)))

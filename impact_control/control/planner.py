@@ -100,8 +100,10 @@ class Planner:
             self.outbox.append(plan) if isinstance(plan, HaltingPlan) else self._give(plan)
 
     def hear(self, goal: Goal) -> None:
-        """Take the controller's word on a goal."""
-        if abs(goal.stamp - self.goal.stamp) < _SAME_STAMP and goal.state:
+        """Take the controller's word on a goal, or on the end of one that a dead planner gave."""
+        if not self.goal.state and goal.state and not goal.is_open:
+            self.goal = Goal(goal.state, goal.cause, goal.stamp)
+        elif abs(goal.stamp - self.goal.stamp) < _SAME_STAMP and goal.state:
             self._is_taken = True
             if not goal.is_open:
                 self.goal.end(goal.state, goal.cause)

@@ -1,5 +1,6 @@
 """What a mode knows in one step."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,6 +23,11 @@ class LoadedContact(NamedTuple):
     jacobian: Array
     force: Array
     doubt: float = 1.0
+
+    @property
+    def size(self) -> float:
+        """Of the force in N, at the top of its plausible range."""
+        return self.doubt * math.hypot(*self.force)
 
 
 @dataclass(slots=True)

@@ -8,9 +8,8 @@ import numpy as np
 from impact_control.common.parameters import Array
 from impact_control.control.contact_forces import Unintended
 from impact_control.control.situation import LoadedContact
-from impact_control.model.records import JointState
+from impact_control.model.records import ELBOW, JointState
 
-_ELBOW = 4  # The last link whose contacts too few joints feel.
 _BLIND_LEVER = 0.03  # m. A force with a shorter lever is lost in the joints' friction.
 _VAGUE_LEVER = 0.07  # m. The same, where the place itself may be off.
 _PRESSING, _HARD = 0.4, 5.0  # Of the aim. A lighter touch is left alone, and a harder one rings.
@@ -70,10 +69,10 @@ class WayBack:
             self._hardest = self._on_the_elbow = self._further_out = 0.0
             return self._note_free(state, period, True)
         self._hardest, is_hard = max(felt.size, self._hardest), felt.size > _HARD * aim
-        if felt.strongest.link <= _ELBOW and felt.strongest.doubt < _SURE_DOUBT:
+        if felt.strongest.link <= ELBOW and felt.strongest.doubt < _SURE_DOUBT:
             self._on_the_elbow += period
         if not (blind := [c for c in felt.contacts if self._is_blind(c, is_hard)]):
-            self._further_out += period * (felt.strongest.link > _ELBOW)
+            self._further_out += period * (felt.strongest.link > ELBOW)
             self._note_free(state, period, not is_hard)
         elif len(self.postures) > 1 and (
             abs(state.time - self._moved) < _RECENT or self._distance(state) > 2 * _STEP
@@ -93,15 +92,18 @@ class WayBack:
         return math.dist(self.postures[-1].tolist(), state.position.tolist())
 
     def _is_blind(self, contact: LoadedContact, is_hard: bool) -> bool:
-        if contact.link > _ELBOW and self._on_the_elbow > _SURE_TIME:
+        if contact.link > ELBOW and self._on_the_elbow > _SURE_TIME:
             return True
-        is_vague = is_hard or contact.link <= _ELBOW or contact.doubt > _SURE_DOUBT
+        is_vague = is_hard or contact.link <= ELBOW or contact.doubt > _SURE_DOUBT
+        if math.hypot(*contact.force @ contact.jacobian) < _VAGUE_LEVER * contact.size:
+            return True  # At the bound, this very force would pass for no contact.
         return weakest_lever(contact.jacobian) < (_VAGUE_LEVER if is_vague else _BLIND_LEVER)
 
 
 def _resists(contact: LoadedContact, way: Array, aim: float) -> bool:
-    torque, force = contact.force @ contact.jacobian, contact.doubt * math.hypot(*contact.force)
-    return force > _PRESSING * aim and math.hypot(*torque) > _LEAST_TORQUE and torque.dot(way) < 0
+    torque = contact.force @ contact.jacobian
+    is_pressed = contact.size > _PRESSING * aim and math.hypot(*torque) > _LEAST_TORQUE
+    return is_pressed and torque.dot(way) < 0
 
 
 def weakest_lever(jacobian: Array) -> float:

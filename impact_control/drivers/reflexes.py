@@ -9,7 +9,7 @@ from impact_control.common.small_matrices import solve_positive
 from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
-from impact_control.model.surface import sample_surface
+from impact_control.model.surface import in_base, sample_surface
 
 FRANKAS, IIWAS = ("panda", "fr3"), ("iiwa7", "iiwa14")
 AXIS_DELTA = math.radians(10.0)  # As users recall it; KUKA does not say.
@@ -52,8 +52,8 @@ def levers(arm: Arm) -> Array:
     is_moved = (np.arange(arm.dof) < links[:, None])[..., None]
     longest = np.zeros(arm.dof + 6)
     for posture in random.uniform(arm.limits.lower, arm.limits.upper, (_POSTURES, arm.dof)):
-        poses, twists = arm.link_poses(posture)[links], arm.joint_twists(posture).T
-        places = np.einsum("pij,pj->pi", poses[:, :3, :3], points) + poses[:, :3, 3]
+        places = in_base(arm.link_poses(posture), links, points)
+        twists = arm.joint_twists(posture).T
         torques = is_moved * (twists[:, :3] + np.cross(twists[:, 3:], places[:, None]))
         rows = np.concatenate([torques, _to_wrench(arm, posture) @ torques], axis=1)
         longest = np.maximum(longest, np.linalg.norm(rows, axis=2).max(axis=0))

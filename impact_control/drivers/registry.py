@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from impact_control.common.errors import InputError
+from impact_control.common.parameters import Array
 from impact_control.drivers.adapter import Adapter
 from impact_control.drivers.lbr_fri import LbrPositionAdapter, LbrTorqueAdapter
 from impact_control.messages.topics import FLOAT_ARRAY
 from impact_control.model.records import TORQUE_INTERFACE, Command, Interface, JointState
 
-_HIGHEST_RATIO = 1.0  # Of the LWR's damping.
+_HIGHEST_RATIO, _RATIO_RATE = 1.0, 20.0  # Of the LWR's damping, and its change in 1/s.
 
 
 class PositionAdapter(Adapter):
@@ -85,10 +86,18 @@ class LwrImpedanceAdapter(Adapter):
     message_types = (FLOAT_ARRAY,) * 4
     interface = Interface(takes_torque=True)
 
+    _ratio: Array | float = 0.0
+    _time = -np.inf
+
     def encode(self, command: Command, state: JointState) -> list[Any]:
-        """Send the impedance. Damping that a ratio cannot express goes into the torque."""
+        """Send the impedance. Damping that a ratio cannot express goes into the torque.
+
+        The ratio is ramped. Our velocities lag the robot's own, so a step would jolt the arm.
+        """
         critical = self.arm.damping(state.position, command.stiffness, 1.0)
         ratio = np.minimum(command.damping / np.maximum(critical, 1e-9), _HIGHEST_RATIO)
+        change, self._time = _RATIO_RATE * abs(state.time - self._time), state.time
+        self._ratio = ratio = np.clip(ratio, self._ratio - change, self._ratio + change)
         torque = command.added_torque - (command.damping - ratio * critical) * state.velocity
         fields = (command.set_point, command.stiffness, ratio, self.outgoing_torque(torque, state))
         return [self.factory.float_array(values) for values in fields]

@@ -13,6 +13,12 @@ import numpy as np
 from impact_control.common.kernels import Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
 
+OVER_LIMIT = 1.2
+"""An unintended force is over its bound, and a collision, from so many times `force_limit` on."""
+
+ELBOW = 4
+"""The last link whose contacts load too few joints to show where they are."""
+
 
 @dataclass(slots=True)
 class JointState:

@@ -12,13 +12,12 @@ from impact_control.control.peak_bound import PeakBound, PeakParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.reflexes import AXIS_DELTA, FRANKAS, IIWAS, levers, needed_thresholds
 from impact_control.drivers.registry import ADAPTERS
+from impact_control.model.records import OVER_LIMIT
 from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoint_files import read_waypoints
 from impact_control.reference.waypoints import JointWaypoints
 from impact_control.sim.parameters import SceneParameters
-
-_OVERSHOOT = 1.2  # Of `force_limit`.
 
 
 def plan_from_start(configuration: Configuration, start: Array | None = None) -> Trajectory | None:
@@ -52,7 +51,7 @@ def advice(configuration: Configuration) -> list[str]:
     """Say what the force limits ask of the robot's own guards, in lines of `ok:` or `note:`."""
     arm, settings = configuration.arm, configuration.settings
     controller, peak = settings[ControllerParameters], settings[PeakParameters].peak_force_limit
-    lasting, lines = _OVERSHOOT * controller.force_limit, []
+    lasting, lines = OVER_LIMIT * controller.force_limit, []
     if not peak:
         lines.append("note: qp_controller.peak_force_limit is 0, so no collision's peak is bounded")
     if arm.parameters.robot in FRANKAS:

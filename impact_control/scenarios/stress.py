@@ -56,19 +56,22 @@ class Trial(NamedTuple):
             raise InputError("qp_controller.arm_names: stress takes one arm of a cell at a time")
         return configuration
 
+    def draw(self) -> Collision:
+        """Draw the collision, and write its scenario."""
+        configuration = self.configuration()
+        arm, settings = configuration.arm, configuration.settings
+        stiffest = settings[PeakParameters].obstacle_stiffness
+        usual = [*(k for k in STIFFNESSES if k < stiffest), min(stiffest, 1e6)]
+        collision = draw_collision(arm, settings, self.seed, self.speeds, self.stiffnesses or usual)
+        _write_scenario(self, collision)
+        return collision
+
 
 def run_trial(trial: Trial) -> dict[str, Any]:
     """Return what was drawn, how many times as long its motion takes, and the run's summary."""
-    configuration = trial.configuration()
-    arm, settings = configuration.arm, configuration.settings
-    bound = settings[PeakParameters]
-    stiffnesses = trial.stiffnesses or [
-        *(k for k in STIFFNESSES if k < bound.obstacle_stiffness),
-        min(bound.obstacle_stiffness, 1e6),
-    ]
-    collision = draw_collision(arm, settings, trial.seed, trial.speeds, stiffnesses)
-    _write_scenario(trial, collision)
-    plan = plan_from_start(load_configuration(task=str(trial.scenario)))
+    collision = trial.draw()
+    configuration = load_configuration(task=str(trial.scenario))
+    plan = plan_from_start(configuration)
     assert plan is not None
     return {
         "seed": trial.seed,

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from impact_control.common.parameters import Array
-from impact_control.model.records import Contact
+from impact_control.model.records import ELBOW, Contact
+from impact_control.model.surface import in_base
 
-_ELBOW = 4  # The link from whose origin the reach is measured. Up to it, too few joints feel.
 _REACHES = np.arange(0.0, 1.2, 0.01)  # m
 _BLUR = np.exp(-0.5 * ((_REACHES - _REACHES[:, None]) / 0.03) ** 2)
 _JUMP = 0.002  # The least prior, against 1 at the anchor: clear torques overrule it.
@@ -26,7 +26,7 @@ class Anchor:
     """
 
     def __init__(self, links: int) -> None:
-        self._elbow = min(_ELBOW, links)
+        self._elbow = min(ELBOW, links)
         self.forget()
 
     def forget(self) -> None:
@@ -58,14 +58,15 @@ class Anchor:
             view - self._belief
         )
         if load > strongest:
-            self._best, self._place, self._load = contact, _carried(contact, poses), load
+            self._best, self._place, self._load = contact, place_of(contact, poses), load
 
     def _faded(self, link_poses: Array) -> float:
         if self._best is None:
             return 0.0
-        slid = math.dist(self._place, _carried(self._best, link_poses))
+        slid = math.dist(self._place, place_of(self._best, link_poses))
         return self._load * math.exp(-slid / _FADING)
 
 
-def _carried(contact: Contact, link_poses: Array) -> Array:
-    return link_poses[contact.link, :3, :3].dot(contact.point) + link_poses[contact.link, :3, 3]
+def place_of(contact: Contact, link_poses: Array) -> Array:
+    """Return where a contact is in the base frame."""
+    return in_base(link_poses, np.array([contact.link], np.intp), contact.point[None])[0]

@@ -16,10 +16,12 @@ _STICTION_TIME = 2.0  # s, over which drift tracking takes up the friction left 
 _RINGING_TIME = 0.3  # s, over which a real arm rings after a jolt.
 _SLIPPING_LOAD = 10.0  # Nm. A load like this shifts the joints' friction as motion does.
 _JOLT, _JOLT_TIME = 3.0, 0.03  # Nm, s. After such roughness a push must outlast a swing.
+# Roughness averages out, and a blow does not: a mean over so many s is allowed this share of it.
+_MEAN_TIME, _MEAN_SHARE = 0.1, 0.2
 _LONGEST_PERIOD = 0.25  # s. Nothing is differenced across a longer gap.
 
 # The columns of the table of joints: four settings, and what is remembered.
-_AT_REST, _IN_MOTION, _PER_SPEED, _IMPACT, _ZEROED_GRAVITY, _ROUGHNESS, _ALLOWANCE = range(7)
+_AT_REST, _IN_MOTION, _PER_SPEED, _IMPACT, _ZEROED_GRAVITY, _MEAN, _ROUGHNESS, _ALLOWANCE = range(8)
 
 
 @kernel
@@ -64,6 +66,10 @@ def _weigh(
         threshold = joint[_AT_REST] + joint[_PER_SPEED] * speed + joint[_ALLOWANCE]
         friction = joint[_IN_MOTION] * activity  # It may outlast a push, and must not prolong it.
         level = max(level, (abs(residual[index]) - friction) / threshold)
+        joint[_MEAN] -= math.expm1(-period / _MEAN_TIME) * (residual[index] - joint[_MEAN])
+        if residual[index] * joint[_MEAN] > 0:
+            lasting = min(abs(residual[index]), abs(joint[_MEAN])) - friction
+            level = max(level, lasting / (threshold - (1 - _MEAN_SHARE) * rough))
         thresholds[index] = threshold + friction
     return level, shock, speed, activity
 
@@ -78,6 +84,8 @@ class ContactGate:
         + speed_threshold * max |v|             inertia and viscous friction
         + gravity_share * |g(q) - g(q_zeroed)|  masses
         + roughness_share * roughness           velocity noise, skipped cycles and ringing
+
+    A blow that bounces the arm off is rough too. So what lasts is allowed less of the last term.
 
     Attributes:
         period: The time in s between the last two residuals, or 0 after a break.

@@ -7,14 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.small_matrices import identity, solve_positive
 from impact_control.model.arm import Arm
-from impact_control.model.records import Contact, ContactSet, Residual
+from impact_control.model.records import ELBOW, Contact, ContactSet, Residual
 from impact_control.model.surface import reachable_surface
-from impact_control.sensing.anchor import Anchor
+from impact_control.sensing.anchor import Anchor, place_of
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.gate import ContactGate
-from impact_control.sensing.likelihood import ContactLikelihood, Hint, hint_log_prior
+from impact_control.sensing.likelihood import FORCE_RIDGE, ContactLikelihood, Hint, hint_log_prior
 from impact_control.sensing.parameters import FilterParameters
+from impact_control.sensing.second_touch import SecondTouch
 
 _MEMORY = 1.0  # s. A contact that returns sooner is taken for the same one.
 _SHAPE_ERROR = 0.006  # Of the whole residual: a point is some 3 mm off, on a lever of 0.5 m.
@@ -25,7 +27,10 @@ _GOOD_FIT, _BAD_FIT = 12.0, 40.0
 _PATIENCE = 0.04  # s for which one contact must fail before a second is sought.
 _RECALL = 0.3  # s. The first contact is taken from this long before, when it was still alone.
 _LEAST_DOUBT = 1.1
+_NEARER, _SHORTEST_REACH = 0.04, 0.12  # m. A place may be that much nearer the elbow than it seems.
+_DEVIATIONS = 2.0  # Of a force, as far as the residual's error leaves it open.
 _NOTCH = 0.5  # By this share the force may be larger where one contact fits poorly.
+_PINCHING = 0.5  # After a second blow, even a good fit gets this much of that.
 _WEAKEST_SECOND = 2.0  # N
 _FORCE_FREEDOM = 0.3  # Of a contact's force: how far it may give way to the other contact.
 
@@ -47,7 +52,7 @@ class ContactFilter:
         self._likelihood = ContactLikelihood(surface, parameters.friction, parameters.force_scale)
         self._single = ParticleCloud(surface, parameters.particles, np.random.default_rng(seed))
         self._pair = (self._single.sibling(), self._single.sibling())
-        self._anchor, self._activity = Anchor(arm.dof), 0.0
+        self._anchor, self._second_touch, self._activity = Anchor(arm.dof), SecondTouch(), 0.0
         self._alone: deque[tuple[float, Contact]] = deque()
         self._contacts: tuple[Contact, ...] = ()
         self._previous: Residual | None = None
@@ -85,7 +90,12 @@ class ContactFilter:
             self._anchor.forget()
         if not self._contacts:
             self._alone.clear()
+            self._second_touch.forget()
             self._last_fit = time
+        elif self._second_touch.step(
+            residual.torque, self._contacts[0].link, abs(time - previous.time)
+        ):
+            self._anchor.forget()
         self._last_contact = time
         variance = sigma**2 + _SHAPE_ERROR**2 * (residual.torque @ residual.torque)
         variance += (_LAG_ERROR * (residual.torque - previous.torque)) ** 2
@@ -100,9 +110,27 @@ class ContactFilter:
                 return pair
             self._last_fit = time  # Two fit no better, so the model is off. Try again later.
         # Links that meet an edge together share a force that is larger than one place explains.
-        poor = min(max(misfit / _GOOD_FIT - 1.0, 0.0), 1.0)
-        ceiling = max(contact.force_ceiling, _LEAST_DOUBT * math.hypot(*contact.force))
+        pinching = _PINCHING * self._second_touch.may_pinch(contact.link)
+        poor = min(max(misfit / _GOOD_FIT - 1.0, pinching), 1.0)
+        ceiling = max(contact.force_ceiling, self._least_ceiling(contact, residual, variance))
         return (replace(contact, force_ceiling=(1 + _NOTCH * poor) * ceiling),)
+
+    def _least_ceiling(self, contact: Contact, residual: Residual, variance: Array) -> float:
+        """Return the force in N that a contact may have even if the particles agree on its place.
+
+        A shorter lever about the elbow needs that much more force for the same torque. And along
+        its own direction u, the force has the variance `u^T (J V^-1 J^T)^-1 u`.
+        """
+        size = math.hypot(*contact.force)
+        if contact.link <= ELBOW or not size:
+            return _LEAST_DOUBT * size
+        poses, jacobian = self._arm.link_poses(residual.position), self._jacobian(contact, residual)
+        reach = max(math.dist(place_of(contact, poses), poses[ELBOW, :3, 3]), _SHORTEST_REACH)
+        hessian = jacobian / variance @ jacobian.T + identity(3, FORCE_RIDGE)
+        deviation = math.sqrt(contact.force @ solve_positive(hessian, contact.force)) / size
+        return max(
+            _LEAST_DOUBT * size, size / (1 - _NEARER / reach), size + _DEVIATIONS * deviation
+        )
 
     def _locate_pair(
         self, residual: Residual, variance: Array, single: Contact

@@ -51,10 +51,8 @@ class SimulatedArm:
         self._filters = [LowPass(errors.torque_filter_time, self.period) for _ in range(2)]
         # The planar arms of a cell have next to no rotors.
         inertia = arm.inertia(start).diagonal() if in_cell else arm.rotor_inertia
-        stiffness, zero = _BRAKE_STIFFNESS * np.minimum(inertia, 1.0), np.zeros(arm.dof)
-        self._brakes = self._due = Command(
-            start, stiffness, arm.damping(start, stiffness, 0.7), zero
-        )
+        self._brake_stiffness, zero = _BRAKE_STIFFNESS * np.minimum(inertia, 1.0), np.zeros(arm.dof)
+        self._brakes = self._due = self._braked(start)
         self._command, self._rubs = self._due, bool(np.any(errors.smooth_friction))
         self._motor_velocity = self._link_velocity = zero
         self._in_transit: deque[Command | None] = deque([None] * plant.delay_samples)
@@ -86,11 +84,12 @@ class SimulatedArm:
 
     def halt(self) -> None:
         """Stop where it is and take no more commands, as a robot does when a guard trips."""
-        position, arm = self.state.position, self._arm
-        stiffness = _BRAKE_STIFFNESS * np.minimum(arm.rotor_inertia, 1.0)
-        damping = arm.damping(position, stiffness, 0.7)
-        self._command = Command(position, stiffness, damping, np.zeros(arm.dof))
+        self._command = self._braked(self.state.position)
         self._network = Network((0, 0), 1.0, self._random)
+
+    def _braked(self, position: Array) -> Command:
+        damping = self._arm.damping(position, self._brake_stiffness, 0.7)
+        return Command(position, self._brake_stiffness, damping, np.zeros(self._arm.dof))
 
     def drive(self, position: Array, velocity: Array) -> Array:
         """Return the torque of the next tick, gravity included, as far as the motors give it."""

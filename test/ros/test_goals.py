@@ -276,6 +276,20 @@ def test_the_same_in_real_time(tmp_path, control_messages):
 
 
 @pytest.mark.study
+def test_a_restarted_generator_tells_how_the_goal_ends(tmp_path, control_messages):
+    with session(tmp_path, control_messages) as user:
+        user.publish(WRIST, LONG)
+        user.hears("accepted")
+        user.await_mode("track")
+        generator = user.graph.children["reference_generator"]
+        generator.kill()
+        generator.wait()
+        user.graph.start("reference_generator", generator.args)
+        assert user.client.call("qp_controller/stop").success
+        user.hears("failed: qp_controller was stopped")
+
+
+@pytest.mark.study
 def test_a_generator_that_is_shut_down_fails_its_goal(tmp_path, control_messages):
     with session(tmp_path, control_messages) as user:
         _, result = user.under_way()

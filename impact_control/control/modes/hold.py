@@ -27,6 +27,7 @@ class Hold(Mode):
 
     It goes on pressing where the last mode's intent is `kept`, so that no load is dropped.
     Once nothing presses back it stops that, since it would drive the arm away.
+    A place at which the arm chatters against an obstacle is given up, for where the arm is.
     The watchdog runs it too. Only while the residual or the QP fails is it a plain spring.
     """
 
@@ -44,11 +45,15 @@ class Hold(Mode):
         self.reference, self._brake, self._unborne = None, None, 0.0
         has_arrived = situation.event == "done" and situation.previous.stiffness.any()
         speed = np.abs([situation.state.velocity, situation.set_point_velocity]).max()
-        if not has_arrived and (speed > AT_REST or self._would_pull_harder(situation)):
+        is_unsettled = not has_arrived and (speed > AT_REST or self._would_pull_harder(situation))
+        if is_unsettled or self.envelope.knocks.are_too_many:
             self._brake = Brake(self.arm, situation.state)
 
     def step(self, situation: Situation) -> Command:
         """Return the command that holds."""
+        if self.envelope.knocks.is_chattering:
+            self.reference, self._brake = None, Brake(self.arm, situation.state)
+            self.envelope.knocks.reset()
         position, brake = situation.state.position, self._brake
         if self.intent is not None and not situation.blind:
             self._watch_load(situation)

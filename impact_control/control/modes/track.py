@@ -1,13 +1,11 @@
 """Follow a trajectory through contact."""
 
-import math
 from functools import cached_property
 
 import numpy as np
 
 from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.modes.base import Mode
-from impact_control.control.parameters import ControllerParameters, TrackingParameters
 from impact_control.control.situation import Situation
 from impact_control.model.records import Command
 from impact_control.qp.tasks.tracking import Reference
@@ -16,21 +14,14 @@ _ARRIVED = 2e-4  # rad
 _SHORT = 0.02  # rad
 _PROGRESS = 2e-3  # rad
 _PATIENCE = 1.0  # s without that much progress, after which the goal counts as blocked.
-_TOO_HARD = 1.2  # Of `force_limit`.
-_FIRST_BLOW = 0.5  # s that a collision may take to be unloaded.
-_KNOCKING, _FORGIVING = 0.15, 0.02  # s of further excess that block the goal, and its decay in s/s.
 
 
 class Track(Mode):
-    """Follows the plan with bounded contact forces, until it arrives or gets no nearer.
-
-    It also gives up on an obstacle that it keeps knocking against.
-    """
+    """Follows the plan with bounded contact forces, until it arrives or gets no nearer."""
 
     entered_by = "plan"
 
     _nearest, _last_progress, _lateness = np.inf, 0.0, 0.0
-    _knocking, _struck = 0.0, -math.inf
 
     @cached_property
     def _tracking(self) -> BoundedTracking:
@@ -38,7 +29,7 @@ class Track(Mode):
 
     def enter(self, situation: Situation) -> None:
         """Forget the progress towards an earlier goal."""
-        self._nearest, self._lateness, self._knocking, self._struck = np.inf, 0.0, 0.0, -math.inf
+        self._nearest, self._lateness = np.inf, 0.0
 
     def step(self, situation: Situation) -> Command:
         """Return the command that follows the plan, later than planned where that is too fast."""
@@ -49,15 +40,12 @@ class Track(Mode):
         if (pace := self.envelope.pacing.pace(self.reference, velocity, period)) < 1:
             following = plan.position(time + pace * period)
             self._lateness += (1 - pace) * period
-        self._count_knocks(situation)
         reference = Reference(self.reference, following, period)
         return self.spring_to(self._tracking.step(situation, reference, plan.for_tool), situation)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` at the goal, and `blocked` where a contact or a limit is in the way."""
         plan, time = situation.plan, situation.state.time - self._lateness
-        if self._knocking > _KNOCKING:
-            return "blocked"
         if plan is None or time < plan.end_time:
             return None
         distance = float(np.linalg.norm(plan.positions[-1] - situation.previous.set_point))
@@ -68,13 +56,3 @@ class Track(Mode):
         if time - self._last_progress < _PATIENCE:
             return None
         return "blocked" if situation.contacts or distance > _SHORT else "done"
-
-    def _count_knocks(self, situation: Situation) -> None:
-        time, limit = situation.state.time, self.settings[ControllerParameters].force_limit
-        is_hard = any(math.hypot(*own.force) > _TOO_HARD * limit for own in situation.contacts)
-        if not is_hard or self.settings[TrackingParameters].contact_law == "ignore":
-            self._knocking = max(self._knocking - _FORGIVING * situation.period, 0.0)
-        elif time - self._struck > 10 * _FIRST_BLOW and not self._knocking:
-            self._struck = time
-        elif time - self._struck > _FIRST_BLOW:
-            self._knocking += situation.period
