@@ -19,7 +19,7 @@ from impact_control.scenarios.stress import Trial, run_trial
 from impact_control.scenarios.sweep import run_jobs
 from impact_control.sensing.calibration.procedure import calibrate
 
-FIRST_SEED = 40_000  # Far from those on which the controller was tuned.
+FIRST_SEED = 60_000  # Far from those on which the controller was tuned.
 LIMITS = 80, 140
 DRIVERS = "ros2_control_position", "ros2_control_effort"
 FREE_TIME = 600.0  # s

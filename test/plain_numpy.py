@@ -79,7 +79,7 @@ def sense(arm, settings, times, positions, velocities, torques, touching):
     parts = np.stack([whole, 2 * (whole - inertial)], axis=1)
 
     evidence, jumps, held = [], np.zeros((2, arm.dof)), np.zeros(arm.dof)
-    speed = np.abs(velocities[0]).max()
+    mean, speed = np.zeros(arm.dof), np.abs(velocities[0]).max()
     activity = min((speed / 0.05) ** 2, 1)
     for step, period in enumerate(periods):
         if step >= 2:
@@ -96,7 +96,10 @@ def sense(arm, settings, times, positions, velocities, torques, touching):
         sag = bars.gravity_share * np.abs(gravity[step + 1] - gravity[0])
         threshold = bars.torque_threshold + np.multiply(bars.speed_threshold, speed) + rough + sag
         friction = np.multiply(bars.motion_threshold, activity)
-        level = max(((load - friction) / threshold).max(), 0)
+        mean += -np.expm1(-period / 0.1) * (residuals[step + 1] - mean)
+        lasting = np.minimum(load, np.maximum(mean * np.sign(residuals[step + 1]), 0))
+        levels = (load - friction) / threshold, (lasting - friction) / (threshold - 0.8 * rough)
+        level = max(np.max(levels), 0)
         evidence.append([*(threshold + friction), level, shock])
     return residuals, np.array(evidence)
 

@@ -23,7 +23,10 @@ def test_a_ratio_is_of_medians_without_the_warm_up():
 
 @pytest.mark.parametrize(
     ("task", "mode", "values"),
-    [("wall-strike", "press", {"scene.elastic": False}), ("mug-placement", "track", {})],
+    [
+        ("wall-strike", "press", {"scene.elastic": False}),
+        pytest.param("mug-placement", "track", {}, marks=pytest.mark.study),
+    ],
 )
 def test_steps_keep_no_memory_and_leave_the_collector_nothing(task, mode, values):
     rig = Rig(task, mode, values, extra_time=0.5)

@@ -14,6 +14,7 @@ def halts_softly(summary, bound):
     return clean and halted and summary["contact_force_peak_n"] < bound
 
 
+@pytest.mark.study
 def test_a_soft_arm_that_waits_is_hit_ten_times_harder():
     ours, _ = simulate("halt", "lwr4")
     waiting, _ = simulate("halt", "lwr4", {"scene.duration": 2.3}, "compliance")

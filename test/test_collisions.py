@@ -141,10 +141,17 @@ AWKWARD = {
     "a short lever about the elbow": (51709, "fr3", "position", 140),
     "bounces that pass for roughness": (50058, "panda", "effort", 140),
     "a force along a stretched arm": (41038, "lwr4", "position", 80, True),
+    "a force that the torques leave open": (52704, "fr3", "position", 80),
 }
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize(
+    "name",
+    [
+        name if i in (1, 3, 5) else pytest.param(name, marks=pytest.mark.study)
+        for i, name in enumerate(AWKWARD)
+    ],
+)
 def test_collisions_that_stay_over_the_bound_without_their_remedy(name, tmp_path):
     assert_safe(run_trial(trial(tmp_path, *AWKWARD[name])))
 

@@ -85,6 +85,7 @@ def test_the_torque_effort_is_below_the_baselines(baseline):
     assert figures("default")["torque_effort"] < figures(baseline, "carry", 0.21)["torque_effort"]
 
 
+@pytest.mark.study
 def test_the_cycle_is_a_fifth_shorter_than_with_a_slow_contact():
     fast, slow = figures("default"), figures("slow-contact")
     assert_delivered(fast)
@@ -111,6 +112,7 @@ def test_one_arm_hits_and_pushes_with_the_same_modes():
     assert_delivered(summary)
 
 
+@pytest.mark.study
 def test_the_untracked_case_of_table_4_5_whatever_the_robot():
     summary = run_scenario("dual-grab-planar", [make_layer("test", {"arm.robot": "fr3"})])
     assert (summary["robot"], summary["modes"], summary["completed"]) == ("planar-rrr", CYCLE, True)

@@ -69,6 +69,7 @@ def test_from_a_git_url(tmp_path):
 
 
 @pytest.mark.skipif(not find_spec("colcon_ros"), reason="needs colcon")
+@pytest.mark.study
 def test_by_colcon(source, tmp_path):
     subprocess.run([sys.executable, "-m", "colcon", "build"], cwd=tmp_path, check=True)
     prefix = tmp_path / "install" / "impact_control"

@@ -94,7 +94,7 @@ def test_a_plan_that_no_planner_has_slowed_is_followed_later_on_its_path():
 
 @pytest.mark.parametrize(
     "robot",
-    [r if r in ("iiwa14", "fr3") else pytest.param(r, marks=pytest.mark.study) for r in ROBOTS],
+    [r if r == "iiwa14" else pytest.param(r, marks=pytest.mark.study) for r in ROBOTS],
 )
 def test_the_demo_bounds_its_first_touch_and_uses_its_lasting_bound(robot):
     summary, _ = simulate("mug-placement", robot, LIMIT | {"scene.obstacle_stiffness": 75e3})

@@ -66,7 +66,8 @@ class WayBack:
         if is_retracing:
             return
         if felt is None:
-            self._hardest = self._on_the_elbow = self._further_out = 0.0
+            self._hardest = self._on_the_elbow = 0.0
+            self._further_out = max(min(self._further_out, _KNOWN_TIME + _RECENT) - period, 0.0)
             return self._note_free(state, period, True)
         self._hardest, is_hard = max(felt.size, self._hardest), felt.size > _HARD * aim
         if felt.strongest.link <= ELBOW and felt.strongest.doubt < _SURE_DOUBT:

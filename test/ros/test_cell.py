@@ -77,6 +77,7 @@ def test_both_watchdogs_take_over_from_a_dead_controller(tmp_path):
         assert processes.children["/simulator"].poll() is None
 
 
+@pytest.mark.study
 def test_a_composed_cell_is_tuned_live_and_gives_way_after_a_freeze(tmp_path):
     def set_parameter(name, value):
         parameters = [Parameter(name, value=value).to_parameter_msg()]

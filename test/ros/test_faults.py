@@ -30,7 +30,7 @@ FAULTS = {  # What a diagnostic must say. None: the fault is harmless.
     ("simulator", "shuffle"): None,
     ("simulator", "loss"): None,
 }
-QUICK = (1, 7, 10)  # Of the faults: those that reach each kind of guard.
+QUICK = (1, 10)  # Of the faults: a freeze and damaged states, which the safety matrix lacks.
 BLIND = ("stop", "repeat", "nan", "lack")
 CASES = [(situation, kind) for situation in ("contact", "speed") for kind in ("effort", "position")]
 
@@ -101,6 +101,7 @@ def test_a_fault_ends_at_rest_with_its_cause_or_does_no_harm(
         assert trace.watchdog_commands[0].time - WHEN <= 0.020 + 1e-6
 
 
+@pytest.mark.study
 def test_after_a_takeover_only_a_reset_and_a_start_resume(tmp_path):
     pushed = {"scene.endless": True, "scene.pushes": [6, 1.6, 600, 0, -1, 0, 0.03]}
     configuration = configuration_for(tmp_path, "contact", "effort", **pushed)

@@ -91,6 +91,7 @@ def test_the_graph_has_the_released_topics_and_services(release, graph):
         assert not missing()
 
 
+@pytest.mark.study
 def test_the_example_client_ends_with_a_refusal(graph):
     configuration = configure()
     arm, start = configuration.arm, start_of(configuration)

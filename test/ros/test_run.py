@@ -13,7 +13,7 @@ from support import PROFILES, ROOT, VENDOR_URDFS
 
 from impact_control.messages.topics import CONTACTS, IMPACTS, RESIDUAL
 
-QUICK_PROFILES = ("franka_ros2_impedance",)
+QUICK_PROFILES = ("icube_position",)
 
 
 def assert_bounded(summary):
@@ -62,7 +62,9 @@ def test_each_profile_in_its_drivers_dialect(driver, robot, whole, tmp_path, req
     assert_bounded(summary | ({} if whole else {"modes": [*summary["modes"], "hold"]}))
 
 
-@pytest.mark.parametrize("transport", [(), ("--direct",)], ids=["ros", "direct"])
+@pytest.mark.parametrize(
+    "transport", [pytest.param((), marks=pytest.mark.study), ("--direct",)], ids=["ros", "direct"]
+)
 def test_composed_the_controller_senses_for_itself(transport, tmp_path):
     arguments = ["--trajectory", short_dip(tmp_path), "--set", "scene.duration=1.6"]
     arguments += ["--set", f"scene.obstacle_offset={near_table('iiwa14')}"]
