@@ -8,4 +8,6 @@ from impact_control.ros.launching.arguments import declare
 
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the graph."""
-    return declare(setups.dual_arm, scenario="dual-grab", variant="default", spawn="true")
+    return declare(
+        setups.dual_arm, scenario="dual-grab", variant="default", spawn="true", mock="false"
+    )

@@ -11,4 +11,4 @@ from impact_control.ros.launching.arguments import declare
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the graph."""
     setup = partial(setups.real_arm, driver="franka_ros2_impedance", robots=("fr3", "panda"))
-    return declare(setup, spawn="true", robot_ip="")
+    return declare(setup, spawn="true", mock="false", robot_ip="")

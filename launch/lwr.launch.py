@@ -11,4 +11,4 @@ from impact_control.ros.launching.arguments import declare
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the graph."""
     setup = partial(setups.real_arm, driver="lwr_impedance", robots=("lwr4",))
-    return declare(setup, spawn="true", namespace="lwr")
+    return declare(setup, spawn="true", mock="false", namespace="lwr")

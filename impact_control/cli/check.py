@@ -26,12 +26,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    """Check the files, then the robot. The status is 1 if the robot has a problem."""
-    from impact_control.configuration.loading import load_configuration
+    """Check the files, then the robot. The status is 1 if either has a problem."""
+    from impact_control.configuration.layers import make_layer
+    from impact_control.configuration.loading import load_configuration, with_a_driver
+    from impact_control.configuration.mock import MOCKED
+    from impact_control.drivers.hazards import hazards, tilted_franka
     from impact_control.scenarios.preflight import advice, plan_duration, plan_from_start
 
     options.config = [*options.files, *options.config]
-    layers = user_layers(options)
+    layers = with_a_driver(user_layers(options))
     configuration = load_configuration(layers)
     shapes = len(configuration.arm.shapes)
     plan = plan_from_start(configuration)
@@ -45,7 +48,12 @@ def execute(options: argparse.Namespace) -> int:
     for line in advice(configuration):
         print(line)
     if not options.live:
-        return 0
+        is_named = any("driver.name" in layer.values for layer in layers)
+        found = hazards(configuration.arm, configuration.settings, is_named)
+        tilt = tilted_franka(configuration.arm)
+        for hazard in found:  # A simulation bears these settings, but nothing mends the mounting.
+            print(f"problem: {hazard}" if hazard == tilt else f"note: on a real arm, {hazard}")
+        return int(tilt in found)
     if not 0.5 <= options.duration <= 60:
         raise InputError("--duration: must be between 0.5 and 60 s")
     require("rclpy")
@@ -53,8 +61,12 @@ def execute(options: argparse.Namespace) -> int:
     from impact_control.ros.listener import listen
 
     heard = listen(configuration.settings, options.namespace or "", options.duration)
-    if heard.description and not configuration.arm.parameters.urdf:
-        configuration = load_configuration(layers, description=heard.description)
+    if heard.is_mock:
+        layers.append(make_layer("the mock", MOCKED))
+        print("note: the hardware is a mock, so its torques are not checked")
+    description = "" if configuration.arm.parameters.urdf else heard.description
+    configuration = load_configuration(layers, description=description)
+    if description:
         print("ok: using the live robot_description")
     findings = examine(heard, configuration.arm, configuration.settings)
     for text, remedy in findings:

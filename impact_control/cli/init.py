@@ -16,7 +16,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
     robots, drivers, tasks = (", ".join(shipped_names(k)) for k in ("robot", "driver", "task"))
     parser.add_argument("--robot", metavar="NAME", required=True, help=robots)
-    parser.add_argument("--driver", metavar="NAME", help=drivers)
+    parser.add_argument(
+        "--driver", metavar="NAME", help=f"{drivers}; by default the launch decides"
+    )
     parser.add_argument("--task", metavar="NAME", default="free-motion", help=tasks)
     output.add_output_options(parser, "FILE", "(%(default)s)", default=Path("impact_control.yaml"))
 
@@ -35,7 +37,10 @@ def execute(options: argparse.Namespace) -> int:
         raise InputError(f"{options.out}: is a folder")
     output.check_unused([options.out], options.overwrite)
     output.clear([options.out])
-    title = f"The {options.robot} through {values['driver.name']}, set up for {options.task}."
+    if not options.driver:  # A file's driver would override that of the launch file.
+        del values["driver.name"]
+    through = f" through {options.driver}" if options.driver else ""
+    title = f"The {options.robot}{through}, set up for {options.task}."
     options.out.write_text(write_template(values, of_task | {*bound}, title), encoding="utf-8")
     if not bound:
         print("peak_force_limit is off, because this task needs its speed.")

@@ -59,7 +59,7 @@ def open_logs(
     from impact_control.analysis.logs.options import QUANTITIES, LogOptions
     from impact_control.analysis.logs.reader import Log
     from impact_control.configuration.layers import make_layer, read_layer
-    from impact_control.configuration.loading import load_configuration
+    from impact_control.configuration.loading import load_configuration, with_a_driver
     from impact_control.drivers.parameters import DriverParameters
 
     layers = user_layers(options)
@@ -72,7 +72,7 @@ def open_logs(
         raise InputError("say which arm made the recording, with --robot or --urdf")
     # A log holds measured torques, whichever source the nodes use.
     source = make_layer("log", {"contact_estimator.source": "momentum"})
-    configuration = load_configuration([*layers, source])
+    configuration = load_configuration([*with_a_driver(layers), source])
 
     columns = {}
     for text in options.column:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.yaml_files import check_format_version, parse_yaml, read_yaml
+from impact_control.configuration.mock import without_mock
 from impact_control.configuration.schema import (
     DEFINITIONS,
     NODE_SECTIONS,
@@ -19,7 +20,7 @@ from impact_control.configuration.schema import (
 FORMAT_VERSION = 1
 # Parameters of every node that are no settings. `ros2 param dump` writes them too.
 _OF_ROS = ("use_sim_time", "qos_overrides", "start_type_description_service")
-_NOT_SETTINGS = (*_OF_ROS, "config", "auto_activate", "in_lockstep")
+_NOT_SETTINGS = (*_OF_ROS, "config", "auto_activate", "in_lockstep", "on_mock")
 
 _SHORTHANDS = {  # Options of the commands, and arguments of the launch files.
     "robot": "arm.robot",
@@ -97,7 +98,17 @@ def read_layer(path: Path, namespace: str | None = None) -> Layer:
                     values.update(dict.fromkeys(node_keys(node, parameter), value))
     if not blocks:
         _log.warning("%s: the file is empty, so it changes nothing", path)
-    return make_layer(str(path), values, path.parent)
+    return set_mock_aside(make_layer(str(path), values, path.parent))
+
+
+def set_mock_aside(layer: Layer) -> Layer:
+    """Return a file's layer without the settings of a mock, and warn if it had any."""
+    if layer.values.get("driver.mock"):
+        _log.warning(
+            "%s: made for a mock, whose driver and lack of sensing are set aside; the rest applies",
+            layer.source,
+        )
+    return Layer(layer.source, without_mock(layer.values))
 
 
 def _blocks(document: Any, prefix: str) -> Iterator[tuple[str, Any]]:

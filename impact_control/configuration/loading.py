@@ -15,7 +15,7 @@ from impact_control.configuration.layers import FORMAT_VERSION, Layer, make_laye
 from impact_control.configuration.schema import DEFINITIONS, GROUPS, SHARED_SECTIONS
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.peak_bound import PeakParameters
-from impact_control.control.transitions import configured_table
+from impact_control.control.transitions import BEHAVIOURS, configured_table, make_table
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
@@ -124,6 +124,16 @@ def configure(
     """Load a shipped robot, with settings by key on top of a task's, if one is named."""
     values = {"arm.robot": robot, **(settings or {})}
     return load_configuration([make_layer("settings", values)], task)
+
+
+def with_a_driver(layers: Sequence[Layer]) -> list[Layer]:
+    """Where no layer names a driver and the behaviour needs torques, add the stock effort one."""
+    behaviour = _last(layers, "qp_controller.behaviour")[1]
+    needs_torque = any(
+        kind.needs_torque for kind in make_table(BEHAVIOURS[behaviour]).modes.values()
+    )
+    stock = {"driver.name": "ros2_control_effort"} if needs_torque else {}
+    return [make_layer("defaults", stock), *layers]
 
 
 def _changed_values(stack: Sequence[Layer]) -> dict[str, Any]:

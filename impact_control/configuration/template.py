@@ -42,11 +42,12 @@ def peak_settings(configuration: Configuration) -> dict[str, Any]:
 def write_template(values: dict[str, Any], of_task: set[str], title: str) -> str:
     """Return the keys that every user looks at, and the task's own, each under its meaning.
 
-    The simulated scene and the task's motion are left out: neither belongs on a real arm.
+    Keys that `values` lacks are left out. So are the simulated scene and the task's motion, since
+    neither belongs on a real arm.
     """
     kept = {key for key in of_task if not key.startswith(_NOT_FOR_AN_ARM)}
     sections: dict[str, list[str]] = {}
-    for key in dict.fromkeys([*_ALWAYS, *sorted(kept)]):
+    for key in filter(values.__contains__, dict.fromkeys([*_ALWAYS, *sorted(kept)])):
         section, _, name = key.partition(".")
         definition = DEFINITIONS[key]
         allowed = definition.allowed and f"({definition.allowed})"

@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.signal import detrend
 
+from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Settings
+from impact_control.drivers.hazards import hazards
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.states import BadStateError, StateReader
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
+from impact_control.model.urdf import Urdf
 from impact_control.sensing.parameters import ResidualParameters
 
 _LOWEST_RATE = 150.0  # Hz
@@ -22,6 +26,7 @@ _TOLERATED_TORQUE = 2.0  # Nm of sensor offsets and model error.
 _TELLING_GRAVITY = 5.0  # Nm. Below it, as in an upright arm, a sign cannot be seen.
 _TOLERATED_MASS = 0.3  # kg
 _LONGEST_FILTER = 0.02  # s. An impact is over in about half of that.
+_NO_JOINT_IMPEDANCE = {0: "stiff position", 1: "Cartesian impedance"}  # FRI's control modes.
 _RESTING_SPEED = 0.05  # rad/s
 
 
@@ -52,17 +57,27 @@ class Heard:
     publishers: dict[str, list[Endpoint]] = field(default_factory=dict)
     subscribers: dict[str, list[Endpoint]] = field(default_factory=dict)
 
+    @property
+    def is_mock(self) -> bool:
+        """Whether all hardware in the description is ros2_control's mock."""
+        try:
+            plugins = Urdf(self.description).root.findall("ros2_control/hardware/plugin")
+        except InputError:  # There is none, or a file stands in for a broken one.
+            return False
+        return bool(plugins) and all("GenericSystem" in (own.text or "") for own in plugins)
+
 
 def examine(heard: Heard, arm: Arm, settings: Settings) -> list[Finding]:
     """Return all findings. Those with a remedy are problems."""
     driver = settings[DriverParameters]
-    findings = list(_check_commands(heard, driver))
+    findings = [Finding(text, "change that before any launch") for text in hazards(arm, settings)]
+    findings += [*_check_commands(heard, driver), *_check_cabinet(heard)]
     reader = StateReader(arm, driver)
     states, finding = _read_states(heard, reader)
     findings.append(finding)
     if len(states) < 3:
         return findings
-    findings.append(_check_rate(states, heard))
+    findings.append(_check_rate(states if driver.mock else _distinct(states), heard))
     if driver.mock:
         return findings
     external = _read_externals(heard, reader)
@@ -108,6 +123,32 @@ def _read_externals(heard: Heard, reader: StateReader) -> np.ndarray:
     except (BadStateError, AttributeError):
         rows = []
     return np.array([row for row in rows if row is not None]).reshape(-1, len(reader.names))
+
+
+def _distinct(states: list[JointState]) -> list[JointState]:
+    """Drop the copies that a driver publishes while it waits for a slower robot."""
+    fresh = [
+        new
+        for old, new in pairwise(states)
+        if new.torque is None or old.torque is None or (new.torque != old.torque).any()
+    ]
+    return fresh if len(fresh) > 2 else states
+
+
+def _check_cabinet(heard: Heard) -> Iterator[Finding]:
+    """Read what an iiwa says of itself in `LBRState`."""
+    if not (heard.externals and (period := getattr(heard.externals[-1], "sample_time", 0.0))):
+        return
+    if period > 1 / _LOWEST_RATE:
+        yield Finding(
+            f"the cabinet sends a sample only every {1e3 * period:g} ms",
+            "choose an FRI period of 5 ms or less on the pendant",
+        )
+    if mode := _NO_JOINT_IMPEDANCE.get(heard.externals[-1].control_mode):
+        yield Finding(
+            f"the cabinet is in {mode} control, so no force is bounded",
+            "choose joint impedance control on the pendant",
+        )
 
 
 def _check_rate(states: list[JointState], heard: Heard) -> Finding:
@@ -205,7 +246,7 @@ def _check_gravity(
     if agreement < 0.3:
         yield Finding(
             "the measured torque holds no gravity, so it comes from no sensor",
-            "use contact_estimator.source: robot, or for mock hardware none with driver.mock: true",
+            "use contact_estimator.source: robot, or on a vendor's mock launch with mock:=true",
         )
         return
     yield Finding("the torque sign agrees with gravity")

@@ -45,7 +45,9 @@ class DriverParameters(Parameters, section="driver"):
     state_timeout: float = parameter(
         0.035, "No sound state for this long is a fault.", "s", (0.002, 5)
     )
-    mock: bool = parameter(False, "Whether the hardware is a mock, whose states may stand still.")
+    mock: bool = parameter(
+        False, "Whether the hardware is a mock, whose states may stand still. A file cannot set it."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -156,6 +156,15 @@ class Arm:
             # Some vendors write 0 for "not stated".
             return np.where(from_urdf > 0, np.minimum(from_urdf, configured), configured)
 
+        gain = per_joint(parameters.speed_envelope_gain, self.dof).copy()
+        offset = per_joint(parameters.speed_envelope_offset, self.dof).copy()
+        with blame(self.path):
+            for joint, name in enumerate(self.joint_names):
+                if given := self._urdf.speed_envelope(name):
+                    gain[joint], offset[joint] = (
+                        min(gain[joint], given[0]),
+                        max(offset[joint], given[1]),
+                    )
         return JointLimits(
             lower=model.lowerPositionLimit.copy(),
             upper=model.upperPositionLimit.copy(),
@@ -163,8 +172,8 @@ class Arm:
             acceleration=per_joint(parameters.acceleration_limit, self.dof),
             torque=tighter(model.effortLimit, per_joint(parameters.torque_limit, self.dof)),
             torque_rate=per_joint(parameters.torque_rate_limit, self.dof),
-            envelope_gain=per_joint(parameters.speed_envelope_gain, self.dof),
-            envelope_offset=per_joint(parameters.speed_envelope_offset, self.dof),
+            envelope_gain=gain,
+            envelope_offset=offset,
             margin=parameters.position_margin,
         )
 

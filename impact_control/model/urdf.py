@@ -18,6 +18,7 @@ _LINK_LIMIT = 500
 _FLANGE_NAMES = (r"flange$", r"link_?(8|ee|ee_kuka)$", r"tool0$", r"(^|_)ee(_link)?$")
 _TURNING = ("revolute", "continuous")
 _JOINT_TYPES = (*_TURNING, "prismatic", "fixed", "floating", "planar")
+_ENVELOPE = ("deceleration_limit", "velocity_offset")
 _LIMITS = ("lower", "upper", "velocity", "effort")
 
 
@@ -157,6 +158,18 @@ class Urdf:
         group = self._rigid_group(last_link)[0]
         named = (link for name in _FLANGE_NAMES for link in group if re.search(name, link))
         return next(named, last_link)
+
+    def speed_envelope(self, joint: str) -> tuple[float, float] | None:
+        """Return k and c of a joint's speed limit `sqrt(k d) - c`, if Franka's tag has them."""
+        if (tag := self.joints[joint].find("position_based_velocity_limits")) is None:
+            return None
+        with blame(f"joint '{joint}'"):
+            braking, offset = (numbers(tag, name, 1)[0] for name in _ENVELOPE)
+            if braking <= 0 or offset < 0:
+                raise InputError(
+                    "deceleration_limit must be positive, and velocity_offset not negative"
+                )
+        return 2 * braking, offset
 
     def build_model(self, chain: Sequence[str]) -> pin.Model:
         """Build the Pinocchio model in which only the chain moves. Fingers are fixed at zero."""

@@ -119,7 +119,7 @@ class WatchdogNode(SuiteNode):
         return client
 
     def _stop_controllers(self) -> None:
-        """Hand the arm to the robot's own stop, since no torque can hold it without states."""
+        """No torque can hold an arm without states. A Franka stops itself once it gets none."""
         if self._switch is not None and self._switch.service_is_ready():
             request = self._switch.srv_type.Request()
             request.deactivate_controllers = list(

@@ -8,6 +8,7 @@ import yaml
 
 from impact_control.common.errors import InputError
 from impact_control.configuration.loading import Configuration, dump_parameters
+from impact_control.configuration.mock import MOCKED
 from impact_control.configuration.schema import RecorderParameters
 from impact_control.control.parameters import ProcessParameters
 from impact_control.drivers.franka_loop import FrankaParameters
@@ -75,8 +76,12 @@ def describe_graph(
     if settings[RecorderParameters].output:
         nodes.append(("", "recorder", {}))
     file = folder.resolve() / "parameters.yaml"
-    file.write_text(dump_parameters(values), encoding="utf-8")
     shared = {"config": [str(file)], "in_lockstep": simulated and settings[RunParameters].lockstep}
+    if values.pop("driver.mock"):  # A file that says so is not believed.
+        is_blind = values["contact_estimator.source"] == "none"
+        shared["on_mock" if is_blind else "driver.mock"] = True
+        values = {key: value for key, value in values.items() if not (is_blind and key in MOCKED)}
+    file.write_text(dump_parameters(values), encoding="utf-8")
     return [
         NodeSpec(name, f"{namespace}/{arm}".strip("/"), shared | own) for arm, name, own in nodes
     ]

@@ -11,6 +11,7 @@ from rcl_interfaces.msg import SetParametersResult
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.configuration.loading import dump_parameters
+from impact_control.configuration.mock import without_mock
 from impact_control.control.controller import Controller
 from impact_control.control.supervisor import IDLE
 from impact_control.messages import topics
@@ -47,7 +48,8 @@ class LiveTuning:
     def _save(self) -> str:
         """Write a new file in the working directory. YAML is slow, so a thread does the work."""
         path = Path(time.strftime("impact_control_%Y%m%d_%H%M%S.yaml")).resolve()
-        values = self._at_start | self._controller.tuner.changed | {"recorder.output": ""}
+        values = without_mock(self._at_start | self._controller.tuner.changed)
+        values["recorder.output"] = ""
         try:
             path.touch(exist_ok=False)
         except OSError as error:

@@ -6,8 +6,15 @@ from typing import Any
 from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.node import Node
 
-from impact_control.configuration.layers import Layer, make_layer, node_keys, read_layer
+from impact_control.configuration.layers import (
+    Layer,
+    make_layer,
+    node_keys,
+    read_layer,
+    set_mock_aside,
+)
 from impact_control.configuration.loading import Configuration
+from impact_control.configuration.mock import MOCKED, was_saved_on_a_mock
 from impact_control.configuration.schema import DEFINITIONS, SHARED_SECTIONS
 from impact_control.control.tuning import LIVE_KEYS
 
@@ -18,7 +25,13 @@ def given(node: Node, name: str, default: Any) -> Any:
 
 
 def read_layers(node: Node, section: str) -> list[Layer]:
-    """Return the files in the parameter `config`, then the node's own parameters."""
+    """Return the files in the parameter `config`, then the node's own parameters.
+
+    Only a launch knows that the hardware is a mock. It says `on_mock`, which no dump may keep.
+    """
+    mocked = MOCKED if given(node, "on_mock", False) else {}
+    if node.has_parameter("on_mock"):
+        node.undeclare_parameter("on_mock")
     files = given(node, "config", [])
     files = [files] if isinstance(files, str) else files
     values = {
@@ -28,7 +41,10 @@ def read_layers(node: Node, section: str) -> list[Layer]:
         for key in node_keys(section, name)
     }
     layers = [read_layer(Path(file), node.get_namespace()) for file in files]
-    return [*layers, make_layer(f"parameters of {node.get_name()}", values)]
+    own = make_layer(f"parameters of {node.get_name()}", values)
+    if was_saved_on_a_mock(own.values) or node.has_parameter("format_version"):  # From a file.
+        own = set_mock_aside(own)
+    return [*layers, own, make_layer("the mock", mocked)]
 
 
 def _descriptor(key: str) -> ParameterDescriptor:

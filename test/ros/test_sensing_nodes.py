@@ -3,13 +3,18 @@
 import itertools
 
 import numpy as np
+import rclpy
 from geometry_msgs.msg import PointStamped
 from graph_support import client_of, running
 from support import configure, start_of
 
+from impact_control.configuration.loading import load_configuration
+from impact_control.configuration.mock import MOCKED
 from impact_control.messages import decode, topics
 from impact_control.messages.encode import Encoder
 from impact_control.messages.topics import CONTACT_HINT
+from impact_control.ros.isolation import isolated_environment
+from impact_control.ros.parameters import read_layers
 from impact_control.ros.transport import RosFactory, interface, qos_of
 
 
@@ -60,3 +65,24 @@ def test_a_hinted_contact_is_expected_and_can_be_zeroed(tmp_path):
         assert client.call("contact_estimator/zero").success
         feed_until(lambda: event().name == "release" and is_zeroed(event().time), -1.5)
         assert np.abs(client.latest[topics.RESIDUAL].effort).max() < 0.1
+
+
+def test_a_node_is_on_a_mock_only_by_the_word_of_its_launch(tmp_path):
+    def source(*arguments):
+        context, domain = rclpy.Context(), int(isolated_environment()["ROS_DOMAIN_ID"])
+        rclpy.init(args=["--ros-args", *arguments], context=context, domain_id=domain)
+        options = {"context": context, "automatically_declare_parameters_from_overrides": True}
+        node = rclpy.create_node("contact_estimator", **options)
+        try:
+            values = load_configuration(read_layers(node, "contact_estimator")).values()
+            assert not node.has_parameter("on_mock")
+            return values["contact_estimator.source"], values["driver.mock"]
+        finally:
+            node.destroy_node()
+            rclpy.try_shutdown(context=context)
+
+    (file := tmp_path / "saved.yaml").write_text(configure(values=MOCKED).to_yaml())
+    assert source("-p", "on_mock:=true") == ("none", True)
+    assert source("-p", "source:=none", "-p", "driver.mock:=true") == ("none", True)
+    assert source("-p", f"config:={file}") == ("momentum", False)
+    assert source("--params-file", str(file)) == ("momentum", False)

@@ -11,6 +11,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from impact_control.common.errors import InputError
 from impact_control.common.threads import use_one_thread
 from impact_control.configuration.layers import Layer, make_layer, read_layer, shorthand_layers
+from impact_control.configuration.mock import MOCKED
 
 _DESCRIPTIONS = {
     "robot": "iiwa7, iiwa14, lwr4, panda or fr3",
@@ -27,6 +28,7 @@ _DESCRIPTIONS = {
     "start": "Whether the simulator starts the controller by itself",
     "domain": "The ROS domain, on loopback only. Empty: a free one",
     "spawn": "Whether to load our controllers into the driver's controller manager",
+    "mock": "Whether the driver runs on its own fake hardware. Contact sensing is then off",
     "robot_ip": "The robot's address, for the driver franka_direct",
 }
 _COMMON = ("robot", "driver", "namespace", "config", "urdf", "trajectory", "record", "composed")
@@ -52,6 +54,7 @@ class Arguments(dict[str, str]):
                 {name: text for name, text in self.items() if text}, "{name}:={value}"
             ),
             make_layer("composed", composed),
+            make_layer("mock:=true", MOCKED if "mock" in self and self.flag("mock") else {}),
         ]
 
 

@@ -9,8 +9,10 @@ from impact_control.common.errors import InputError
 from impact_control.common.extras import require
 from impact_control.common.resources import share_directory
 from impact_control.configuration.layers import make_layer
-from impact_control.configuration.loading import Configuration, load_configuration
+from impact_control.configuration.loading import Configuration, load_configuration, with_a_driver
+from impact_control.configuration.mock import MOCKED
 from impact_control.control.controller import Controller
+from impact_control.drivers.hazards import hazards
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.ros2_control_files import mock_description
@@ -25,7 +27,6 @@ from impact_control.sim.parameters import SceneParameters
 _LOADED_INACTIVE = ("lwr_impedance", "kroshu_position")
 _SPAWNED_BY_DRIVER = ("icube_position", "icube_effort")
 _IN_REAL_TIME = {"scene.endless": True, "scene.paced": True}
-_MOCKED = {"driver.mock": True, "contact_estimator.source": "none", "driver.description_topic": ""}
 
 
 def simulation(arguments: Arguments) -> list[Any]:
@@ -48,7 +49,8 @@ def simulation(arguments: Arguments) -> list[Any]:
 
 def mock(arguments: Arguments) -> list[Any]:
     """The suite and the real controller manager, on hardware that echoes its commands."""
-    configuration = load_configuration([*arguments.layers({}), make_layer("the mock", _MOCKED)])
+    layers = [*with_a_driver(arguments.layers({})), make_layer("the mock", MOCKED)]
+    configuration = load_configuration(layers)
     arm, settings = configuration.arm, configuration.settings
     if not settings[DriverParameters].name.startswith("ros2_control_"):
         raise InputError("driver: the mock serves ros2_control_position and ros2_control_effort")
@@ -63,6 +65,7 @@ def mock(arguments: Arguments) -> list[Any]:
         output="screen",
     )
     return [
+        LogInfo(msg="The mock has no physics, so contact sensing is off."),
         *actions.isolation_actions(arguments["domain"]),
         *actions.description_actions(description, folder, namespace),
         manager,
@@ -103,6 +106,8 @@ def dual_arm(arguments: Arguments) -> list[Any]:
 
 def _beside_drivers(arguments: Arguments, configuration: Configuration) -> list[Any]:
     """Return the suite, and what each arm's driver needs of us."""
+    if found := hazards(configuration.arm, configuration.settings):
+        raise InputError(found[0])
     check_driver_types(configuration.settings)
     folder, namespace = scratch_folder(), arguments["namespace"]
     profile = configuration.settings[DriverParameters].name
