@@ -354,7 +354,7 @@ class Controller(Supervisor):
             situation.event, mode.intent = event, None
             mode.enter(situation)
             intents += mode.intents
-        for envelope in self.envelopes if following != left else ():
+        for envelope in self.envelopes if following != left or event == "blocked" else ():
             envelope.knocks.reset()
         self.intents = intents
         for situation, intent in zip(situations, intents, strict=True):
