@@ -224,7 +224,8 @@ class Unheard:
 def test_silence_is_blamed_on_whoever_is_silent():
     assert Unheard().step(2.0, 1.0) == "failed: qp_controller is silent"
     assert Unheard().step(1.1, 1.0, waited=5.0) == "failed: qp_controller is silent"
-    assert Unheard().step(1.0, 1.0, waited=5.0) == "failed: no joint state arrives"
+    for newest in (1.0, 1.02):  # The controller may have missed the driver's last states.
+        assert Unheard().step(newest, 1.0, waited=5.0) == "failed: no joint state arrives"
 
 
 def test_a_plan_that_is_not_taken_fails_but_slow_planning_does_not_count():

@@ -29,6 +29,7 @@ from impact_control.reference.waypoints import JointWaypoints, Waypoints
 _PLANNING_TIME = 0.1  # s. A plan that replaces a moving one takes over this much later.
 _ANSWER_TIME = 2.0  # s of robot time in which the controller must have taken a plan.
 _SILENCE = 0.5  # s
+_LAST_STATES = 0.05  # s. A dying driver's last states may reach us, but not the controller.
 _SAME_STAMP = 5e-6  # s
 
 
@@ -134,7 +135,7 @@ class Planner:
         if self.state is None:
             return "no joint state has arrived"
         if max(self.state.time - self.answered, 0.5 * self.waited) > self._patience:
-            is_answered = self.state.time < self.answered + _SAME_STAMP
+            is_answered = self.state.time < self.answered + _LAST_STATES
             return "no joint state arrives" if is_answered else "qp_controller is silent"
         return ""
 
