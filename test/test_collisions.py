@@ -133,8 +133,14 @@ def trial(folder, seed, robot, driver, limit, rigid=False):
     return Trial([make_layer("test", values)], seed, folder)
 
 
+def test_an_arm_that_keeps_knocking_gives_up(tmp_path):
+    """This wall is felt late, so each retreat leaves it, and the plan leads back."""
+    row = run_trial(trial(tmp_path, 30089, "iiwa14", "effort", 80))
+    assert_safe(row)
+    assert 1 < row["contact_count"] < 5
+
+
 AWKWARD = {
-    "a wall that is felt late, so that the plan leads back": (30089, "iiwa14", "effort", 80),
     "chatter on late torques": (40015, "iiwa7", "effort", 80),
     "a second touch far from the first": (41068, "fr3", "position", 80, True),
     "an edge between links 6 and 7": (50064, "fr3", "position", 80),
@@ -148,7 +154,7 @@ AWKWARD = {
 @pytest.mark.parametrize(
     "name",
     [
-        name if i in (1, 3, 5) else pytest.param(name, marks=pytest.mark.study)
+        name if i in (0, 2, 4) else pytest.param(name, marks=pytest.mark.study)
         for i, name in enumerate(AWKWARD)
     ],
 )
