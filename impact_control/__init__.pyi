@@ -1,4 +1,6 @@
 # The top-level names. `__init__.py` reads this list, one name a line.
+from impact_control.client.robot import Robot as Robot
+from impact_control.client.simulated import simulate as simulate
 from impact_control.common.errors import ImpactControlError as ImpactControlError
 from impact_control.common.errors import InputError as InputError
 from impact_control.common.errors import RunError as RunError
@@ -26,6 +28,7 @@ from impact_control.qp.tasks.position import position_task as position_task
 from impact_control.reference.generator import ReferenceGenerator as ReferenceGenerator
 from impact_control.reference.waypoints import JointWaypoints as JointWaypoints
 from impact_control.reference.waypoints import PoseWaypoints as PoseWaypoints
+from impact_control.ros.client import connect as connect
 from impact_control.scenarios.kinds import load_scenario as load_scenario
 from impact_control.scenarios.kinds import run_scenario as run_scenario
 from impact_control.sensing.particle_filter import ContactFilter as ContactFilter

@@ -2,12 +2,9 @@
 
 from launch import LaunchDescription
 
-from impact_control.ros.launching import setups
-from impact_control.ros.launching.arguments import declare
+from impact_control.ros.launching.files import declare
 
 
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the graph."""
-    return declare(
-        setups.dual_arm, scenario="dual-grab", variant="default", spawn="true", mock="false"
-    )
+    return declare("dual_arm", scenario="dual-grab", variant="default", spawn="true", mock="false")

@@ -1,14 +1,10 @@
 """The suite on a Franka arm, beside its driver. Read docs/safety.md and docs/robots.md first."""
 
-from functools import partial
-
 from launch import LaunchDescription
 
-from impact_control.ros.launching import setups
-from impact_control.ros.launching.arguments import declare
+from impact_control.ros.launching.files import declare
 
 
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the graph."""
-    setup = partial(setups.real_arm, driver="franka_ros2_impedance", robots=("fr3", "panda"))
-    return declare(setup, spawn="true", mock="false", robot_ip="")
+    return declare("franka", spawn="true", mock="false", robot_ip="")

@@ -1,14 +1,10 @@
 """The suite on a KUKA iiwa, beside its driver. Read docs/safety.md and docs/robots.md first."""
 
-from functools import partial
-
 from launch import LaunchDescription
 
-from impact_control.ros.launching import setups
-from impact_control.ros.launching.arguments import declare
+from impact_control.ros.launching.files import declare
 
 
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the graph."""
-    setup = partial(setups.real_arm, driver="lbr_fri_position", robots=("iiwa7", "iiwa14"))
-    return declare(setup, spawn="true", mock="false", namespace="lbr")
+    return declare("iiwa", spawn="true", mock="false", namespace="lbr")

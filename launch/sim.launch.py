@@ -2,12 +2,9 @@
 
 from launch import LaunchDescription
 
-from impact_control.ros.launching import setups
-from impact_control.ros.launching.arguments import declare
+from impact_control.ros.launching.files import declare
 
 
 def generate_launch_description() -> LaunchDescription:
     """Declare the arguments, and start the graph on loopback."""
-    return declare(
-        setups.simulation, scenario="mug-placement", variant="default", start="true", domain=""
-    )
+    return declare("sim", scenario="mug-placement", variant="default", start="true", domain="")

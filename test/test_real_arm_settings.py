@@ -11,9 +11,10 @@ from impact_control.common.errors import InputError
 from impact_control.configuration.layers import make_layer, read_layer
 from impact_control.configuration.loading import dump_parameters, load_configuration
 from impact_control.configuration.mock import MOCKED, without_mock
-from impact_control.drivers.checkup import Heard, examine
+from impact_control.drivers.checkup import examine
 from impact_control.drivers.hazards import hazards
-from impact_control.drivers.ros2_control_files import mock_description
+from impact_control.drivers.heard import Heard
+from impact_control.drivers.ros2_control_files import is_mock, mock_description
 from impact_control.messages.factory import Factory
 from impact_control.ros.graph import describe_graph
 
@@ -22,7 +23,8 @@ FR3 = (ROOT / "urdf/fr3.urdf").read_text()
 
 def saved_on_a_mock(folder, robot, kind):
     """Write all values in force, as the first release's `save` did."""
-    values = MOCKED | {"driver.name": f"ros2_control_{kind}", "qp_controller.force_limit": 22}
+    values = {key: MOCKED[key] for key in list(MOCKED)[:3]}
+    values |= {"driver.name": f"ros2_control_{kind}", "qp_controller.force_limit": 22}
     (folder / "saved.yaml").write_text(configure(robot, values).to_yaml())
     return folder / "saved.yaml"
 
@@ -46,7 +48,7 @@ def test_a_hand_written_file_keeps_its_driver():
 
 
 def test_only_the_launch_tells_the_nodes_of_a_mock(tmp_path):
-    nodes = describe_graph(configure(values=MOCKED), tmp_path, False)
+    nodes = describe_graph(shipped(), tmp_path, False, on_mock=True)
     assert all(node.parameters["on_mock"] for node in nodes)
     shared = yaml.safe_load((tmp_path / "parameters.yaml").read_text())["/**"]["ros__parameters"]
     assert "mock" not in shared["driver"]
@@ -127,7 +129,9 @@ def problems(copies=1, **cabinet):
         for i, x in enumerate(torques)
     ]
     heard = Heard(states, [SimpleNamespace(**cabinet)] * bool(cabinet))
-    return " ".join(text for text, remedy in examine(heard, arm, own.settings) if remedy)
+    return " ".join(
+        text for text, remedy in examine(heard, arm, own.settings, np.ones(7)) if remedy
+    )
 
 
 def test_copies_of_a_slow_robots_samples_are_no_rate():
@@ -144,7 +148,7 @@ def test_a_mock_is_told_by_its_description():
     pytest.importorskip("xacro")
     mock = mock_description(shipped().arm, start_of(shipped()))
     real = mock.replace("mock_components/GenericSystem", "lbr_ros2_control::SystemInterface")
-    assert [Heard(description=text).is_mock for text in (mock, real, FR3, "")] == [
+    assert [is_mock(text) for text in (mock, real, FR3, "")] == [
         True,
         False,
         False,

@@ -104,7 +104,9 @@ def test_each_parameter_keeps_its_default_and_its_range(surfaces):
 def test_each_command_keeps_its_flags(surfaces):
     old, new = (surface["commands"] for surface in surfaces)
     assert "run --direct" in old and old.keys() <= new.keys()
-    assert {flag: new[flag]["takes"] for flag in old} == {f: was["takes"] for f, was in old.items()}
+    for flag, was in old.items():
+        (*form, was_needed), (*same, is_needed) = was["takes"], new[flag]["takes"]
+        assert same == form and is_needed <= was_needed, flag
     assert all(keeps_choices(was, new[flag]) for flag, was in old.items())
     released = {flag.split()[0] for flag in old}
     added = [flag for flag in new.keys() - old.keys() if flag.split()[0] in released]

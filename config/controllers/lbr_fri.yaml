@@ -1,4 +1,4 @@
-# For lbr_bringup's hardware.launch.py, in place of its own file and its 100 Hz:
+# For lbr_bringup's hardware.launch.py on Humble, in place of its own file and its 100 Hz:
 #   ctrl_cfg_pkg:=impact_control ctrl_cfg:=config/controllers/lbr_fri.yaml
 /**/controller_manager:
   ros__parameters:

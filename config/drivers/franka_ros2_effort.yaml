@@ -5,6 +5,7 @@
     driver:
       adapter: effort
       command_topics: [forward_effort_controller/commands]
+      activate_at_start: true
       robots: [fr3]
       state_topic: franka/joint_states  # joint_states is a copy at 30 Hz.
       external_torque_topic: franka_robot_state_broadcaster/external_joint_torques

@@ -7,6 +7,7 @@
     driver:
       adapter: trajectory
       command_topics: [impedance_trajectory_controller/joint_trajectory]
+      activate_at_start: true
       robots: [fr3]
       state_topic: franka/joint_states  # joint_states is a copy at 30 Hz.
       external_torque_topic: franka_robot_state_broadcaster/external_joint_torques

@@ -5,6 +5,7 @@
     driver:
       adapter: effort
       command_topics: [forward_effort_controller/commands]
+      activate_at_start: true
       robots: [iiwa7, iiwa14]
       joint_names: [joint_a1, joint_a2, joint_a3, joint_a4, joint_a5, joint_a6, joint_a7]
       external_torque_topic: ets_state_broadcaster/external_torques

@@ -5,8 +5,8 @@
     driver:
       adapter: effort
       command_topics: [effort_controller/commands]
+      activate_at_start: true
       robots: [iiwa7, iiwa14]
-      # In a namespace the driver puts 'NAMESPACE_' in front of each.
       joint_names: [joint_1, joint_2, joint_3, joint_4, joint_5, joint_6, joint_7]
       external_torque_topic: external_torque_broadcaster/joint_states
       torque_sign: -1.0  # As users report. KUKA does not say, so run: impact-control check --live

@@ -5,10 +5,11 @@
     format_version: 1
     driver:
       adapter: lbr_position
-      command_topics: [command/joint_position]  # Later: command/lbr_joint_position_command.
+      command_topics: [command/joint_position]
+      renamed_topics: [command/joint_position command/lbr_joint_position_command, state lbr_state]
       robots: [iiwa7, iiwa14]
       joint_names: [lbr_A1, lbr_A2, lbr_A3, lbr_A4, lbr_A5, lbr_A6, lbr_A7]
-      external_torque_topic: state  # Later releases: lbr_state.
+      external_torque_topic: state
       external_torque_type: lbr_fri_idl/msg/LBRState
       external_torque_field: external_torque
       torque_sign: -1.0  # As users report. KUKA does not say, so run: impact-control check --live

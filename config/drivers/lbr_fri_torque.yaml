@@ -5,12 +5,13 @@
     format_version: 1
     driver:
       adapter: lbr_torque
-      command_topics: [command/torque]  # Later releases: command/lbr_torque_command.
+      command_topics: [command/torque]
+      renamed_topics: [command/torque command/lbr_torque_command, state lbr_state]
       cabinet_stiffness: 200.0  # As in the stack's Java application.
       set_point_filter_time: 0.04  # The driver's joint_position_tau.
       robots: [iiwa7, iiwa14]
       joint_names: [lbr_A1, lbr_A2, lbr_A3, lbr_A4, lbr_A5, lbr_A6, lbr_A7]
-      external_torque_topic: state  # Later releases: lbr_state.
+      external_torque_topic: state
       external_torque_type: lbr_fri_idl/msg/LBRState
       external_torque_field: external_torque
       torque_sign: -1.0  # As users report. KUKA does not say, so run: impact-control check --live

@@ -6,6 +6,7 @@
     driver:
       adapter: effort
       command_topics: [forward_effort_controller/commands]
+      activate_at_start: true
       robots: [panda]
       state_topic: franka/joint_states  # joint_states is a copy at 30 Hz.
     scene:

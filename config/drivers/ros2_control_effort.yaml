@@ -5,6 +5,7 @@
     driver:
       adapter: effort
       command_topics: [forward_effort_controller/commands]
+      activate_at_start: true
 
 /**/watchdog:
   ros__parameters:

@@ -13,8 +13,8 @@ from impact_control.analysis.trace import ArmTrace, Trace
 from impact_control.messages import decode, objects, topics
 from impact_control.messages.bags import BagFactory, BagWriter, read_messages
 from impact_control.messages.decode import time_of
-from impact_control.messages.encode import ERROR, OK, WARN, Encoder
-from impact_control.messages.topics import Topic
+from impact_control.messages.encode import Encoder
+from impact_control.messages.topics import ERROR, OK, WARN, Topic
 from impact_control.model.arm import Arm
 from impact_control.model.boxes import BoxState
 from impact_control.model.records import Truth

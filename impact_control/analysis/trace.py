@@ -49,6 +49,13 @@ class ArmTrace:
     applied: list[SentCommand] = field(default_factory=list)
     intents: list[tuple[float, Intent | None]] = field(default_factory=list)
 
+    def forget_all_but(self, samples: int) -> None:
+        """Drop old records now and then, so that an endless run needs no endless memory."""
+        if len(self.truth) > 2 * samples:
+            for records in vars(self).values():
+                if isinstance(records, list):
+                    del records[:-samples]
+
     def note_intent(self, time: float, intent: Intent | None) -> None:
         """Add an intent if it differs from the last."""
         if intents_differ(self.intents[-1][1] if self.intents else None, intent):

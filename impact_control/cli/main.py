@@ -15,11 +15,15 @@ from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.extras import require_basics
 from impact_control.common.threads import use_one_thread
 
-_COMMANDS = "run init check stress sweep compare analyze calibrate impact-map bench"
+_COMMANDS = """
+    run init check launch status start begin move stop reset recover
+    stress sweep compare analyze calibrate impact-map bench
+"""
 _EXAMPLES = """examples:
   impact-control run mug-placement --robot fr3 --out runs/mug
   impact-control analyze my_bag --robot iiwa14 --out runs/pushes
   impact-control check my_robot.yaml
+  impact-control status
 """
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from impact_control.common.errors import InputError, unknown
+from impact_control.common.extras import require
 from impact_control.common.resources import shipped_names
 
 if TYPE_CHECKING:
@@ -26,6 +27,24 @@ def add_arm_options(parser: argparse.ArgumentParser) -> None:
     add("--config", metavar="FILE", type=Path, action="append", default=[], help=meaning)
     meaning = "one parameter, such as qp_controller.force_limit=20; wins over files"
     add("--set", metavar="KEY=VALUE", action="append", default=[], help=meaning)
+
+
+def add_remote_options(parser: argparse.ArgumentParser, timeout: float = 30.0) -> None:
+    """Add the options that name running nodes."""
+    meaning = "of the arm's nodes; / is the root, and there is no default"
+    parser.add_argument("--namespace", metavar="NAME", required=True, help=meaning)
+    meaning = "the longest wait for a node (%(default)g)"
+    parser.add_argument("--timeout", metavar="SECONDS", type=float, default=timeout, help=meaning)
+
+
+def operate(options: argparse.Namespace, action: str) -> int:
+    """Call a method of `Remote` on the nodes that the options name, and print its answer."""
+    require("rclpy")
+    from impact_control.ros.remote import Remote, visitor
+
+    with visitor(options.namespace) as node:
+        print(getattr(Remote(node, options.timeout), action)(), flush=True)
+    return 0
 
 
 def user_layers(options: argparse.Namespace) -> "list[Layer]":

@@ -77,10 +77,10 @@ def _run_direct(configuration: "Configuration", folder: Path, results: list[Path
 
 def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]) -> "Trace":
     from impact_control.analysis.recording import read_recording
+    from impact_control.ros.driver_types import check_driver_types
     from impact_control.ros.graph import describe_graph
     from impact_control.ros.isolation import isolated_environment
     from impact_control.ros.processes import Processes
-    from impact_control.ros.transport import check_driver_types
     from impact_control.scenarios.setup import SimulatedRobot
 
     SimulatedRobot(configuration)  # Refuses a bad scene or trajectory before any process starts.

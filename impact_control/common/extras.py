@@ -1,5 +1,8 @@
 """Dependencies that may be missing, and the command that installs each."""
 
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 
 from impact_control.common.errors import InputError
@@ -31,3 +34,16 @@ def require(*modules: str) -> None:
             f"this needs {', '.join(missing)}; in a checkout of impact_control, run: "
             f"pip install '.[{extras}]'{ros}"
         )
+
+
+@contextmanager
+def hidden(module: str) -> Iterator[None]:
+    """Let a module seem not to be installed, for a while."""
+    modules: dict[str, object] = sys.modules  # type: ignore[assignment]
+    loaded, modules[module] = modules.get(module), None
+    try:
+        yield
+    finally:
+        del modules[module]
+        if loaded is not None:
+            modules[module] = loaded

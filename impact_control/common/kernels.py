@@ -15,12 +15,15 @@ from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_args
 
-import numba
 import numpy as np
-from numba import types
 from numpy.typing import NDArray
 
+from impact_control.common.extras import hidden
 from impact_control.common.parameters import Array
+
+with hidden("coverage"):  # numba cannot be imported beside the old one of Ubuntu and Debian.
+    import numba
+    from numba import types
 
 # What a kernel may take, besides `float`, `int` and `bool`. It writes only to an `...Out`.
 Vector = Annotated[Array, types.Array(types.float64, 1, "A", readonly=True)]

@@ -1,7 +1,8 @@
 """One layer of settings: a parameter file, or values from the command line."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -98,7 +99,20 @@ def read_layer(path: Path, namespace: str | None = None) -> Layer:
                     values.update(dict.fromkeys(node_keys(node, parameter), value))
     if not blocks:
         _log.warning("%s: the file is empty, so it changes nothing", path)
+    elif not any(_node_of(name, namespace) for name, _ in blocks):
+        text = "%s: the file is for %s, so it changes nothing in the namespace /%s"
+        _log.warning(text, path, blocks[0][0].rpartition("/")[0], (namespace or "").strip("/"))
     return set_mock_aside(make_layer(str(path), values, path.parent))
+
+
+def namespace_in(paths: Iterable[Path]) -> str | None:
+    """Return the `driver.namespace` that the last of these files gives, or None."""
+    given = (read_yaml(path) or {} for path in paths if path.is_file())
+    with suppress(InputError):  # Reading the file as a whole will say what is wrong with it.
+        blocks = [dict(_flatten(own, "")) for text in given for _, own in _blocks(text, "")]
+        found = [str(own["driver.namespace"]) for own in blocks if own.get("driver.namespace")]
+        return found[-1] if found else None
+    return None
 
 
 def set_mock_aside(layer: Layer) -> Layer:

@@ -1,21 +1,21 @@
 """Stack the layers (defaults, robot, driver, task, user) into checked settings for one arm."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import yaml
 
 from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.parameters import Settings, per_joint
-from impact_control.common.resources import shipped_config, shipped_names
+from impact_control.common.resources import shipped_config
 from impact_control.configuration.layers import FORMAT_VERSION, Layer, make_layer, read_layer
+from impact_control.configuration.mock import MOCKED
 from impact_control.configuration.schema import DEFINITIONS, GROUPS, SHARED_SECTIONS
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.peak_bound import PeakParameters
-from impact_control.control.transitions import BEHAVIOURS, configured_table, make_table
+from impact_control.control.transitions import configured_table
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
@@ -113,6 +113,10 @@ def load_configuration(
 
     values = _changed_values(stack)
     arm = _load_arm(stack, values, robot, description)
+    names = values.get("driver.joint_names", ())
+    is_renamed = description and not set(names) & set(arm.urdf.joints)
+    if is_renamed and names == shipped[-1].values.get("driver.joint_names"):
+        del values["driver.joint_names"]  # The driver was given a prefix, or is of another release.
     settings = Settings(*(_build(group, values, stack) for group in GROUPS))
     _check_together(stack, settings, arm)
     return Configuration(settings, arm)
@@ -126,14 +130,42 @@ def configure(
     return load_configuration([make_layer("settings", values)], task)
 
 
-def with_a_driver(layers: Sequence[Layer]) -> list[Layer]:
-    """Where no layer names a driver and the behaviour needs torques, add the stock effort one."""
-    behaviour = _last(layers, "qp_controller.behaviour")[1]
-    needs_torque = any(
-        kind.needs_torque for kind in make_table(BEHAVIOURS[behaviour]).modes.values()
-    )
-    stock = {"driver.name": "ros2_control_effort"} if needs_torque else {}
+def with_a_driver(layers: Sequence[Layer], task: str = "") -> list[Layer]:
+    """Where nothing names a driver and a mode needs torques, add the stock effort one."""
+    stack = [read_layer(task_file(task)), *layers] if task else layers
+    is_open = not any("driver.name" in layer.values for layer in stack)
+    stock = {"driver.name": "ros2_control_effort"} if is_open and needs_torque(stack) else {}
     return [make_layer("defaults", stock), *layers]
+
+
+def task_file(task: str) -> Path:
+    """Return the parameter file of a shipped task, or of a scenario of your own."""
+    return Path(task) if task.endswith((".yaml", ".yml")) else shipped_config("task", task)
+
+
+def needs_torque(layers: Sequence[Layer]) -> bool:
+    """Say whether the behaviour, the transitions or the reaction lead to a mode on torques."""
+    values = _changed_values(layers)
+    groups = [_build(group, values, layers) for group in (ControllerParameters, CellParameters)]
+    with blame(_last(layers, "qp_controller.transitions")[0]):
+        table = configured_table(Settings(*groups))
+    return any(kind.needs_torque for kind in table.modes.values())
+
+
+def mock_layer(stand_in: str = "") -> Layer:
+    """Return the settings of mock hardware. The profile `stand_in` replaces all of the user's."""
+    values = {}
+    if stand_in:
+        keys = [key for key in DEFINITIONS if key.startswith(("driver.", "watchdog.stop_"))]
+        values = {key: DEFINITIONS[key].default for key in keys} | {"driver.name": stand_in}
+        values |= read_layer(shipped_config("driver", stand_in)).values
+    return make_layer("the mock", values | MOCKED)
+
+
+def stock_profile(configuration: Configuration) -> str:
+    """Return the forward controller's profile that can stand in for the configured one."""
+    interface = ADAPTERS[configuration.settings[DriverParameters].adapter].interface
+    return "ros2_control_effort" if interface.takes_torque else "ros2_control_position"
 
 
 def _changed_values(stack: Sequence[Layer]) -> dict[str, Any]:
@@ -171,7 +203,7 @@ def _choose_robot(layers: Sequence[Layer]) -> str:
             shipped_config("robot", robot)
         return str(robot)
     geometry = _geometry(layers, "")
-    return recognise(Arm(geometry)) if geometry.urdf else DEFAULT_ROBOT
+    return recognise(geometry) if geometry.urdf else DEFAULT_ROBOT
 
 
 def _task_layers(task: str, variant: str, robot: str) -> list[Layer]:
@@ -188,8 +220,8 @@ def _task_layers(task: str, variant: str, robot: str) -> list[Layer]:
 def _load_arm(stack: Sequence[Layer], values: dict[str, Any], robot: str, description: str) -> Arm:
     """Load the arm, once the lengths of all per-joint lists are known to fit it."""
     bare = Arm(_geometry(stack, robot), description)
-    if robot and not bare.has_axes_of(Arm(ArmParameters(robot=robot))):
-        likely = recognise(bare)
+    if robot and (description or bare.parameters.urdf) and bare.donor is None:
+        likely = recognise(bare.parameters, description)
         hint = f"they are those of the {likely}" if likely else "name no robot for another arm"
         raise InputError(f"{bare.path}: the joint axes are not those of the {robot}; {hint}")
     for key, value in values.items():
@@ -218,11 +250,7 @@ def _check_together(stack: Sequence[Layer], settings: Settings, arm: Arm) -> Non
         ADAPTERS[driver.adapter](arm, driver, Factory())
 
 
-def recognise(arm: Arm) -> str:
-    """Return the shipped robot with this arm's axes and the nearest joint ranges, or ''."""
-    mismatch = {}
-    for robot in shipped_names("robot"):
-        shipped = Arm(ArmParameters(robot=robot))
-        if arm.has_axes_of(shipped):
-            mismatch[robot] = np.abs(arm.limits.upper - shipped.limits.upper).sum()
-    return min(mismatch, key=mismatch.__getitem__, default="")
+def recognise(geometry: ArmParameters, description: str = "") -> str:
+    """Return the shipped robot that a description is of, or ''."""
+    donor = Arm(replace(geometry, robot=""), description).donor
+    return donor.name if donor else ""

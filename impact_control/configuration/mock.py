@@ -5,7 +5,16 @@ from typing import Any
 
 from impact_control.configuration.schema import DEFINITIONS
 
-MOCKED = {"driver.mock": True, "contact_estimator.source": "none", "driver.description_topic": ""}
+MOCKED = {
+    "driver.mock": True,
+    "contact_estimator.source": "none",
+    "driver.description_topic": "",
+    # A mock keeps real time on a computer that may be busy, and a stall harms nobody there.
+    "driver.state_timeout": 5.0,
+    "qp_controller.estimate_timeout": 5.0,
+    "watchdog.timeout": 2.0,
+    "watchdog.silence_timeout": 5.0,
+}
 
 # What a profile sets besides `driver`: always, or else where a saved file only restates a default.
 _OF_THE_PROFILE = ("driver.", "contact_estimator.source", "watchdog.stop_controllers")

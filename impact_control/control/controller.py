@@ -237,6 +237,8 @@ class Controller(Supervisor):
     def _commands(self, states: Sequence[JointState], period: float) -> Commands:
         events, self._events = self._events, []
         situations = self._survey(states, period, None if events else self._modes[self.mode][0])
+        if self.running:
+            self.envelopes[0].check_stiffness()  # A cell's arms take torques.
         is_touched = bool(situations[0].contacts)
         if is_touched and not self._was_touched and self.running:
             events.append("contact")

@@ -21,6 +21,7 @@ from impact_control.control.limiter import CommandLimiter
 from impact_control.control.pacing import Pacing
 from impact_control.control.parameters import ControllerParameters, TrackingParameters, force_aim
 from impact_control.control.situation import LoadedContact, Situation
+from impact_control.control.stiffness_check import StiffnessCheck
 from impact_control.control.way_back import WayBack
 from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics
@@ -74,7 +75,7 @@ class Envelope:
         self._torque_limits = ArmLimits(arm.dof)
         self.force_model, self.force_bound = ForceModel(settings), ForceBound(settings)
         self.pacing, self.way_back = Pacing(arm, settings, interface), WayBack()
-        self.knocks = Knocks()
+        self.knocks, self.stiffness_check = Knocks(), StiffnessCheck(arm.dof)
         self._set_point_limits: list[Constraint] = []
         self._bounds_force = settings[TrackingParameters].contact_law != "ignore"
         self._estimate_timeout = settings[ControllerParameters].estimate_timeout
@@ -248,6 +249,11 @@ class Envelope:
                 f"{self.arm.joint_names[joint]} moves at {abs(state.velocity[joint]):.2f} rad/s, "
                 "above its speed limit"
             )
+
+    def check_stiffness(self) -> None:
+        """After a survey, raise a RunError if the robot's own spring has proved far too stiff."""
+        if not self.interface.takes_torque:
+            self.stiffness_check.step(self.now, self.unintended is not None)
 
     def _confine_set_point(self, wanted: Command) -> Command:
         now = self.now

@@ -109,8 +109,8 @@ class ControlLoop:
             return f"already started, and in the mode {controller.mode}"
         behaviour = self._settings[ControllerParameters].behaviour
         is_first, file = not controller.has_begun, self._settings[GeneratorParameters].trajectory
-        if is_first and (file or behaviour == "catch") and not memory.get("planner"):
-            raise RunError("reference_generator is not up yet")
+        if problem := self.awaited_planner():
+            raise RunError(problem)
         may_catch = is_first or (controller.status, controller.mode) == ("stopped", "hold")
         controller.start()
         self._started = self._time
@@ -128,6 +128,15 @@ class ControlLoop:
         answer = "holding, and ready for " + ("qp_controller/begin" if begins else "a goal")
         return answer + _REMARKS.get(behaviour, "")
 
+    def awaited_planner(self) -> str:
+        """Say so if the first start needs a planner that is not there, or return ''."""
+        settings, memory = self._settings, self.memories[0]
+        plans = settings[GeneratorParameters].trajectory
+        is_needed = plans or settings[ControllerParameters].behaviour == "catch"
+        is_first = not (self.controller.has_begun or memory.get("begun"))
+        is_missing = is_first and is_needed and not memory.get("planner")
+        return "reference_generator is not up yet" if is_missing else ""
+
     def follow(self, waypoints: Waypoints) -> Goal:
         """Plan through waypoints, or raise an InputError. The goal shows how that ends."""
         if self.planner is None:
@@ -137,6 +146,12 @@ class ControlLoop:
         goal = self.planner.follow(waypoints)
         self._hand_over(self.planner)
         return goal
+
+    def brake(self) -> None:
+        """Bring an open goal to rest. The controller stays started."""
+        if self.planner is not None and self.planner.goal.is_open:
+            self.planner.brake()
+            self._hand_over(self.planner)
 
     def receive(self, plan: Trajectory) -> None:
         """Give the controller a planner's trajectory, unless that is from before the start."""

@@ -19,6 +19,9 @@ from impact_control.model.records import Interface, JointState, SentCommand
 IDLE = "idle"
 """The mode in which nothing is commanded: before the first start, and after a takeover."""
 
+SWITCHING = "switching"
+"""What the controller tells a watchdog while the robot holds itself, and takes no commands."""
+
 _MISSED_PERIODS = 3.5  # A slow driver's states are not missed before this many are.
 
 
@@ -69,20 +72,28 @@ class Supervisor:
 
         The first command is the present state, or continues a `handover` from the watchdog.
         """
-        if not self._states:
-            raise RunError("no joint state has arrived")
-        if problem := self._takeover() or self._unwatched() or self._missing_input():
-            raise RunError(problem)
+        self.check_start(handover)
         handovers = [word.handover if word else handover for word in self.words]
         self.has_begun |= any(handovers)  # Then another controller has had the arm before us.
-        for envelope, state, held in zip(self.envelopes, self._states, handovers, strict=True):
-            self.check(state.position)
-            if self.mode == IDLE and held is None:
-                self._check_unloaded(envelope, state)
         if not self.running:
             self.running, self.fault, self._handovers = True, "", handovers
             self._events = ["stop"] if self.has_begun else ["stop", "begin"]
             self.has_begun = True
+
+    def awaited(self) -> str:
+        """Say which input a start still lacks, or return ''."""
+        if not self._states:
+            return "no joint state has arrived"
+        return self._takeover() or self._unwatched() or self._missing_input()
+
+    def check_start(self, handover: SentCommand | None = None) -> None:
+        """Raise the error with which a start would be refused now."""
+        if problem := self.awaited():
+            raise RunError(problem)
+        for envelope, state, word in zip(self.envelopes, self._states, self.words, strict=True):
+            self.check(state.position)
+            if self.mode == IDLE and (word.handover if word else handover) is None:
+                self._check_unloaded(envelope, state)
 
     def check(self, position: np.ndarray) -> None:
         """Raise an InputError if the settings cannot work with an arm in this posture."""

@@ -74,6 +74,18 @@ class Watchdog:
         return self._period.value
 
     @property
+    def is_armed(self) -> bool:
+        """Whether the arm has been commanded, so that it would take over."""
+        return self._last is not None
+
+    @property
+    def is_at_rest(self) -> bool:
+        """Whether the arm is seen to rest, or no more can be done for it."""
+        if self._seen is None or self._assumed is not None:
+            return self.has_let_go
+        return bool(np.abs(self._seen.velocity).max() < AT_REST)
+
+    @property
     def has_let_go(self) -> bool:
         """Whether it has braked without states, and now sends nothing.
 
@@ -87,6 +99,11 @@ class Watchdog:
         if not self.cause:
             self._last, self.envelope.limiter = sent, None
             self._unanswered = [time for time in self._unanswered if time > sent.time]
+
+    def stand_down(self) -> None:
+        """Forget the last command, since the robot takes none and may have been moved."""
+        if not self.cause:
+            self._last, self.envelope.limiter, self._unanswered = None, None, []
 
     def retune(self, changed: Mapping[str, Any]) -> None:
         """Take all values that the controller has changed live, so as to hold as it would."""

@@ -1,77 +1,35 @@
 """Judge what was heard from a robot, and say how to mend each problem."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.signal import detrend
 
-from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Settings
 from impact_control.drivers.hazards import hazards
+from impact_control.drivers.heard import LOWEST_RATE, OURS, Finding, Heard
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.states import BadStateError, StateReader
+from impact_control.drivers.vendor_settings import check_vendor_settings
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
-from impact_control.model.urdf import Urdf
 from impact_control.sensing.parameters import ResidualParameters
 
-_LOWEST_RATE = 150.0  # Hz
-_OURS = ("qp_controller", "watchdog", "recorder")
 _TOLERATED_TORQUE = 2.0  # Nm of sensor offsets and model error.
 _TELLING_GRAVITY = 5.0  # Nm. Below it, as in an upright arm, a sign cannot be seen.
 _TOLERATED_MASS = 0.3  # kg
 _LONGEST_FILTER = 0.02  # s. An impact is over in about half of that.
-_NO_JOINT_IMPEDANCE = {0: "stiff position", 1: "Cartesian impedance"}  # FRI's control modes.
 _RESTING_SPEED = 0.05  # rad/s
 
 
-class Finding(NamedTuple):
-    """An observation. With a remedy it is a problem."""
-
-    text: str
-    remedy: str = ""
-
-
-class Endpoint(NamedTuple):
-    """A publisher or a subscription."""
-
-    node: str
-    type: str
-    latched: bool
-
-
-@dataclass
-class Heard:
-    """A few seconds of a robot's messages, and the graph. Topic names are absolute."""
-
-    states: list[Any] = field(default_factory=list)
-    externals: list[Any] = field(default_factory=list)
-    description: str = ""
-    state_topic: str = ""
-    topics: dict[str, list[str]] = field(default_factory=dict)
-    publishers: dict[str, list[Endpoint]] = field(default_factory=dict)
-    subscribers: dict[str, list[Endpoint]] = field(default_factory=dict)
-
-    @property
-    def is_mock(self) -> bool:
-        """Whether all hardware in the description is ros2_control's mock."""
-        try:
-            plugins = Urdf(self.description).root.findall("ros2_control/hardware/plugin")
-        except InputError:  # There is none, or a file stands in for a broken one.
-            return False
-        return bool(plugins) and all("GenericSystem" in (own.text or "") for own in plugins)
-
-
-def examine(heard: Heard, arm: Arm, settings: Settings) -> list[Finding]:
-    """Return all findings. Those with a remedy are problems."""
+def examine(heard: Heard, arm: Arm, settings: Settings, stiffness: Array) -> list[Finding]:
+    """Return all findings. Those with a remedy are problems. `stiffness` is the controller's."""
     driver = settings[DriverParameters]
     findings = [Finding(text, "change that before any launch") for text in hazards(arm, settings)]
-    findings += [*_check_commands(heard, driver), *_check_cabinet(heard)]
+    findings += [*_check_commands(heard, driver), *check_vendor_settings(heard, driver, stiffness)]
     reader = StateReader(arm, driver)
     states, finding = _read_states(heard, reader)
     findings.append(finding)
@@ -94,7 +52,9 @@ def _read_states(heard: Heard, reader: StateReader) -> tuple[list[JointState], F
     if not heard.states:
         return [], Finding(
             f"nothing arrives on {heard.state_topic}{_other_state_topics(heard)}",
-            "start the driver, and check ROS_DOMAIN_ID, --namespace and driver.state_topic",
+            "configure and activate robot_manager"
+            if heard.manager
+            else "start the driver, and check ROS_DOMAIN_ID, --namespace and driver.state_topic",
         )
     errors = []
     states: list[JointState] = []
@@ -135,26 +95,10 @@ def _distinct(states: list[JointState]) -> list[JointState]:
     return fresh if len(fresh) > 2 else states
 
 
-def _check_cabinet(heard: Heard) -> Iterator[Finding]:
-    """Read what an iiwa says of itself in `LBRState`."""
-    if not (heard.externals and (period := getattr(heard.externals[-1], "sample_time", 0.0))):
-        return
-    if period > 1 / _LOWEST_RATE:
-        yield Finding(
-            f"the cabinet sends a sample only every {1e3 * period:g} ms",
-            "choose an FRI period of 5 ms or less on the pendant",
-        )
-    if mode := _NO_JOINT_IMPEDANCE.get(heard.externals[-1].control_mode):
-        yield Finding(
-            f"the cabinet is in {mode} control, so no force is bounded",
-            "choose joint impedance control on the pendant",
-        )
-
-
 def _check_rate(states: list[JointState], heard: Heard) -> Finding:
     rate = 1.0 / float(np.median(np.diff([state.time for state in states])))
     text = f"joint states come at {rate:.0f} Hz"
-    if rate >= _LOWEST_RATE:
+    if rate >= LOWEST_RATE:
         return Finding(text)
     return Finding(
         f"{text}, and contact control needs about 200{_other_state_topics(heard)}",
@@ -167,12 +111,12 @@ def _check_commands(heard: Heard, driver: DriverParameters) -> Iterator[Finding]
     for topic, kind in zip(heard.publishers, ADAPTERS[driver.adapter].message_types, strict=False):
         senders = [end.node for end in heard.publishers[topic]]
         rivalry = f"{topic} has a second publisher"
-        if rivals := ", ".join(node for node in senders if node not in _OURS):
+        if rivals := ", ".join(node for node in senders if node not in OURS):
             remedy = "stop that node; two senders would fight over the arm"
             yield Finding(f"{rivalry}: {rivals}", remedy)
         elif senders.count("qp_controller") > 1:
             yield Finding(f"{rivalry}: another qp_controller", "stop one launch")
-        listeners = [end for end in heard.subscribers[topic] if end.node not in _OURS]
+        listeners = heard.listeners(topic)
         if not listeners:
             yield Finding(
                 f"no controller listens on {topic}",

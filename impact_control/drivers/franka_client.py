@@ -1,5 +1,6 @@
 """The vendor's client for a Franka Research 3, in our terms."""
 
+import ctypes
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -15,6 +16,10 @@ from impact_control.model.records import JointState
 
 _CONTACT_SHARE = 0.5  # Of the collision thresholds. Above it the robot only flags a contact.
 _PAYLOAD_RADIUS = 0.05  # m. The robot wants an inertia; ours is that of a solid ball.
+_ADVICE = {
+    "realtime": "; see docs/robots.md for the real-time kernel",
+    "Incompatible library": "; franka_direct needs robot system 5.9 or later",
+}
 
 
 @contextmanager
@@ -23,7 +28,8 @@ def _translated() -> Iterator[None]:
     try:
         yield
     except (RuntimeError, franka.FrankaException) as error:
-        raise RunError(f"Franka: {error}") from None
+        advice = next((text for sign, text in _ADVICE.items() if sign in str(error)), "")
+        raise RunError(f"Franka: {error}{advice}") from None
 
 
 class FrankaClient:
@@ -65,11 +71,22 @@ class FrankaClient:
             self._control.writeOnce(franka.Torques(torque.tolist()))
 
     def end(self) -> None:
-        """End torque control, after which the robot holds its place by itself."""
-        if self._control is not None:
+        """End torque control, after which the robot holds its place by itself.
+
+        Dropping an unfinished control object makes libfranka stop the robot from a destructor.
+        After a user stop the robot refuses that, which aborts the process. So it is finished
+        first. That may report once how the motion has ended.
+        """
+        if (control := self._control) is None:
+            return
+        self._control, last = None, franka.Torques([0.0] * 7)
+        last.motion_finished = True
+        with suppress(RunError), _translated():
+            self._robot.stop()
+        for _ in range(2):
             with suppress(RunError), _translated():
-                self._robot.stop()
-            self._control = None
+                return control.writeOnce(last)
+        ctypes.pythonapi.Py_IncRef(ctypes.py_object(control))  # The connection is lost. Keep it.
 
     def recover(self) -> None:
         """Clear the robot's errors, such as a collision reflex."""

@@ -16,6 +16,9 @@ class DriverParameters(Parameters, section="driver"):
     name: str = parameter("ros2_control_position", "The profile. `scene.driver` is the same.")
     adapter: str = parameter("position", "The form of the commands.", choices=_STOCK + _VENDORS)
     robots: tuple[str, ...] = parameter((), "The robots that it serves. Empty: all.", kind=str)
+    namespace: str = parameter(
+        "", "Where `launch` and `check` look, unless they are told. `/` is the root."
+    )
     joint_names: tuple[str, ...] = parameter(
         (), "The driver's names, from the base. Empty: those of the URDF.", kind=str
     )
@@ -25,6 +28,15 @@ class DriverParameters(Parameters, section="driver"):
     state_topic: str = parameter("joint_states", "Carries `sensor_msgs/JointState`.")
     command_topics: tuple[str, ...] = parameter(
         ("forward_position_controller/commands",), "As many as the adapter needs.", shape="list"
+    )
+    renamed_topics: tuple[str, ...] = parameter(
+        (),
+        "Rows 'TOPIC OTHER_NAME' for command and torque topics that differ between the driver's "
+        "releases. Both names are served.",
+        kind=str,
+    )
+    activate_at_start: bool = parameter(
+        False, "Whether the ros2_control controller stays inactive until `qp_controller/start`."
     )
     external_torque_topic: str = parameter("", "Carries the robot's own external torque.")
     external_torque_type: str = parameter("sensor_msgs/msg/JointState", "Its message type.")
@@ -54,3 +66,15 @@ class DriverParameters(Parameters, section="driver"):
         for name in ("torque_sign", "external_torque_sign", "command_sign"):
             if abs(getattr(self, name)) != 1:
                 raise InputError(f"driver.{name}: must be 1 or -1")
+        if any(len(row.split()) != 2 for row in self.renamed_topics):
+            raise InputError("driver.renamed_topics: each row must be 'TOPIC OTHER_NAME'")
+
+    def names_of(self, topic: str) -> list[str]:
+        """Return each name that one of its topics may have."""
+        rows = map(str.split, self.renamed_topics)
+        return [topic, *(other for name, other in rows if name == topic)]
+
+    @property
+    def controllers(self) -> list[str]:
+        """The ros2_control controllers that its command topics are named after."""
+        return [topic.rpartition("/")[0].rpartition("/")[2] for topic in self.command_topics]

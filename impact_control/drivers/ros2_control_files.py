@@ -3,6 +3,7 @@
 import xml.etree.ElementTree as ET
 from typing import Any
 
+from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
 from impact_control.common.resources import share_directory
 from impact_control.common.yaml_files import read_yaml
@@ -21,7 +22,7 @@ def controller_parameters(
     folder = share_directory() / "config" / "controllers"
     known = read_yaml(folder / "forward.yaml") | read_yaml(folder / "trajectory.yaml")
     joints = list(driver.joint_names) or arm.joint_names
-    keys = [f"/**/{topic.partition('/')[0]}" for topic in driver.command_topics]
+    keys = [f"/**/{name}" for name in driver.controllers]
     chosen = {key: known[key] for key in keys if key in known}
     for block in chosen.values():
         parameters = block["ros__parameters"]
@@ -30,6 +31,25 @@ def controller_parameters(
             gains = zip(joints, stiffness.tolist(), damping.tolist(), strict=True)
             parameters["gains"] = {joint: {"p": p, "d": d} for joint, p, d in gains}
     return chosen
+
+
+def hardware_of(description: str) -> dict[str, dict[str, str]]:
+    """Return the parameters of each ros2_control plugin. A broken description has none."""
+    try:
+        return Urdf(description).hardware()
+    except InputError:
+        return {}
+
+
+def is_mock(description: str) -> bool:
+    """Say whether a description has hardware, and all of it is ros2_control's mock."""
+    plugins = hardware_of(description)
+    return bool(plugins) and all("GenericSystem" in name for name in plugins)
+
+
+def is_our_mock(description: str) -> bool:
+    """Say whether a description is from `mock_description`, and not a vendor's."""
+    return 'ros2_control name="mock_arm"' in description
 
 
 def mock_description(arm: Arm, start: Array) -> str:

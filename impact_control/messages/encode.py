@@ -9,6 +9,7 @@ import numpy as np
 from impact_control.common.parameters import Array
 from impact_control.messages import topics
 from impact_control.messages.factory import Factory
+from impact_control.messages.topics import OK
 from impact_control.model.arm import Arm
 from impact_control.model.records import (
     ContactEvent,
@@ -20,8 +21,6 @@ from impact_control.model.records import (
     Truth,
 )
 from impact_control.reference.trajectory import Trajectory
-
-OK, WARN, ERROR = 0, 1, 2
 
 
 class Encoder:

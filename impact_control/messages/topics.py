@@ -9,6 +9,7 @@ DIAGNOSTIC_ARRAY = "diagnostic_msgs/msg/DiagnosticArray"
 FLOAT_ARRAY = "std_msgs/msg/Float64MultiArray"
 HEADER = "std_msgs/msg/Header"
 STRING = "std_msgs/msg/String"
+OK, WARN, ERROR = 0, 1, 2  # The levels of a diagnostic status.
 
 
 class Topic(NamedTuple):
@@ -49,6 +50,10 @@ OF_CONTROLLER, OF_WATCHDOG = (COMMAND, INTENT), (WATCHDOG, WATCHDOG_INTENT)
 GOAL = Topic("reference_generator/goal", STRING, latched=True)
 OUTCOME = Topic("qp_controller/outcome", DIAGNOSTIC_ARRAY, latched=True)
 MEMORY = Topic("impact_control/memory", STRING, latched=True)
+ARM = Topic("qp_controller/arm", STRING, latched=True)
+REQUEST = Topic("reference_generator/request", STRING)
+ANSWER = Topic("reference_generator/answer", STRING)
+DESCRIPTION = Topic("robot_description", STRING, latched=True)
 TRUE_STATE = Topic("simulator/true_state", JOINT_STATE)
 TRUE_CONTACTS = Topic("simulator/true_contacts", CONTACT_LIST)
 TRUE_COMMAND = Topic("simulator/true_command", JOINT_STATE)

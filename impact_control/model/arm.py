@@ -12,8 +12,9 @@ import pinocchio as pin
 
 from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.parameters import Array, per_joint
-from impact_control.common.resources import shipped_urdf
+from impact_control.common.resources import shipped_names, shipped_urdf
 from impact_control.common.text import read_text
+from impact_control.model.inertias import massless_links, with_inertias_of
 from impact_control.model.parameters import ArmParameters
 from impact_control.model.shapes import Shape, capsule_between, read_shapes
 from impact_control.model.urdf import URDF_SIZE_LIMIT, Urdf
@@ -93,14 +94,14 @@ class Arm:
         self.path = Path(source) if source else shipped_urdf(parameters.robot)
         with blame(self.path):
             self.description = description or read_text(self.path, URDF_SIZE_LIMIT)
-            self._urdf = Urdf(self.description)
-            self.joint_names = list(parameters.joints) or self._urdf.find_chain()
-            self.link_names = self._urdf.link_names(self.joint_names)
+            self.urdf = Urdf(self.description)
+            self.joint_names = list(parameters.joints) or self.urdf.find_chain()
+            self.link_names = self.urdf.link_names(self.joint_names)
             self.dof = len(self.joint_names)
-            self.model = self._urdf.build_model(self.joint_names)
-            if self.model.inertias[self.dof].mass + self.model.inertias[self.dof - 1].mass <= 0:
-                raise InputError("the links have no mass; contact sensing needs <inertial> data")
+            self.model = self.urdf.build_model(self.joint_names)
             self._move_origin_to_base()
+            self._create_data()
+            self._borrow_inertias()
             self.flange = self._mount_tool()
         self.name: str = parameters.robot or self.model.name
         self.rotor_inertia = per_joint(parameters.rotor_inertia, self.dof)
@@ -120,8 +121,8 @@ class Arm:
         return arm
 
     def _frame(self, link: str) -> pin.Frame:
-        if link not in self._urdf.links:
-            raise unknown("link", link, self._urdf.links)
+        if link not in self.urdf.links:
+            raise unknown("link", link, self.urdf.links)
         return self.model.frames[self.model.getFrameId(link, pin.FrameType.BODY)]
 
     def _move_origin_to_base(self) -> None:
@@ -133,10 +134,37 @@ class Arm:
             if frame.parentJoint == 0:
                 frame.placement = root_to_base * frame.placement
 
+    @cached_property
+    def donor(self) -> "Arm | None":
+        """The shipped robot that a description is of, or None.
+
+        It has the same axes and, unless `arm.robot` names it, the nearest joint ranges.
+        """
+        named = self.parameters.robot
+        if named and self.path == shipped_urdf(named):
+            return None
+        robots = [named] if named else shipped_names("robot")
+        alike = filter(self.has_axes_of, (Arm(ArmParameters(robot=robot)) for robot in robots))
+        stops = self.model.upperPositionLimit
+        return min(alike, key=lambda own: np.abs(stops - own.limits.upper).sum(), default=None)
+
+    def _borrow_inertias(self) -> None:
+        is_asked = self.parameters.inertias == "shipped"
+        self.borrowed = links = [*range(1, self.dof + 1)] if is_asked else massless_links(self)
+        if links and self.donor is not None:
+            self.model = with_inertias_of(self.donor, self, links)
+        elif is_asked and not self.parameters.robot:
+            raise InputError("arm.inertias is shipped, but no shipped robot has these joint axes")
+        if self.model.inertias[self.dof].mass + self.model.inertias[self.dof - 1].mass <= 0:
+            raise InputError(
+                "the links have no mass, and no shipped robot with these joint axes can lend its "
+                "own; contact sensing needs <inertial> data"
+            )
+
     def _mount_tool(self) -> pin.SE3:
         """Add the payload and the tool point, and return the flange's place on the last link."""
         parameters = self.parameters
-        self.flange_name = parameters.flange or self._urdf.find_flange(self.link_names[-1])
+        self.flange_name = parameters.flange or self.urdf.find_flange(self.link_names[-1])
         frame = self._frame(self.flange_name)
         if frame.parentJoint != self.dof:
             raise InputError(f"the flange '{self.flange_name}' is not fixed to the last link")
@@ -160,7 +188,7 @@ class Arm:
         offset = per_joint(parameters.speed_envelope_offset, self.dof).copy()
         with blame(self.path):
             for joint, name in enumerate(self.joint_names):
-                if given := self._urdf.speed_envelope(name):
+                if given := self.urdf.speed_envelope(name):
                     gain[joint], offset[joint] = (
                         min(gain[joint], given[0]),
                         max(offset[joint], given[1]),
@@ -181,7 +209,7 @@ class Arm:
     def shapes(self) -> list[Shape]:
         """The collision shapes of the moving links. Meshes are read on first use."""
         with blame(self.path):
-            shapes = read_shapes(self._urdf, self.model, self.path.resolve().parent)
+            shapes = read_shapes(self.urdf, self.model, self.path.resolve().parent)
         bare = sorted(set(range(1, self.dof + 1)) - {shape.link for shape in shapes})
         if self.parameters.tool_radius:
             shapes.append(Shape(self.dof, self.tool, "sphere", (self.parameters.tool_radius,)))
@@ -189,14 +217,12 @@ class Arm:
 
     def _stand_ins(self, links: list[int]) -> list[Shape]:
         """Borrow shapes from the shipped robot with the same axes, or else use plain capsules."""
-        robot = self.parameters.robot
-        donor = Arm(ArmParameters(robot=robot)) if robot else None
-        fits = donor is not None and self.has_axes_of(donor)
+        donor = self.donor
         text = "%s: no shapes or meshes found for links %s; %s stand in"
-        stand_ins = f"those of the {robot}" if fits else "rough capsules"
+        stand_ins = f"those of the {donor.name}" if donor else "rough capsules"
         _log.warning(text, self.path, ", ".join(map(str, links)), stand_ins)
         zero = np.zeros(self.dof)
-        if donor is None or not fits:
+        if donor is None:
             ends = [placement.translation for placement in self.model.jointPlacements]
             ends.append(self.flange.translation)
             return [capsule_between(i, np.zeros(3), ends[i + 1], _STAND_IN_RADIUS) for i in links]

@@ -16,6 +16,11 @@ class ArmParameters(Parameters, section="arm"):
     joints: tuple[str, ...] = parameter(
         (), "The arm's joints in the URDF, from the base. Empty: find the chain.", kind=str
     )
+    inertias: str = parameter(
+        "described",
+        "Whose inertias the links have. Where a description has none, the shipped robot's apply.",
+        choices=("described", "shipped"),
+    )
     flange: str = parameter("", "The flange's link in the URDF. Empty: find it.")
     tool_offset: Vector = parameter(
         (0.0, 0.0, 0.0), "The tracked tool point, in the flange frame.", "m", (-2, 2)

@@ -19,6 +19,7 @@ _FLANGE_NAMES = (r"flange$", r"link_?(8|ee|ee_kuka)$", r"tool0$", r"(^|_)ee(_lin
 _TURNING = ("revolute", "continuous")
 _JOINT_TYPES = (*_TURNING, "prismatic", "fixed", "floating", "planar")
 _ENVELOPE = ("deceleration_limit", "velocity_offset")
+_MOMENTS = ("xx", "xy", "xz", "xy", "yy", "yz", "xz", "yz", "zz")
 _LIMITS = ("lower", "upper", "velocity", "effort")
 
 
@@ -158,6 +159,23 @@ class Urdf:
         group = self._rigid_group(last_link)[0]
         named = (link for name in _FLANGE_NAMES for link in group if re.search(name, link))
         return next(named, last_link)
+
+    def inertia(self, link: str) -> pin.Inertia:
+        """Return a link's own inertia in its frame, without what is fixed to it."""
+        if (tag := self.links[link].find("inertial")) is None:
+            return pin.Inertia.Zero()
+        moments = [numbers(tag.find("inertia"), f"i{axes}", 1)[0] for axes in _MOMENTS]
+        mass = numbers(tag.find("mass"), "value", 1)[0]
+        return origin(tag).act(pin.Inertia(mass, np.zeros(3), np.reshape(moments, (3, 3))))
+
+    def hardware(self) -> dict[str, dict[str, str]]:
+        """Return the parameters of each ros2_control plugin, by its name."""
+        return {
+            own.findtext("plugin", "").strip(): {
+                tag.get("name", ""): (tag.text or "").strip() for tag in own.findall("param")
+            }
+            for own in self.root.findall("ros2_control/hardware")
+        }
 
     def speed_envelope(self, joint: str) -> tuple[float, float] | None:
         """Return k and c of a joint's speed limit `sqrt(k d) - c`, if Franka's tag has them."""

@@ -1,6 +1,6 @@
 """Publish a URDF on `robot_description`, where robot_state_publisher is not installed."""
 
-from impact_control.messages.topics import STRING, Topic
+from impact_control.messages.topics import DESCRIPTION
 from impact_control.ros.node import SuiteNode
 
 
@@ -12,8 +12,7 @@ class DescriptionNode(SuiteNode):
 
     def build(self) -> None:
         """Publish once."""
-        publisher = self.publisher(Topic("robot_description", STRING, latched=True))
-        publisher.publish(self.encode.text(self.arm.description))
+        self.publisher(DESCRIPTION).publish(self.encode.text(self.arm.description))
 
     def poll(self) -> None:
         """Do nothing: the middleware serves late subscribers."""

@@ -2,21 +2,25 @@
 
 import time
 
-from impact_control.common.errors import InputError, RunError
+from impact_control.common.errors import InputError
 from impact_control.control.loop import ControlLoop
 from impact_control.control.pairing import StatePairing
 from impact_control.control.parameters import ProcessParameters
 from impact_control.control.supervisor import IDLE
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import decode, objects, topics
+from impact_control.messages import decode, objects, requests, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.cell import CellParameters
+from impact_control.model.inertias import doubts
 from impact_control.ros.arm_link import ArmLink
 from impact_control.ros.arm_port import arm_port
+from impact_control.ros.graph import suite_nodes
 from impact_control.ros.live_tuning import LiveTuning
 from impact_control.ros.node import SuiteNode
+from impact_control.ros.starting import Starter
 from impact_control.ros.transport import STREAM
+from impact_control.sensing.parameters import ResidualParameters
 from impact_control.sim.parameters import RunParameters
 
 _QUIET_START = 10.0  # s without states, after which that is worth a warning.
@@ -46,7 +50,9 @@ class ControllerNode(SuiteNode):
         self._reference = self.publisher(topics.REFERENCE)
         self._marker = self.publisher(topics.MODE_MARKER)
         self._announced: tuple[object, ...] = ()
-        self.trigger("start", self.start)
+        self._starter = Starter(self, self.loop, self._links, self.configuration.arm_names)
+        self._introduce()
+        self.trigger("start", self._starter.start)
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)
         LiveTuning(self, self.controller, ports)
@@ -76,33 +82,37 @@ class ControllerNode(SuiteNode):
                 self._reference.publish(self.encode.joints(self.time, position=reference))
         if any(arrived):
             self._catch_up()
-        elif problem := self._why_no_states(_QUIET_START, since=self._born):
+        elif problem := self._starter.why_no_states(_QUIET_START, since=self._born):
             self.health.warn(problem)
         if due:
             self.end_step(started, any(commands))
         self._announce()
-
-    def start(self) -> str:
-        """Start the controller and say what will move, or raise why not."""
-        if problem := self._why_no_states(1.0):
-            raise RunError(problem)
-        for link in self._links:
-            link.memory.exchange()
-        answer = self.loop.start()
-        for link in self._links:
-            link.memory.exchange()
-        return answer
 
     def pause(self) -> None:
         """Fall silent, so that a watchdog takes each arm."""
         self.controller.abandon("")
         self._announce()
 
+    def _introduce(self) -> None:
+        """Tell clients which arm this is, and which nodes belong to it."""
+        text = requests.pack_arm(self.arm)
+        self.publisher(topics.ARM).publish(self.encode.text(text))
+        nodes = (f"{arm}/{name}".lstrip("/") for arm, name in suite_nodes(self.configuration))
+        driver = self.settings[DriverParameters]
+        self.health.values.update(
+            nodes=" ".join(nodes),
+            driver="a mock" if driver.mock else driver.name,
+            sensing=self.settings[ResidualParameters].source,
+        )
+        for doubt in doubts(self.arm) if self.arm.path.name == "robot_description" else ():
+            self.get_logger().warning(doubt)
+
     def _begin(self) -> str:
         self.controller.begin()
         return "beginning, if in hold"
 
     def _stop(self) -> str:
+        self._starter.stops += 1
         self.controller.stop()
         return "holding until the next start"
 
@@ -117,17 +127,12 @@ class ControllerNode(SuiteNode):
             return False
         return self.controller.lapse(f"qp_controller stood still for {1e3 * stall:.0f} ms")
 
-    def _why_no_states(self, patience: float, since: float = -float("inf")) -> str:
-        for name, link in zip(self._names or [""], self._links, strict=True):
-            if time.monotonic() - max(link.heard, since) > patience:
-                return f"{name}: {link.states.why_none()}".removeprefix(": ")
-        return ""
-
     def _catch_up(self) -> None:
         """Take contacts, plans and sightings. They can wait until the command is out."""
         controller = self.controller
         for link in self._links:
             link.catch_up()
+        self.health.doubt = controller.envelopes[0].stiffness_check.doubt
         try:
             if controller.job is not None:
                 for message in self._sightings.all():

@@ -42,6 +42,7 @@ class RecorderNode(SuiteNode):
             Topic(driver.external_torque_topic, driver.external_torque_type),
             *map(Topic, driver.command_topics, ADAPTERS[driver.adapter].message_types),
         ]
+        of_driver = [t._replace(name=name) for t in of_driver for name in driver.names_of(t.name)]
         lenient = QoSProfile(depth=_DEPTH, reliability=ReliabilityPolicy.BEST_EFFORT)
         latched = QoSProfile(depth=_DEPTH, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         reliable, arms = QoSProfile(depth=_DEPTH), self.configuration.arm_names

@@ -13,9 +13,11 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, objects, topics
 from impact_control.reference.halting.parameters import HaltingParameters
 from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.waypoints import Waypoints
 from impact_control.ros.driver_link import StateInput
 from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
+from impact_control.ros.request_server import RequestServer
 from impact_control.ros.transport import STREAM
 from impact_control.sim.parameters import RunParameters
 
@@ -46,7 +48,7 @@ class ReferenceGeneratorNode(SuiteNode):
             self._poses = waking(topics.OBJECT_POSE, STREAM)
             self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM)
             self._halting_plans = self.publisher(topics.HALTING_PLAN)
-        self._action = None
+        self._requests, self._action = RequestServer(self, self._follow_request), None
         if find_spec("control_msgs") is not None:
             from impact_control.ros.trajectory_action import TrajectoryAction
 
@@ -66,6 +68,7 @@ class ReferenceGeneratorNode(SuiteNode):
             )
         if self._action is not None:
             self._action.poll()
+        self._requests.poll()
         self._publish()
         planner.is_paused = not self.is_active  # Only now, to refuse the goals that had queued up.
         if (catcher := planner.catcher) is None:
@@ -86,6 +89,11 @@ class ReferenceGeneratorNode(SuiteNode):
         if not message.points:
             return self.planner.brake()
         return self.planner.follow(decode.joint_waypoints(message, self._names), from_here=True)
+
+    def _follow_request(self, waypoints: Waypoints) -> Goal:
+        goal = self.planner.follow(waypoints)
+        self._publish()
+        return goal
 
     def _listen(self) -> None:
         planner = self.planner

@@ -6,6 +6,7 @@ from typing import Any
 
 from impact_control.common.errors import InputError
 from impact_control.control.parameters import WatchdogParameters
+from impact_control.control.supervisor import SWITCHING
 from impact_control.control.watchdog import Watchdog
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
@@ -14,12 +15,14 @@ from impact_control.model.records import Command, JointState
 from impact_control.ros.arm_link import Estimates, Handover
 from impact_control.ros.driver_link import CommandOutput, StateInput
 from impact_control.ros.graph import SUITE
+from impact_control.ros.manager_link import ManagerLink
 from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.parameters import given
-from impact_control.ros.transport import STREAM, interface
+from impact_control.ros.transport import STREAM
 
 _PEER_SILENCE = 2.0  # s of wall time without diagnostics.
+_NOTICING_TIME, _BRAKING_TIME, _LONGEST_END = 0.3, 1.5, 3.5  # s. `launch` waits for 5.
 
 
 class WatchdogNode(SuiteNode):
@@ -50,8 +53,9 @@ class WatchdogNode(SuiteNode):
         self._now = self._last_state = self._last_command = 0.0
         self._heard: dict[str, float] = {}
         self._next_roll_call = 0.0
-        self._switch = self._switch_client()
-        self._asked_to_stop = False
+        self._manager = ManagerLink(self, self.settings[WatchdogParameters].stop_controllers)
+        self._stopping: Any = None
+        self._asked_to_end = 0.0
         self.trigger("reset", self._reset)
         self.claim_cpu(pinned=False)  # It must run even if the controller's CPU is stuck.
 
@@ -63,11 +67,14 @@ class WatchdogNode(SuiteNode):
         elif tick := self._ticks.latest():
             self._now = decode.seconds(tick.clock)
         state = self._states.newest()
-        for sent in filter(None, (word.handover for word in self._handover.hear())):
-            self.watchdog.hear(sent)
+        for word in self._handover.hear():
+            if word.handover is not None:
+                self.watchdog.hear(word.handover)
+            elif word.status == SWITCHING:
+                self.watchdog.stand_down()
         if state is not None:
             self._last_state = self._last_command = self._now
-            self._asked_to_stop = False
+            self._stopping = self._stopping if self.finished else None
             if self.watchdog.status != "watching":
                 self._estimates.take_residual()
                 self._estimates.take_contacts()
@@ -76,10 +83,26 @@ class WatchdogNode(SuiteNode):
             self.end_step(started, commanded=command is not None)
         elif self._now - self._last_state > self._state_timeout:
             self._brake_blind()
-        self.health.summary, self.health.error = self.watchdog.status, self.watchdog.cause
+        self.health.values["sees"] = self._now - self._last_state <= self._state_timeout
+        if not self.finished:
+            self.health.summary, self.health.error = self.watchdog.status, self.watchdog.cause
         if started > self._next_roll_call:
             self._next_roll_call = started + 0.25
             self._call_the_roll(started)
+
+    def lingers(self) -> bool:
+        """When the controller ends too, brake the arm, and then hand it back to its robot."""
+        if self.in_lockstep or not (self.is_active and self.watchdog.is_armed):
+            return False
+        self._asked_to_end = self._asked_to_end or time.monotonic()
+        waited, watchdog = time.monotonic() - self._asked_to_end, self.watchdog
+        if watchdog.status == "watching":
+            patience = self.settings[WatchdogParameters].timeout
+            return waited < patience + _NOTICING_TIME
+        if watchdog.is_at_rest or waited > _BRAKING_TIME:
+            self._stop_controllers()
+            return bool(self._stopping) and not self._stopping.done() and waited < _LONGEST_END
+        return True
 
     def _reset(self) -> str:
         self.watchdog.reset()
@@ -103,30 +126,13 @@ class WatchdogNode(SuiteNode):
         if blind := self.watchdog.step_blind(elapsed, self._states.why_none()):
             self._last_command = self._now
             self._publish(*blind)
-        elif self.watchdog.has_let_go and not self._asked_to_stop:
-            self._asked_to_stop = True
+        elif self.watchdog.has_let_go:
             self._stop_controllers()
 
-    def _switch_client(self) -> Any:
-        if not self.settings[WatchdogParameters].stop_controllers:
-            return None
-        try:
-            kind = interface("controller_manager_msgs/srv/SwitchController")
-        except InputError:  # Then there is no ros2_control to ask.
-            return None
-        client = self.create_client(kind, "controller_manager/switch_controller")
-        self.at_cleanup(lambda: self.destroy_client(client))
-        return client
-
     def _stop_controllers(self) -> None:
-        """No torque can hold an arm without states. A Franka stops itself once it gets none."""
-        if self._switch is not None and self._switch.service_is_ready():
-            request = self._switch.srv_type.Request()
-            request.deactivate_controllers = list(
-                self.settings[WatchdogParameters].stop_controllers
-            )
-            request.strictness = request.BEST_EFFORT
-            self._switch.call_async(request)
+        """No torque can hold an arm that nobody watches. A Franka stops once it gets none."""
+        if self._stopping is None and self._manager.is_there:
+            self._stopping = self._manager.deactivate()
 
     def _call_the_roll(self, now: float) -> None:
         """Name the nodes that have fallen silent, which cannot say so themselves."""

@@ -7,11 +7,13 @@ from typing import Any
 from impact_control.common.errors import InputError
 from impact_control.control.envelope import Envelope
 from impact_control.control.loop import ControlLoop
-from impact_control.control.supervisor import Word
+from impact_control.control.supervisor import SWITCHING, Word
+from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.messages.topics import Topic
 from impact_control.model.records import Command, Intent, JointState, SentCommand, intents_differ
 from impact_control.ros.driver_link import CommandOutput, StateInput
+from impact_control.ros.manager_link import ManagerLink
 from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.transport import STREAM
@@ -87,6 +89,8 @@ class ArmLink:
 
     Attributes:
         heard: The wall time of the latest state.
+        manager: Of the controllers that a start activates.
+        is_switching: Whether those are inactive, so that the watchdog must not hold the arm.
     """
 
     def __init__(self, node: SuiteNode, loop: ControlLoop, index: int) -> None:
@@ -94,7 +98,10 @@ class ArmLink:
         self._sensing = loop.sensing[index] if loop.sensing else None
         is_external = node.settings[ResidualParameters].source == "robot"
         self.states = StateInput(node, external=is_external and self._sensing is not None)
-        self._output, self.memory = CommandOutput(node), MemoryLink(node, loop.memories[index])
+        self.output, self.memory = CommandOutput(node), MemoryLink(node, loop.memories[index])
+        driver = node.settings[DriverParameters]
+        self.manager = ManagerLink(node, driver.controllers if driver.activate_at_start else ())
+        self.is_switching = False
         self._estimates = Estimates(node, loop.controller.envelopes[index], bool(self._sensing))
         self._handover = Handover(node, topics.OF_CONTROLLER, topics.OF_WATCHDOG)
         loop.controller.hear(Word(-float("inf"), "", None), index)
@@ -121,9 +128,9 @@ class ArmLink:
         """Send a command, if there is one, and say so."""
         controller = self._loop.controller
         if command is not None:
-            self._output.send(command, state)
+            self.output.send(command, state)
         sent = controller.sent(self._index) if command else None
-        self._handover.tell(state.time, controller.mode, sent)
+        self._handover.tell(state.time, SWITCHING if self.is_switching else controller.mode, sent)
 
     def catch_up(self) -> None:
         """Do what can wait until the command is out."""

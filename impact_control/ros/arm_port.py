@@ -23,7 +23,10 @@ class _ArmPort:
     def publisher(self, topic: Topic, qos: Any = None) -> Any:
         return self._node.publisher(within(self._namespace, topic), qos)
 
-    def trigger(self, name: str, action: Callable[[], str], owner: str) -> None:
+    def create_client(self, kind: Any, name: str) -> Any:
+        return self._node.create_client(kind, f"{self._namespace}/{name}")
+
+    def trigger(self, name: str, action: Callable[[], Any], owner: str) -> None:
         self._node.trigger(name, action, f"{self._namespace}/{owner}")
 
 

@@ -21,8 +21,10 @@ class StateInput:
         self._driver = driver = node.settings[DriverParameters]
         self._reader = StateReader(node.arm, driver)
         self._states = node.inboxes.open(Topic(driver.state_topic, JOINT_STATE), STREAM, wakes)
-        topic = Topic(driver.external_torque_topic, driver.external_torque_type)
-        self._external = node.inboxes.open(topic, STREAM) if external else None
+        self._externals = [
+            node.inboxes.open(Topic(name, driver.external_torque_type), STREAM)
+            for name in (driver.names_of(driver.external_torque_topic) if external else ())
+        ]
         self.problem = ""
 
     def newest(self) -> JointState | None:
@@ -35,8 +37,8 @@ class StateInput:
         states = []
         for message in self._states.all():
             try:
-                if self._external is not None:
-                    self._external.pass_latest(self._reader.read_external)
+                for external in self._externals:
+                    external.pass_latest(self._reader.read_external)
                 state = self._reader.read(message)
             except BadStateError as error:
                 self.problem = str(error)
@@ -61,12 +63,21 @@ class CommandOutput:
         driver = node.settings[DriverParameters]
         self.adapter = ADAPTERS[driver.adapter](node.arm, driver, node.factory)
         self._publishers = [
-            node.publisher(Topic(name, kind), TO_DRIVER)
-            for name, kind in zip(driver.command_topics, self.adapter.message_types, strict=True)
+            [node.publisher(Topic(name, kind), TO_DRIVER) for name in driver.names_of(topic)]
+            for topic, kind in zip(driver.command_topics, self.adapter.message_types, strict=True)
         ]
+        self._topics = driver.command_topics
+
+    def unheard(self) -> str:
+        """Name a command topic on which nothing listens, or return ''."""
+        for topic, publishers in zip(self._topics, self._publishers, strict=True):
+            if not any(publisher.get_subscription_count() for publisher in publishers):
+                return topic
+        return ""
 
     def send(self, command: Command, state: JointState) -> None:
         """Publish a command in the driver's own form."""
         messages = self.adapter.encode(command, state)
-        for publisher, message in zip(self._publishers, messages, strict=True):
-            publisher.publish(message)
+        for publishers, message in zip(self._publishers, messages, strict=True):
+            for publisher in publishers:
+                publisher.publish(message)

@@ -8,7 +8,6 @@ import yaml
 
 from impact_control.common.errors import InputError
 from impact_control.configuration.loading import Configuration, dump_parameters
-from impact_control.configuration.mock import MOCKED
 from impact_control.configuration.schema import RecorderParameters
 from impact_control.control.parameters import ProcessParameters
 from impact_control.drivers.franka_loop import FrankaParameters
@@ -17,6 +16,7 @@ from impact_control.sim.parameters import RunParameters
 
 SUITE = ("contact_estimator", "impact_detector", "reference_generator", "qp_controller", "watchdog")
 _PER_ARM = ("contact_estimator", "impact_detector", "watchdog")
+PARAMETER_FILE = "parameters.yaml"
 RECORDING = "recording"
 """What the recorder reports once it hears all nodes."""
 
@@ -51,36 +51,48 @@ class NodeSpec(NamedTuple):
         return [sys.executable, "-m", "impact_control.nodes", self.name]
 
     @property
-    def ros_arguments(self) -> list[str]:
-        """What `launch_ros` would add to the program."""
-        arguments = ["--ros-args", "-r", f"__ns:=/{self.namespace.strip('/')}"]
+    def options(self) -> list[str]:
+        """Its parameters, as they follow `--ros-args`."""
+        options = []
         for name, value in self.parameters.items():
             text = yaml.safe_dump([value], default_flow_style=True, width=10_000).strip()[1:-1]
-            arguments += ["-p", f"{name}:={text}"]
-        return arguments
+            options += ["-p", f"{name}:={text}"]
+        return options
+
+    @property
+    def ros_arguments(self) -> list[str]:
+        """What `launch_ros` would add to the program."""
+        return ["--ros-args", "-r", f"__ns:=/{self.namespace.strip('/')}", *self.options]
 
 
 def describe_graph(
-    configuration: Configuration, folder: Path, simulated: bool, namespace: str = ""
+    configuration: Configuration,
+    folder: Path,
+    simulated: bool,
+    namespace: str = "",
+    on_mock: bool | str = False,
 ) -> list[NodeSpec]:
-    """Write the values in force to `parameters.yaml` in a folder, and return the nodes to start."""
+    """Write the values in force to a file in a folder, and return the nodes to start.
+
+    With `on_mock` they add a mock's settings, and the profile that it names, if it names one.
+    """
     settings, values = configuration.settings, configuration.values()
     nodes: list[tuple[str, str, dict[str, Any]]]
     nodes = [(arm, name, {}) for arm, name in suite_nodes(configuration)]
     if simulated:
         nodes.append(("", "simulator", {}))
         values["driver.description_topic"] = ""
-    elif settings[DriverParameters].name == "franka_direct":
+    elif settings[DriverParameters].name == "franka_direct" and not on_mock:
         addresses = zip(configuration.arm_names, _franka_addresses(configuration), strict=True)
         nodes += [(arm, "franka", {"robot_ip": address}) for arm, address in addresses]
     if settings[RecorderParameters].output:
         nodes.append(("", "recorder", {}))
-    file = folder.resolve() / "parameters.yaml"
+    file = folder.resolve() / PARAMETER_FILE
     shared = {"config": [str(file)], "in_lockstep": simulated and settings[RunParameters].lockstep}
     if values.pop("driver.mock"):  # A file that says so is not believed.
-        is_blind = values["contact_estimator.source"] == "none"
-        shared["on_mock" if is_blind else "driver.mock"] = True
-        values = {key: value for key, value in values.items() if not (is_blind and key in MOCKED)}
+        shared["driver.mock"] = True
+    if on_mock:
+        shared["on_mock"] = on_mock
     file.write_text(dump_parameters(values), encoding="utf-8")
     return [
         NodeSpec(name, f"{namespace}/{arm}".strip("/"), shared | own) for arm, name, own in nodes

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from impact_control.messages.encode import ERROR, OK, WARN
+from impact_control.messages.topics import ERROR, OK, WARN
 
 _WARNING_LIFE = 2.0  # s
 
@@ -14,12 +14,13 @@ class Health:
 
     Attributes:
         error: A lasting problem, or ''.
+        doubt: A lasting warning, or ''.
         summary: What to say when all is well.
         values: Further entries of the report.
     """
 
     def __init__(self) -> None:
-        self.error = ""
+        self.error = self.doubt = ""
         self.summary = "ok"
         self.values: dict[str, object] = {}
         self._warning = ("", -np.inf)
@@ -42,7 +43,9 @@ class Health:
         if self.error:
             return ERROR, self.error
         text, since = self._warning
-        return (WARN, text) if time.monotonic() - since < _WARNING_LIFE else (OK, self.summary)
+        if time.monotonic() - since < _WARNING_LIFE:
+            return WARN, text
+        return (WARN, self.doubt) if self.doubt else (OK, self.summary)
 
     def take_values(self) -> dict[str, object]:
         """Return the entries of a report, and begin the next. Times are wall time."""

@@ -65,3 +65,11 @@ def avoid_type_lookup() -> None:
     """Give Fast DDS the profile `config/fastdds.xml`, unless the user has one. Call before init."""
     if not (any(map(os.environ.get, _PROFILES)) or Path("DEFAULT_FASTDDS_PROFILES.xml").exists()):
         os.environ[_PROFILES[0]] = str(share_directory() / "config" / "fastdds.xml")
+
+
+def domain_advice() -> str:
+    """Say why nodes that run may not be seen."""
+    return (
+        f"is it launched, and in this ROS domain ({os.environ.get('ROS_DOMAIN_ID') or 0})? "
+        "A simulation or a mock prints the variables with which to reach it"
+    )

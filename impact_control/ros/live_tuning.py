@@ -11,7 +11,6 @@ from rcl_interfaces.msg import SetParametersResult
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.configuration.loading import dump_parameters
-from impact_control.configuration.mock import without_mock
 from impact_control.control.controller import Controller
 from impact_control.control.supervisor import IDLE
 from impact_control.messages import topics
@@ -25,7 +24,7 @@ class LiveTuning:
         """`ports` are the arms of a cell, whose watchdogs must know of the changes too."""
         self._node = node
         self._controller = controller
-        self._at_start = node.configuration.values()
+        self._at_start = node.users_values()
         self._changes = [port.publisher(topics.TUNING) for port in (node, *ports)]
         self._publish()
         node.add_on_set_parameters_callback(self._set)
@@ -48,7 +47,7 @@ class LiveTuning:
     def _save(self) -> str:
         """Write a new file in the working directory. YAML is slow, so a thread does the work."""
         path = Path(time.strftime("impact_control_%Y%m%d_%H%M%S.yaml")).resolve()
-        values = without_mock(self._at_start | self._controller.tuner.changed)
+        values = self._at_start | self._controller.tuner.changed
         values["recorder.output"] = ""
         try:
             path.touch(exist_ok=False)

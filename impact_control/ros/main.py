@@ -47,7 +47,7 @@ def spin(node: "SuiteNode") -> None:
     gc.disable()  # Collect between the steps, never in one.
     interval = _LOCKSTEP_SERVICE_INTERVAL if node.in_lockstep else _SERVICE_INTERVAL
     next_service, turns = 0.0, itertools.count()
-    while not node.finished:
+    while not node.finished or node.lingers():
         if not node.is_active:
             executor.spin_once(timeout_sec=0.1)
         else:
@@ -55,6 +55,8 @@ def spin(node: "SuiteNode") -> None:
                 node.inboxes.wait(node.patience)
             node.poll()
             node.report()
+        if node.waiting:
+            node.resume()
         if time.monotonic() > next_service:
             for chore in node.chores:
                 chore()

@@ -1,28 +1,46 @@
 """What all our nodes share: configuration, lifecycle, diagnostics and the loop."""
 
+import itertools
 import time
-from collections.abc import Callable
-from typing import Any, ClassVar
+from collections.abc import Callable, Generator
+from typing import Any, ClassVar, TypeVar
 
+from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.lifecycle import LifecycleNode, TransitionCallbackReturn
+from rclpy.task import Future
 from std_srvs.srv import Trigger
 
-from impact_control.common.errors import ImpactControlError, InputError
+from impact_control.common.errors import ImpactControlError, InputError, RunError
 from impact_control.configuration.loading import Configuration, load_configuration
+from impact_control.configuration.mock import without_mock
 from impact_control.control.parameters import ProcessParameters
+from impact_control.drivers.hazards import tilted_franka
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import topics, wire
-from impact_control.messages.encode import ERROR, OK, WARN, Encoder
+from impact_control.messages.encode import Encoder
 from impact_control.messages.factory import split_time
-from impact_control.messages.topics import Topic
+from impact_control.messages.topics import ERROR, OK, WARN, Topic
 from impact_control.ros import parameters as ros_parameters
 from impact_control.ros.health import Health
 from impact_control.ros.inboxes import make_inboxes
 from impact_control.ros.realtime import claim_cpu
 from impact_control.ros.transport import WireFactory, interface, qos_of
 
+_T = TypeVar("_T")
 _REPORT_INTERVAL = 0.5  # s
 _DESCRIPTION_WAIT = 5.0  # s
+
+Steps = Generator[None, None, _T]
+"""Work that yields whenever it has to wait, so that its node goes on polling meanwhile."""
+
+
+def wait_until(condition: Callable[[], object], timeout: float, problem: str) -> Steps[None]:
+    """Wait for at most `timeout` s of wall time, and then raise a RunError with the problem."""
+    deadline = time.monotonic() + timeout
+    while not condition():
+        if time.monotonic() > deadline:
+            raise RunError(problem)
+        yield
 
 
 class SuiteNode(LifecycleNode):
@@ -33,6 +51,7 @@ class SuiteNode(LifecycleNode):
         patience: The longest wall time in s between two polls.
         time: The robot time of the latest sample.
         chores: What is to be done between the steps, now and then.
+        waiting: The services whose work goes on after each poll, each by its future.
         finished: Set by a node that has done its work, to end the process.
     """
 
@@ -49,9 +68,10 @@ class SuiteNode(LifecycleNode):
         self.time = 0.0
         self.is_active = False
         self.finished = False
-        self.in_lockstep = bool(ros_parameters.given(self, "in_lockstep", False))
+        self.in_lockstep = bool(ros_parameters.given_once(self, "in_lockstep", False))
         self._layers = ros_parameters.read_layers(self, self.section)
         self.chores: list[Callable[[], None]] = []
+        self.waiting: list[Future] = []
         self._undo: list[Callable[[], Any]] = []
         self._reported: tuple[float, tuple[int, str]] = (0.0, (0, ""))
 
@@ -65,6 +85,10 @@ class SuiteNode(LifecycleNode):
 
     def pause(self) -> None:
         """Prepare for not being polled any more."""
+
+    def lingers(self) -> bool:
+        """Say whether it must be polled a little longer, although it is asked to end."""
+        return False
 
     def on_configure(self, state: Any) -> TransitionCallbackReturn:
         """Load the configuration, and build the node."""
@@ -121,7 +145,18 @@ class SuiteNode(LifecycleNode):
         if message is None:
             self.get_logger().warning(f"nothing on {topic}; using {configuration.arm.path.name}")
             return configuration
-        return load_configuration(self._layers, description=message.data)
+        configuration = load_configuration(self._layers, description=message.data)
+        if tilt := tilted_franka(configuration.arm):
+            raise InputError(tilt)
+        return configuration
+
+    def users_values(self) -> dict[str, Any]:
+        """Return the values in force, as far as they may go to a real arm."""
+        if not self._layers[-1].values:
+            return without_mock(self.configuration.values())
+        values = load_configuration(self._layers[:-1]).values()
+        is_stock = values["driver.name"].startswith("ros2_control_")  # Then it is the mock's.
+        return without_mock(values | {"driver.mock": is_stock})
 
     def at_cleanup(self, undo: Callable[[], Any]) -> None:
         """Register something to do when the node is cleaned up."""
@@ -133,20 +168,45 @@ class SuiteNode(LifecycleNode):
         self.at_cleanup(lambda: self.destroy_publisher(publisher))
         return publisher
 
-    def trigger(self, name: str, action: Callable[[], str], owner: str = "") -> None:
-        """Offer a `Trigger` service. The action returns its answer, or raises why not."""
+    def trigger(self, name: str, action: Callable[[], str | Steps[str]], owner: str = "") -> None:
+        """Offer a `Trigger` service. The action returns its answer, or raises why not.
 
-        def serve(_: Any, response: Any) -> Any:
+        The diagnostics count and repeat the answers, for a client that has lost one.
+        """
+        name, calls = f"{owner or self.section}/{name}", itertools.count(1)
+
+        async def serve(_: Any, response: Any) -> Any:
             try:
                 if not self.is_active:
                     raise InputError(f"{self.get_name()} is not active")
-                response.success, response.message = True, action()
+                answer = action()
+                response.message = answer if isinstance(answer, str) else await self._do(answer)
+                response.success = True
             except ImpactControlError as error:
                 response.success, response.message = False, str(error)
+            self.health.values[name] = f"{next(calls)} {response.success:d} {response.message}"
             return response
 
-        service = self.create_service(Trigger, f"{owner or self.section}/{name}", serve)
+        group = ReentrantCallbackGroup()  # One that waits must not keep a stop waiting.
+        service = self.create_service(Trigger, name, serve, callback_group=group)
         self.at_cleanup(lambda: self.destroy_service(service))
+
+    async def _do(self, steps: Steps[str]) -> str:
+        try:
+            while True:
+                next(steps)
+                self.waiting.append(turn := Future(executor=self.inboxes.executor))
+                await turn
+        except StopIteration as end:
+            return str(end.value)
+
+    def resume(self) -> None:
+        """Let each service that waits take its next step."""
+        turns, self.waiting = self.waiting, []
+        for turn in turns:
+            turn.set_result(None)
+        for _ in range(2 * len(turns) + 1):  # Its wake-up, its step, and what it may wait for.
+            self.inboxes.executor.spin_once(timeout_sec=0.0)
 
     def claim_cpu(self, pinned: bool) -> None:
         """Ask for real-time scheduling, unless the simulator waits for us anyway."""
@@ -177,5 +237,6 @@ class SuiteNode(LifecycleNode):
         elif verdict != last and level == WARN:
             self.get_logger().warning(message)
         self._reported = (time.monotonic(), verdict)
+        self.health.values["serving"] = len(self.waiting)
         name, values = self.get_fully_qualified_name(), self.health.take_values()
         self._diagnostics.publish(self.encode.status(self.time, name, level, message, values))

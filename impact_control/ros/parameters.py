@@ -13,10 +13,11 @@ from impact_control.configuration.layers import (
     read_layer,
     set_mock_aside,
 )
-from impact_control.configuration.loading import Configuration
-from impact_control.configuration.mock import MOCKED, was_saved_on_a_mock
+from impact_control.configuration.loading import Configuration, mock_layer
+from impact_control.configuration.mock import was_saved_on_a_mock
 from impact_control.configuration.schema import DEFINITIONS, SHARED_SECTIONS
 from impact_control.control.tuning import LIVE_KEYS
+from impact_control.ros.graph import PARAMETER_FILE
 
 
 def given(node: Node, name: str, default: Any) -> Any:
@@ -24,27 +25,36 @@ def given(node: Node, name: str, default: Any) -> Any:
     return node.get_parameter(name).value if node.has_parameter(name) else default
 
 
-def read_layers(node: Node, section: str) -> list[Layer]:
-    """Return the files in the parameter `config`, then the node's own parameters.
+def given_once(node: Node, name: str, default: Any) -> Any:
+    """Return a parameter that only this launch may set, and keep it out of any dump."""
+    value = given(node, name, default)
+    if node.has_parameter(name):
+        node.undeclare_parameter(name)
+    return value
 
-    Only a launch knows that the hardware is a mock. It says `on_mock`, which no dump may keep.
+
+def read_layers(node: Node, section: str) -> list[Layer]:
+    """Return the files in the parameter `config`, the node's own parameters, and the mock's.
+
+    Only a launch knows that the hardware is a mock. It says so in `on_mock`, which may also name
+    the profile that stands in for the user's.
     """
-    mocked = MOCKED if given(node, "on_mock", False) else {}
-    if node.has_parameter("on_mock"):
-        node.undeclare_parameter("on_mock")
-    files = given(node, "config", [])
-    files = [files] if isinstance(files, str) else files
+    on_mock, files = given_once(node, "on_mock", False), given(node, "config", [])
+    paths = [Path(file) for file in ([files] if isinstance(files, str) else files)]
+    if node.has_parameter("driver.adapter"):  # A dump names the file of a launch that has ended.
+        paths = [path for path in paths if path.exists() or path.name != PARAMETER_FILE]
     values = {
         key: value.value
         for name, value in node.get_parameters_by_prefix("").items()
         if name != "format_version"
         for key in node_keys(section, name)
     }
-    layers = [read_layer(Path(file), node.get_namespace()) for file in files]
+    layers = [read_layer(path, node.get_namespace()) for path in paths]
     own = make_layer(f"parameters of {node.get_name()}", values)
     if was_saved_on_a_mock(own.values) or node.has_parameter("format_version"):  # From a file.
         own = set_mock_aside(own)
-    return [*layers, own, make_layer("the mock", mocked)]
+    mocked = mock_layer("" if on_mock is True else on_mock) if on_mock else Layer("", {})
+    return [*layers, own, mocked]
 
 
 def _descriptor(key: str) -> ParameterDescriptor:

@@ -11,9 +11,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 
 from impact_control.common.errors import InputError
-from impact_control.common.parameters import Array, Settings
-from impact_control.drivers.parameters import DriverParameters
-from impact_control.drivers.registry import ADAPTERS
+from impact_control.common.parameters import Array
 from impact_control.messages import wire
 from impact_control.messages.factory import Factory, split_time
 from impact_control.messages.topics import HEADER, JOINT_STATE, Topic
@@ -21,6 +19,9 @@ from impact_control.messages.topics import HEADER, JOINT_STATE, Topic
 STREAM = QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)
 """For subscribing to samples. It matches every publisher, and after a lost message it delivers
 the next at once, where a reliable subscription would wait for the repair."""
+
+NEWEST = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+"""The same for a reader that looks only now and then."""
 
 TO_DRIVER = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 """Matches the reliable subscriptions of some drivers, and the best-effort ones of the others."""
@@ -94,10 +95,3 @@ def unpacker(type_name: str) -> Callable[[bytes], Any] | None:
             return None
 
     return read
-
-
-def check_driver_types(settings: Settings) -> None:
-    """Refuse a driver whose messages are not installed."""
-    driver = settings[DriverParameters]
-    for type_name in (*ADAPTERS[driver.adapter].message_types, driver.external_torque_type):
-        interface(type_name)

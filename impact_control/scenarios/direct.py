@@ -30,7 +30,7 @@ class DirectRun:
         trace: What has happened so far, also after an interruption.
     """
 
-    def __init__(self, configuration: Configuration) -> None:
+    def __init__(self, configuration: Configuration, autostart: bool = True) -> None:
         arm, settings, names = configuration.arm, configuration.settings, configuration.arm_names
         self._settings, self._factory = settings, Factory()
         self._driver = driver = settings[DriverParameters]
@@ -50,7 +50,7 @@ class DirectRun:
             for own in self.controller.envelopes
         ]
         self.trace = Trace.of(names)
-        self._started = False
+        self._will_start = autostart
 
     @property
     def controller(self) -> Controller:
@@ -76,8 +76,8 @@ class DirectRun:
         simulator = self.robot.simulator
         time, arrived = simulator.truth.time, [self.read(i) for i in range(len(self._readers))]
         self._look()
-        if not self._started and time >= START_TIME:
-            self._started = True
+        if self._will_start and time >= START_TIME:
+            self._will_start = False
             self.loop.start()
         due = self._pairing.take(arrived)
         commands = self.loop.step_all(arrived, due, self._settings[ProcessParameters].composed)

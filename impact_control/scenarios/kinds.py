@@ -2,14 +2,18 @@
 
 import logging
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 from impact_control.analysis.signals import Signals
 from impact_control.common.errors import RunError
-from impact_control.common.resources import share_directory, shipped_config
+from impact_control.common.resources import share_directory
 from impact_control.configuration.layers import Layer, make_layer, read_layer
-from impact_control.configuration.loading import DEFAULT_VARIANT, Configuration, load_configuration
+from impact_control.configuration.loading import (
+    DEFAULT_VARIANT,
+    Configuration,
+    load_configuration,
+    task_file,
+)
 from impact_control.configuration.schema import DEFINITIONS
 from impact_control.scenarios.direct import DirectRun
 from impact_control.scenarios.results import RunLabel, summarise
@@ -24,8 +28,7 @@ def load_scenario(
     layers: Sequence[Layer], scenario: str, variant: str = DEFAULT_VARIANT
 ) -> Configuration:
     """Load a scenario with its own robot: FR3s for a cell by default, or the planar arms."""
-    path = Path(scenario) if scenario.endswith((".yaml", ".yml")) else None
-    stack = [read_layer(path or shipped_config("task", scenario)), *layers]
+    stack = [read_layer(task_file(scenario)), *layers]
     values = {key: value for layer in stack for key, value in layer.values.items()}
     is_named = values.get("arm.robot") or values.get("arm.urdf")
     if values.get("scene.physics") == "planar":

@@ -37,6 +37,13 @@ CONTROL_MESSAGES = {
     "std_msgs/Header header; string[] joint_names; trajectory_msgs/JointTrajectoryPoint desired; "
     "trajectory_msgs/JointTrajectoryPoint actual; trajectory_msgs/JointTrajectoryPoint error",
 }
+# The same for the controller manager.
+MANAGER_MESSAGES = {
+    "msg/ControllerState.msg": "string name; string state",
+    "srv/ListControllers.srv": "---; ControllerState[] controller",
+    "srv/SwitchController.srv": "string[] activate_controllers; string[] deactivate_controllers; "
+    "int32 strictness; int32 BEST_EFFORT=1; int32 STRICT=2; ---; bool ok",
+}
 PACKAGE = """<package format="3"><name>{name}</name><version>0.0.0</version>
 <description>For tests.</description><maintainer email="a@b.example">tests</maintainer>
 <license>Apache-2.0</license><member_of_group>rosidl_interface_packages</member_of_group></package>"""
@@ -101,6 +108,11 @@ def generate(tmp_path_factory, name, files, needs=""):
 @pytest.fixture(scope="session")
 def lbr_messages(tmp_path_factory):
     return generate(tmp_path_factory, "lbr_fri_idl", LBR_MESSAGES)
+
+
+@pytest.fixture(scope="session")
+def manager_messages(tmp_path_factory):
+    return generate(tmp_path_factory, "controller_manager_msgs", MANAGER_MESSAGES)
 
 
 @pytest.fixture(scope="session")

@@ -6,10 +6,12 @@ import random
 import signal
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 from impact_control.control.transitions import MODES
 from impact_control.ros.main import main
+from impact_control.ros.node import SuiteNode
 
 NAME, FAULT, WHEN = sys.argv[1], sys.argv[2], float(sys.argv[3])
 del sys.argv[1:4]
@@ -19,7 +21,6 @@ sys.path.append(str(Path(__file__).parents[1]))
 def strike_process():
     """Kill or freeze the node, or break its solver, between two polls."""
     from impact_control.qp import solver
-    from impact_control.ros.node import SuiteNode
 
     report, struck = SuiteNode.report, []
 
@@ -125,6 +126,33 @@ def strike_scene():
     SimulatorNode.exchange, SimulatorNode.collect = faulty_exchange, patient_collect
 
 
+def strike_answers():
+    """Lose each service's first request and its first answer, and a goal's first answers."""
+    from rclpy.service import Service
+
+    from impact_control.ros.request_server import RequestServer
+
+    send, tell, seen = Service.send_response, RequestServer._tell, Counter()
+
+    def lose_first(name, action, *arguments):
+        seen[name] += 1
+        return action(*arguments) if seen[name] > 1 else None
+
+    def create(node, kind, name, serve, **options):
+        async def lossy(request, response):
+            return await serve(request, response) if lose_first(name, bool, 1) else None
+
+        return create_service(node, kind, name, lossy if "/start" in name else serve, **options)
+
+    def respond(service, response, header):
+        if response is not None:
+            lose_first(service, send, service, response, header)
+
+    create_service, SuiteNode.create_service = SuiteNode.create_service, create
+    Service.send_response = respond
+    RequestServer._tell = lambda server, name: lose_first(name, tell, server, name)
+
+
 def add_own_mode():
     from own_mode import Sweep
 
@@ -134,6 +162,8 @@ def add_own_mode():
 add_own_mode()
 if FAULT in ("tool", "elbow", "driver"):
     strike_scene()
+elif FAULT == "forgetful":
+    strike_answers()
 elif FAULT != "none":
     strike_states() if NAME == "simulator" else strike_process()
 sys.exit(main(NAME))

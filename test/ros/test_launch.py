@@ -1,23 +1,32 @@
 """The launch files under the real `launch`, and the mock on the real ros2_control."""
 
+import os
+import re
 import shutil
 import signal
 import subprocess
+import time
 from contextlib import contextmanager
 from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pytest
 import yaml
-from graph_support import IN_REAL_TIME, PATIENCE, client_of, running
+from graph_support import IN_REAL_TIME, PATIENCE, client_of, run_command, running
 from support import ROOT, configure, start_of
 
-from impact_control.configuration.loading import dump_parameters
+from impact_control.configuration.layers import make_layer, read_layer
+from impact_control.configuration.loading import dump_parameters, load_configuration
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.drivers.ros2_control_files import mock_description
 from impact_control.messages import topics
 from impact_control.messages.encode import Encoder
 from impact_control.messages.topics import JOINT_STATE, Topic
 from impact_control.reference.trajectory import Trajectory
 from impact_control.ros.isolation import isolated_environment
+from impact_control.ros.launching import programs
+from impact_control.ros.processes import Processes
 from impact_control.ros.transport import RosFactory
 
 if not (find_spec("launch_ros") and shutil.which("ros2")):
@@ -27,20 +36,43 @@ STATES = Topic("joint_states", JOINT_STATE)
 
 
 @contextmanager
-def launched(file, tmp_path, *arguments, environment=None, namespace="arm"):
+def launched(file, tmp_path, *arguments, environment=None, namespace="arm", values=None):
+    """Launch a file. Its output goes to `launch.log`, and it must leave no folder behind."""
+    (scratch := tmp_path / "tmp").mkdir(exist_ok=True)
     environment = environment or isolated_environment()
-    (tmp_path / "slow.yaml").write_text(dump_parameters(IN_REAL_TIME))
-    arguments += (f"namespace:={namespace}", f"config:={tmp_path}/slow.yaml")
+    environment |= {"TMPDIR": str(scratch), "ROS_HOME": str(tmp_path)}
+    values = (values or {}) | ({} if file == "mock" else IN_REAL_TIME)
+    (tmp_path / "own.yaml").write_text(dump_parameters(values))
+    arguments = (f"namespace:={namespace}", f"config:={tmp_path}/own.yaml", *arguments)
     if file in ("sim", "mock"):
         arguments += (f"domain:={environment['ROS_DOMAIN_ID']}",)
     command = ["ros2", "launch", "-n", str(ROOT / "launch" / f"{file}.launch.py"), *arguments]
-    with subprocess.Popen(command, env=environment) as process:
+    with (
+        (tmp_path / "launch.log").open("w") as log,
+        subprocess.Popen(command, env=environment, stdout=log, cwd=tmp_path) as process,
+    ):
         try:
             with client_of(environment["ROS_DOMAIN_ID"], namespace) as client:
+                client.environment = environment
                 yield client
         finally:
             process.send_signal(signal.SIGINT)
             process.wait(PATIENCE)
+            print((tmp_path / "launch.log").read_text())
+    assert not list(scratch.iterdir())
+
+
+def active(client):
+    from controller_manager_msgs.srv import ListControllers
+
+    listed = client.call("controller_manager/list_controllers", ListControllers).controller
+    return {entry.name for entry in listed if entry.state == "active"}
+
+
+def ours(client, *arguments):
+    done = run_command(*arguments, "--namespace", "arm", environment=client.environment)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 def test_sim_runs_the_scenario(tmp_path):
@@ -146,7 +178,7 @@ def test_effort_that_the_mock_echoes_is_no_contact(tmp_path):
     ) as client:
         for topic in (STATES, topics.CONTACTS):
             client.watch(topic)
-        client.start()
+        ours(client, "start")
         client.until(lambda: STATES in client.latest and max(client.latest[STATES].effort) > 10)
         client.latest.pop(topics.CONTACTS, None)
         assert not client.until(lambda: client.latest.get(topics.CONTACTS)).joint_names
@@ -154,19 +186,71 @@ def test_effort_that_the_mock_echoes_is_no_contact(tmp_path):
 
 @needs_control
 def test_without_states_the_watchdog_deactivates_an_effort_controller(tmp_path):
-    from controller_manager_msgs.srv import ListControllers, SwitchController
-
-    def active():
-        listed = client.call("controller_manager/list_controllers", ListControllers).controller
-        return {entry.name for entry in listed if entry.state == "active"}
+    from controller_manager_msgs.srv import SwitchController
 
     with launched("mock", tmp_path, "driver:=ros2_control_effort") as client:
-        client.until(lambda: active() == {"joint_state_broadcaster", "forward_effort_controller"})
-        client.start()
+        ours(client, "start")
+        assert active(client) == {"joint_state_broadcaster", "forward_effort_controller"}
         client.watch(topics.WATCHDOG)
         started = client.until(lambda: client.stamp(topics.WATCHDOG))
         client.until(lambda: client.stamp(topics.WATCHDOG) > started + 0.5)
         silence = {"deactivate_controllers": ["joint_state_broadcaster"], "strictness": 2}
         assert client.call("controller_manager/switch_controller", SwitchController, **silence).ok
-        client.until(lambda: not active())
+        client.until(lambda: not active(client))
         client.until(lambda: "no joint state" in client.reports["/arm/watchdog"].message)
+
+
+@needs_control
+def test_the_mock_takes_a_vendors_file_bears_a_stall_and_gives_its_tuning_back(tmp_path):
+    values = {"arm.robot": "iiwa7", "driver.name": "lbr_fri_position", "watchdog.timeout": 0.02}
+    with launched("mock", tmp_path, values=values) as client:
+        client.until(
+            lambda: "Ready. Contact sensing is off" in (tmp_path / "launch.log").read_text()
+        )
+        assert "problem" not in ours(client, "check", tmp_path / "own.yaml", "--live")
+        ours(client, "start")
+        log = (tmp_path / "launch.log").read_text()
+        for node in ("qp_controller", "controller_manager", "contact_estimator", "watchdog"):
+            process = int(re.search(rf"{node}-\d+\]: process started with pid \[(\d+)", log)[1])
+            os.kill(process, signal.SIGSTOP)
+            time.sleep(0.5)
+            os.kill(process, signal.SIGCONT)
+        assert ours(client, "move", "--tool", 0, 0, 0.02, "--relative").startswith("done")
+        assert "contact sensing is OFF" in ours(client, "status")
+
+        def param(*arguments):
+            command = ["ros2", "param", *arguments, "--no-daemon", "--spin-time", "4"]
+            return subprocess.check_output(command, env=client.environment, text=True)
+
+        param("set", "/arm/qp_controller", "force_limit", "22.0")
+        saved = Path(client.call("qp_controller/save").message)
+        for node in ("qp_controller", "watchdog", "contact_estimator", "reference_generator"):
+            (tmp_path / f"{node}.dump").write_text(param("dump", f"/arm/{node}"))
+    meant = configure(values=values | {"qp_controller.force_limit": 22}).values()
+    assert load_configuration([read_layer(saved)]).values() == meant
+    dumps = [read_layer(path, "arm") for path in tmp_path.glob("*.dump")]
+    assert load_configuration([make_layer("", values), *dumps]).values() == meant
+
+
+@needs_control
+@pytest.mark.parametrize("driver", ["franka_ros2_impedance", "franka_ros2_effort"])
+def test_a_frankas_controller_is_active_only_from_the_start_to_the_end(driver, tmp_path):
+    """The real manager stands in for franka_ros2 on its fake hardware."""
+    own, environment = configure("fr3"), isolated_environment() | {"ROS_HOME": str(tmp_path)}
+    started = [
+        programs.mock_manager("arm"),
+        *programs.description(mock_description(own.arm, start_of(own)), tmp_path, "arm"),
+        programs.spawner("arm", "joint_state_broadcaster"),
+    ]
+    started[0].ros_arguments += ["-r", "joint_states:=franka/joint_states"]
+    (name,) = configure("fr3", {"driver.name": driver}).settings[DriverParameters].controllers
+    with Processes(environment) as processes, client_of(environment["ROS_DOMAIN_ID"], "arm") as ask:
+        for program in started:
+            processes.start(program.name, programs.command_of(program))
+        arguments = "robot:=fr3", f"driver:={driver}", "mock:=true"
+        with launched("franka", tmp_path, *arguments, environment=environment) as client:
+            client.until(lambda: "Ready." in (tmp_path / "launch.log").read_text())
+            assert name not in active(client)
+            ours(client, "start")
+            assert name in active(client) and "running" in ours(client, "status")
+        assert (name in active(ask)) == (driver == "franka_ros2_impedance")  # Its spring holds.
