@@ -1,9 +1,11 @@
 """Dependencies that may be missing, and the command that installs each."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.util import find_spec
+from pathlib import Path
 
 from impact_control.common.errors import InputError
 
@@ -18,10 +20,23 @@ _EXTRAS = {
 _FROM_PIP = ("numba", "qpsolvers", "quadprog", "trimesh")  # colcon does not install them.
 
 
+def _remedy_in_workspace(missing: list[str]) -> str:
+    """Return the advice for a colcon build, where our extras would bring NumPy 2, or nothing."""
+    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
+    marks = (Path(prefix, "share/colcon-core/packages/impact_control") for prefix in prefixes)
+    if "rclpy" in missing or not any(mark.is_file() for mark in marks):
+        return ""
+    return (
+        "in the workspace, with its virtual environment active, run: "
+        f"pip install {' '.join(missing)} 'numpy<2' && python -m colcon build"
+    )
+
+
 def require_basics() -> None:
     """Refuse to go on without what every command needs, and say how to get it."""
     if missing := [module for module in _FROM_PIP if find_spec(module) is None]:
-        raise InputError(f"this needs {', '.join(missing)}; run: pip install {' '.join(missing)}")
+        remedy = _remedy_in_workspace(missing) or f"run: pip install {' '.join(missing)}"
+        raise InputError(f"this needs {', '.join(missing)}; {remedy}")
 
 
 def require(*modules: str) -> None:
@@ -30,10 +45,9 @@ def require(*modules: str) -> None:
     if missing:
         extras = ",".join(dict.fromkeys(_EXTRAS[module] for module in missing))
         ros = " (or source your ROS 2 installation)" if "rclpy" in missing else ""
-        raise InputError(
-            f"this needs {', '.join(missing)}; in a checkout of impact_control, run: "
-            f"pip install '.[{extras}]'{ros}"
-        )
+        usual = f"in a checkout of impact_control, run: pip install '.[{extras}]'{ros}"
+        remedy = _remedy_in_workspace(missing) or usual
+        raise InputError(f"this needs {', '.join(missing)}; {remedy}")
 
 
 @contextmanager
