@@ -6,9 +6,12 @@ READY := $(VENV)/.installed
 
 ifdef ROS_DISTRO
   VENV_OPTIONS := --system-site-packages
-  EXTRAS := sim,analysis,planning,test,lint
+  # ROS has its own Pinocchio, and is built for NumPy 1.
+  NEEDED := 'numpy<2' 'scipy>=1.10' 'tqdm>=4.60' numba qpsolvers quadprog trimesh mujoco rosbags \
+    casadi pytest pytest-xdist hypothesis daqp ruff mypy import-linter types-PyYAML
+  INSTALL := $(NEEDED) && $(BIN)/python -m pip install --quiet --no-deps --editable .
 else
-  EXTRAS := all,test,test-ros,lint
+  INSTALL := --editable '.[all,test,test-ros,lint]'
 endif
 
 .PHONY: setup demo test study results lint
@@ -18,7 +21,7 @@ setup: $(READY)
 $(READY): setup.py
 	$(PYTHON) -m venv $(VENV_OPTIONS) $(VENV)
 	$(BIN)/python -m pip install --quiet --upgrade pip
-	$(BIN)/python -m pip install --quiet --editable '.[$(EXTRAS)]'
+	$(BIN)/python -m pip install --quiet $(INSTALL)
 	touch $(VENV)/COLCON_IGNORE $@
 
 demo: $(READY)
@@ -43,3 +46,4 @@ results: $(READY)
 	$(BIN)/python studies/parameters.py
 	$(BIN)/python studies/results.py
 	$(BIN)/python studies/collisions.py
+	$(BIN)/python studies/streams.py

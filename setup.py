@@ -89,7 +89,7 @@ setup(
         "qpsolvers>=4.0",
         "quadprog>=0.1.11",
         "trimesh>=4.0",
-        "tqdm>=4.50",
+        "tqdm>=4.60",
     ],
     extras_require=EXTRAS,
     entry_points={

@@ -18,6 +18,7 @@ from impact_control.control.modes.torque_mode import TorqueMode as TorqueMode
 from impact_control.control.situation import Situation as Situation
 from impact_control.control.transitions import make_table as make_table
 from impact_control.model.dynamics import Dynamics as Dynamics
+from impact_control.model.load import Payload as Payload
 from impact_control.model.records import POSITION_INTERFACE as POSITION_INTERFACE
 from impact_control.model.records import TORQUE_INTERFACE as TORQUE_INTERFACE
 from impact_control.model.records import Command as Command
@@ -26,6 +27,7 @@ from impact_control.model.records import JointState as JointState
 from impact_control.qp.problem import Objective as Objective
 from impact_control.qp.tasks.position import position_task as position_task
 from impact_control.reference.generator import ReferenceGenerator as ReferenceGenerator
+from impact_control.reference.targets import Target as Target
 from impact_control.reference.waypoints import JointWaypoints as JointWaypoints
 from impact_control.reference.waypoints import PoseWaypoints as PoseWaypoints
 from impact_control.ros.client import connect as connect

@@ -119,15 +119,15 @@ class Rehearsal(DirectRun):
             for name in ("memories", "sensing", "planner", "planning_time"):
                 setattr(self.loop, name, getattr(loop, name))
         elif node == "contact_estimator":
-            loop.sensing[0] = Sensing(arm, settings, loop.memories[0])
+            loop.sensing[0] = Sensing(arm.copy(), settings, loop.memories[0])
             del loop._sense
         elif node == "impact_detector":
             loop.sensing[0].detector = Sensing(arm, settings, locates=False).detector
         elif node == "reference_generator":
-            loop.planner = Planner(arm, settings, loop.memories[0], clock=lambda: 0.0)
+            loop.planner = Planner(arm.copy(), settings, loop.memories[0], clock=lambda: 0.0)
         else:
             base = self.controller.envelopes[0].base
-            self.watchdogs[0] = Watchdog(arm, settings, self.interface, base)
+            self.watchdogs[0] = Watchdog(arm, settings, self.interface, base, loop.memories[0])
 
     def recover(self):
         """Do as the manual says, and return the answer of the start."""

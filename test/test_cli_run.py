@@ -13,6 +13,7 @@ from impact_control.analysis.recording import read_recording
 from impact_control.analysis.signals import Signals
 
 SHORT = ("run", "mug-placement", "--direct", "--set", "scene.duration=2.5")
+LAGGING = ("--set", "qp_controller.feed_forward=false")
 
 
 def test_a_run_leaves_a_summary_a_report_and_a_recording(cli, tmp_path):
@@ -66,7 +67,9 @@ def test_bad_input_gets_one_line_and_leaves_nothing(arguments, cause, cli, tmp_p
 
 
 def test_a_fault_fails_the_run_and_is_named(cli, tmp_path):
-    status, out, _ = cli(*SHORT, "--out", tmp_path, "--set", "qp_controller.deviation_limit=0.01")
+    status, out, _ = cli(
+        *SHORT, "--out", tmp_path, "--set", "qp_controller.deviation_limit=0.01", *LAGGING
+    )
     assert status == 1 and "deviation_limit" in out
     assert "deviation_limit" in (tmp_path / "report.html").read_text()
 

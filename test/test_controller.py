@@ -29,7 +29,8 @@ class Bench:
     """A controller on an arm that is always at its set-point."""
 
     def __init__(self):
-        self.controller = Controller(shipped().arm, shipped().settings)
+        own = configure(values={"qp_controller.feed_forward": False})  # It has no lag.
+        self.controller = Controller(own.arm, own.settings)
         self.time, self.position, self.commands = 0.0, START, []
         self.run(2)
 

@@ -49,7 +49,9 @@ def test_joint_names_of_the_users_own_stay():
 def test_links_without_mass_get_the_shipped_ones_and_a_hand_only_if_there_is_one(name, hand):
     bare, true = (live(name, VENDORS[name].description(mass, hand)).arm for mass in (0.0, 1.0))
     assert_same_dynamics(bare, true)
-    assert ["no hand" in text for text in doubts(bare)] == [True] * (name == "multipanda" and not hand)
+    assert ["no hand" in text for text in doubts(bare)] == [True] * (
+        name == "multipanda" and not hand
+    )
 
 
 def test_a_tool_on_a_massless_arm_is_kept():

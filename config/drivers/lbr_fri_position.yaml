@@ -7,6 +7,7 @@
       adapter: lbr_position
       command_topics: [command/joint_position]
       renamed_topics: [command/joint_position command/lbr_joint_position_command, state lbr_state]
+      set_point_filter_time: 0.04  # The driver's joint_position_tau.
       robots: [iiwa7, iiwa14]
       joint_names: [lbr_A1, lbr_A2, lbr_A3, lbr_A4, lbr_A5, lbr_A6, lbr_A7]
       external_torque_topic: state

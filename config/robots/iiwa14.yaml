@@ -3,6 +3,7 @@
   ros__parameters:
     format_version: 1
     arm:
+      rated_payload: 14.0
       rotor_inertia: [3.382, 3.382, 3.382, 3.382, 1.321, 1.162, 1.162]
       acceleration_limit: [8.57, 8.57, 8.74, 11.36, 12.23, 15.72, 15.72]
       # KUKA's figures. They also cap the placeholders in other descriptions.

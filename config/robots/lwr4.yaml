@@ -3,6 +3,7 @@
   ros__parameters:
     format_version: 1
     arm:
+      rated_payload: 7.0
       rotor_inertia: [1.836, 4.447, 3.242, 1.817, 1.392, 1.402, 1.392]
       acceleration_limit: [8.57, 8.57, 8.74, 11.36, 12.23, 15.72, 15.72]
       torque_limit: [176.0, 176.0, 100.0, 100.0, 100.0, 38.0, 38.0]

@@ -76,6 +76,7 @@ def tracking_figures(signals: Signals) -> dict[str, Any]:
         "contact_force_p95_n": reduce(lambda f: np.percentile(f, 95), signals.force[settled]),
         "contact_force_median_n": reduce(np.median, signals.force[settled]),
         "contact_travel_m": float(travel[signals.touching[1:]].sum()),
+        "tracking_error_free_peak_m": reduce(np.max, error[:first]),
         "tracking_error_contact_mean_m": reduce(np.mean, error[signals.touching]),
         "tracking_error_contact_peak_m": reduce(np.max, error[signals.touching]),
         "tracking_error_final_m": reduce(np.max, error[-1:]),

@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument("--tool", metavar="M", type=float, nargs="+", help=meaning)
     where.add_argument("--trajectory", metavar="FILE", type=Path, help="waypoints, as CSV or YAML")
     add("--relative", action="store_true", help="from where the arm is")
+    add("--slow-down", action="store_true", help="slow a file down if it is too fast")
     add("--duration", metavar="SECONDS", type=float, help="by default the move is slow")
 
 
@@ -34,7 +35,7 @@ def execute(options: argparse.Namespace) -> int:
         raise InputError("--trajectory: the file has its own times, and says if it is relative")
     with connect(options.namespace, options.timeout) as robot:
         if options.trajectory:
-            goal = robot.follow(options.trajectory)
+            goal = robot.follow(options.trajectory, options.slow_down)
         elif options.joints:
             goal = robot.move_joints(options.joints, **how)
         else:

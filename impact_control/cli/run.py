@@ -95,11 +95,13 @@ def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]
             name, status = processes.wait_for_first()
     except KeyboardInterrupt:
         print("interrupted; saving what there is", file=sys.stderr)
+    culprit = f": {name} ended with status {status}" if name else ""
     if not (folder / "recording" / "metadata.yaml").is_file():
-        culprit = f": {name} ended with status {status}" if name else ""
         raise RunError(f"the run ended before anything was recorded{culprit}")
     trace = read_recording(folder / "recording", configuration.arm, "", configuration.arm_names)
+    if not trace.truth:
+        raise RunError(f"the run ended before anything was simulated{culprit}")
     trace.completed = name == "simulator" and status == 0
-    if name and name != "simulator" and trace.truth:
+    if name and name != "simulator":
         trace.note_fault(trace.truth[-1].time, name, f"the node {name} ended with status {status}")
     return trace

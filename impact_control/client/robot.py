@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,13 +17,16 @@ from impact_control.common.parameters import Array, finite_number
 from impact_control.control.brake import AT_REST
 from impact_control.control.goals import Goal
 from impact_control.model.arm import Arm
+from impact_control.model.load import Payload
 from impact_control.model.records import Contact, Residual
+from impact_control.reference.targets import JOINTS, POSE, TWIST, Target, checked
 from impact_control.reference.waypoint_files import read_waypoints
 from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, Waypoints
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
+_NOT_STARTED = "the controller is not started; call start()"
 _TURN = 0.02  # s
 _SETTLING_TIME = 1.0  # s that the arm may lag behind its set-point.
 
@@ -38,6 +42,7 @@ class Robot(ABC):
     """
 
     arm: Arm
+    _told_time = 0.0  # A target that is computed from the time belongs to just that time.
 
     @abstractmethod
     def start(self) -> str:
@@ -67,7 +72,7 @@ class Robot(ABC):
     @property
     @abstractmethod
     def status(self) -> str:
-        """`running`, `stopped`, or `fault: ` and its cause."""
+        """`running`, `stopped`, or `fault: ` and its cause. A remark may follow `running: `."""
 
     @property
     @abstractmethod
@@ -77,7 +82,8 @@ class Robot(ABC):
     @property
     def time(self) -> float:
         """The robot's own time."""
-        return self._sample().time
+        self._told_time = self._sample().time
+        return self._told_time
 
     @property
     def position(self) -> Array:
@@ -126,14 +132,17 @@ class Robot(ABC):
         row = vector("position", position, 3)[None]
         return self.follow(PoseWaypoints(_times(duration), row, turn, relative))
 
-    def follow(self, waypoints: Waypoints | str | PathLike[str]) -> Goal:
-        """Follow waypoints, or a file of them. The goal's `state` is `done` or `blocked`."""
+    def follow(self, waypoints: Waypoints | str | PathLike[str], slow_down: bool = False) -> Goal:
+        """Follow waypoints, or a file of them. The goal's `state` is `done` or `blocked`.
+
+        With `slow_down` they take longer if they are too fast, in place of being refused.
+        """
         if isinstance(waypoints, str | PathLike):
             waypoints = read_waypoints(Path(waypoints), self.arm.joint_names)
         if not isinstance(waypoints, Waypoints):
             raise InputError("expected JointWaypoints, PoseWaypoints or the path of a file")
         try:
-            goal = self._submit(waypoints)
+            goal = self._submit(replace(waypoints, slow_down=True) if slow_down else waypoints)
             while goal.is_open:
                 self.sleep(_TURN)
         except KeyboardInterrupt:
@@ -146,12 +155,65 @@ class Robot(ABC):
             self.sleep(_TURN)
         return goal
 
+    def stream_joints(self, position: ArrayLike) -> Goal:
+        """Send the joints' next target, and return at once. Call it at 5 Hz or more.
+
+        The goal's `cause` says if the arm cannot keep up, and its `state` if it was blocked.
+        """
+        return self._send(JOINTS, lambda: vector("position", position, self.arm.dof))
+
+    def stream_pose(self, position: ArrayLike, orientation: ArrayLike | None = None) -> Goal:
+        """The same for the tool. Without a quaternion (x, y, z, w), its orientation stays."""
+
+        def values() -> Array:
+            turn = () if orientation is None else vector("orientation", orientation, 4)
+            return np.r_[vector("position", position, 3), turn]
+
+        return self._send(POSE, values)
+
+    def stream_twist(self, linear: ArrayLike, angular: ArrayLike = (0.0, 0.0, 0.0)) -> Goal:
+        """The same for the tool's velocity. Six numbers in `linear` are both."""
+
+        def values() -> Array:
+            if np.size(linear) == 6:
+                return vector("twist", linear, 6)
+            return np.r_[vector("linear", linear, 3), vector("angular", angular, 3)]
+
+        return self._send(TWIST, values)
+
+    def set_payload(self, mass: float, center: ArrayLike | None = None) -> None:
+        """Announce all that the flange carries from now on, in place of `arm.payload_mass`.
+
+        Call it as the load comes or goes. The centre is in the flange's frame. By default, what
+        is beyond the configured payload lies at the tool point.
+        """
+        with blame("mass"):
+            payload = Payload.gripped(self.arm, finite_number(mass))
+        if center is not None:
+            payload = replace(payload, center=vector("center", center, 3))
+        payload.check(self.arm)
+        self._announce(payload)
+
+    @abstractmethod
+    def weigh(self) -> float:
+        """Measure the payload at rest, adopt it, and return its mass."""
+
+    def _send(self, kind: str, values: Callable[[], Array]) -> Goal:
+        if not (status := self.status).startswith("running"):
+            raise RunError(status) if status.startswith("fault") else InputError(_NOT_STARTED)
+        try:
+            target = checked(Target(kind, values(), stamp=self._told_time), self.arm)
+        except InputError:
+            self._brake()
+            raise
+        return self._stream(target)
+
     def sleep(self, duration: float) -> None:
         """Let so many s of robot time pass. A fault that comes meanwhile raises at once."""
         with blame("duration"):
             if finite_number(duration) < 0:
                 raise InputError("must not be negative")
-        was_sound = not self.status.startswith("fault")
+        was_sound, self._told_time = not self.status.startswith("fault"), 0.0
         self._pass(duration, lambda: was_sound and self.status.startswith("fault"))
         if was_sound and self.status.startswith("fault"):
             raise RunError(self.status)
@@ -174,6 +236,14 @@ class Robot(ABC):
     @abstractmethod
     def _submit(self, waypoints: Waypoints) -> Goal:
         """Return a goal whose state follows the motion while time passes."""
+
+    @abstractmethod
+    def _stream(self, target: Target) -> Goal:
+        """Send a sound target, and return what is known of the stream."""
+
+    @abstractmethod
+    def _announce(self, payload: Payload) -> None:
+        """Tell the controller of a sound payload."""
 
     @abstractmethod
     def _brake(self) -> None:

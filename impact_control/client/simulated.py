@@ -9,7 +9,9 @@ from impact_control.common.extras import require
 from impact_control.configuration.layers import make_layer
 from impact_control.configuration.loading import Configuration, load_configuration, with_a_driver
 from impact_control.control.goals import Goal
+from impact_control.model.load import Payload
 from impact_control.model.records import Contact, Residual
+from impact_control.reference.targets import Target
 from impact_control.reference.waypoints import Waypoints
 from impact_control.scenarios.operator import START_TIME
 
@@ -72,6 +74,14 @@ class SimulatedClient(Robot):
         self.run.watchdogs[0].reset()
         return self._take_effect("reset; the arm stays held until the next start")
 
+    def weigh(self) -> float:
+        """Measure the payload at rest, adopt it, and return its mass."""
+        self._loop.carrying.begin_weighing()
+        while (payload := self._loop.carrying.weighed()) is None:
+            self._step()
+        self._step()
+        return payload.mass
+
     @property
     def mode(self) -> str:
         """The controller's mode."""
@@ -93,6 +103,12 @@ class SimulatedClient(Robot):
 
     def _submit(self, waypoints: Waypoints) -> Goal:
         return self._loop.follow(waypoints)
+
+    def _stream(self, target: Target) -> Goal:
+        return self._loop.stream(target)
+
+    def _announce(self, payload: Payload) -> None:
+        self._loop.carrying.announce(payload)
 
     def _brake(self) -> None:
         self._loop.brake()

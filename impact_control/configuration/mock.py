@@ -9,6 +9,7 @@ MOCKED = {
     "driver.mock": True,
     "contact_estimator.source": "none",
     "driver.description_topic": "",
+    "qp_controller.feed_forward": False,  # It has no springs to stretch.
     # A mock keeps real time on a computer that may be busy, and a stall harms nobody there.
     "driver.state_timeout": 5.0,
     "qp_controller.estimate_timeout": 5.0,

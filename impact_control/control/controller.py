@@ -9,13 +9,15 @@ import numpy as np
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.control.envelope import Envelope
+from impact_control.control.feed_forward import HEAD_START
 from impact_control.control.goals import Goal
 from impact_control.control.limiter import CommandLimiter
 from impact_control.control.modes.base import DeviationError, Mode
 from impact_control.control.modes.box_job import BoxJob
 from impact_control.control.pairing import aligned
-from impact_control.control.parameters import ControllerParameters
+from impact_control.control.parameters import ControllerParameters, TrackingParameters
 from impact_control.control.situation import Situation
+from impact_control.control.stream import Stream
 from impact_control.control.supervisor import IDLE, Supervisor
 from impact_control.control.transitions import REACTIONS, Table, configured_table
 from impact_control.control.tuning import LIVE_IN_A_CELL, LIVE_IN_AN_ARM, Tuner
@@ -35,6 +37,7 @@ from impact_control.model.records import (
 )
 from impact_control.qp.solver import SolveError, check_solver
 from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.targets import Aim
 from impact_control.reference.trajectory import Trajectory
 
 _BLOW_TIME = 0.6  # s after an impact in which a force that blocks the mode is put down to it.
@@ -79,6 +82,8 @@ class Controller(Supervisor):
         self.tuner = Tuner(settings, arm.dof, interface, live)
         self.intents: list[Intent | None] = [None] * len(self.envelopes)
         self._plan: Trajectory | None = None
+        self._stream: Stream | None = None
+        self._newest_stream: Stream | None = None
         self._halting_plan: HaltingPlan | None = None
         self._was_touched = self._catch_is_over = False
         self._last_impact = self._last_blocked = self._last_touched = -math.inf
@@ -161,6 +166,18 @@ class Controller(Supervisor):
         self.goal.end("replaced")
         self.goal = Goal("accepted", "", plan.start_time, replace(plan, start_time=start))
 
+    def aim(self, aim: Aim) -> None:
+        """Follow a stream's newest positions, unless it has ended, or raise an InputError."""
+        if (stream := self._newest_stream) is not None and stream.stamp == aim.stamp:
+            if self.goal.stamp == aim.stamp and self.goal.is_open:
+                stream.aim(aim, self._time)
+        elif not self.running:
+            raise InputError("the controller is not started")
+        elif len(aim.times):
+            self._newest_stream = Stream(self._arm, self._settings, aim)
+            self.goal.end("replaced")
+            self.goal = Goal("accepted", "", aim.stamp, self._newest_stream)
+
     def feel(
         self, residual: Residual | None, events: Iterable[ContactEvent] = (), index: int = 0
     ) -> None:
@@ -199,8 +216,9 @@ class Controller(Supervisor):
         if self.mode == IDLE:
             return self._first_commands(states)
         # Events that came before the plan is due must find it still waiting.
-        if (plan := self.goal.waiting) and self._time >= plan.start_time and not self._events:
-            self._plan, self.goal.waiting = plan, None
+        if (plan := self.goal.waiting) and self._is_due(plan) and not self._events:
+            self._plan, self._stream = (None, plan) if isinstance(plan, Stream) else (plan, None)
+            self.goal.waiting = None
             self._events.append("plan")
         self.tuner.step(period)
         try:
@@ -213,6 +231,14 @@ class Controller(Supervisor):
             self.fail(str(error))
             self._events = ["fault"]
             return self._commands(states, period)
+
+    def _is_due(self, plan: Trajectory | Stream) -> bool:
+        if isinstance(plan, Stream):
+            return True
+        is_led = self.mode == "hold" and self._settings[TrackingParameters].feed_forward
+        return self._time >= plan.start_time - HEAD_START * (
+            is_led and not plan.velocities[0].any()
+        )
 
     def _missing_input(self) -> str:
         missing = self.job and self.job.missing_input(self._states, self.mode)
@@ -278,7 +304,7 @@ class Controller(Supervisor):
         situations = []
         for envelope, state, intent in zip(self.envelopes, states, self.intents, strict=True):
             situations.append(now := envelope.survey(state, period, intent, springy, touchable))
-            now.plan, now.halting_plan = self._plan, self._halting_plan
+            now.plan, now.stream, now.halting_plan = self._plan, self._stream, self._halting_plan
             now.faulted = bool(self.fault)
         return situations
 

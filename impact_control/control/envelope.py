@@ -42,6 +42,7 @@ from impact_control.qp.solver import solve
 
 _OVERSPEED_TIME = 0.01  # s. A shorter excess is a glitch of the velocity, or a blow.
 _GENTLY = 0.3  # The share of braking that a slow link bears without ringing.
+_SINKING_SPEED = 0.12  # rad/s
 _UNMOVED = 0.003  # rad
 
 
@@ -54,6 +55,7 @@ class Envelope:
     Attributes:
         residual: The latest estimate, like `contacts`.
         touch: The impact detector's last event, or ''.
+        may_bear_a_weight: Whether what the arm feels may turn out to be a load.
         limiter: The last gate while the arm is commanded, and None otherwise.
         now: The situation of the present step.
         unintended: What the arm felt in that step beyond the mode's intent, if anything.
@@ -85,7 +87,7 @@ class Envelope:
         self.contacts: ContactSet | None = None
         self.limiter: CommandLimiter | None = None
         self.unintended: Unintended | None = None
-        self.touch = ""
+        self.touch, self.may_bear_a_weight = "", False
 
     @cached_property
     def guards(self) -> Guards:
@@ -194,7 +196,10 @@ class Envelope:
         if (prediction := self.force_model.step(situation, stiffness)) is not None:
             aim = self.way_back.allowance(prediction.directions, force_aim(self.settings))
             speeds = situation.set_point_bounds
-            limits.append(contact_force_limit(prediction.force, aim, prediction.horizon, speeds))
+            limit = contact_force_limit(prediction.force, aim, prediction.horizon, speeds)
+            if self.may_bear_a_weight:  # To outrun a weight would be to drop it.
+                limit = limit._replace(bound=np.maximum(limit.bound, -_SINKING_SPEED))
+            limits.append(limit)
         return limits, prediction
 
     def on_torque(
@@ -229,7 +234,8 @@ class Envelope:
                 and (braking := self._braking(wanted)) is not None
             ):
                 wanted = replace(wanted, added_torque=wanted.added_torque + _GENTLY * braking)
-        felt = self.unintended if now.intent is None and self._bounds_force else None
+        is_opposed = now.intent is None and self._bounds_force and not self.may_bear_a_weight
+        felt = self.unintended if is_opposed else None
         self.way_back.step(now.state, now.period, felt, force_aim(self.settings))
         if has_spring and now.intent is None:  # On torques, `force_bound` keeps that count.
             limit, load = self.settings[ControllerParameters].force_limit, math.hypot(*now.residual)

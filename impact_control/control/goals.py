@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from impact_control.control.stream import Stream
 from impact_control.reference.trajectory import Trajectory
 
 
@@ -11,14 +12,15 @@ class Goal:
 
     Attributes:
         state: '' before the first goal. The ends are `done`, `blocked`, `replaced` and `failed`.
+        cause: Of its end. An open stream has one while it cannot be followed as it is.
         stamp: The start time that the generator gave its plan, by which both nodes know it.
-        waiting: That plan, in the controller, until it is due.
+        waiting: That plan or stream, in the controller, until it is due.
     """
 
     state: str = ""
     cause: str = ""
     stamp: float = 0.0
-    waiting: Trajectory | None = None
+    waiting: Trajectory | Stream | None = None
 
     def __str__(self) -> str:
         return f"{self.state}: {self.cause}" if self.cause else self.state

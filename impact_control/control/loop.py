@@ -1,21 +1,26 @@
 """Sensing, plans and control in one call, for whoever has the joint states."""
 
 from collections import deque
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.memory import Memory
 from impact_control.common.parameters import Settings
+from impact_control.control.bearing import Bearing
+from impact_control.control.carrying import Carrying
 from impact_control.control.controller import Commands, Controller
 from impact_control.control.goals import Goal
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.planner import Planner
 from impact_control.control.transitions import Table
 from impact_control.model.arm import Arm
+from impact_control.model.load import Load
 from impact_control.model.records import POSITION_INTERFACE, Command, Interface, JointState
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.targets import Aim, Target
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoints import Waypoints
 from impact_control.sensing.suite import Percept, Sensing
@@ -39,6 +44,7 @@ class ControlLoop:
 
     Attributes:
         controller: Has the mode, the status, and `stop` and `begin`.
+        carrying: Takes a new payload, and weighs one.
         sensing: Of each arm, or empty where other nodes do that.
         planner: None where another node plans.
         memories: The launch's memory, as each arm's nodes share it.
@@ -55,7 +61,7 @@ class ControlLoop:
         parts: Collection[str] = PARTS,
     ) -> None:
         """`table` replaces the configured transitions. `parts` leaves work to other nodes."""
-        self._settings = settings
+        self._settings, arm = settings, arm.copy()  # A load changes it.
         self.controller = controller = Controller(arm, settings, interface, table, whole_cell=True)
         self.memories = [Memory() for _ in controller.envelopes]
         self.sensing = [
@@ -65,6 +71,9 @@ class ControlLoop:
         self.planner: Planner | None = None
         if "planner" in parts and controller.job is None:
             self.planner = Planner(arm, settings, self.memories[0], controller.table, lambda: 0.0)
+        self._load = Load(arm)
+        self._bearing = Bearing(self._load, interface)
+        self.carrying = Carrying(self._load, settings, controller, lambda: self.memories[0])
         self.percepts: list[list[Percept]] = [[] for _ in controller.envelopes]
         self.planning_time = 0.0
         self._in_planning: deque[tuple[float, HaltingPlan]] = deque()
@@ -89,7 +98,11 @@ class ControlLoop:
             self._sense(arrived)
         commands: Commands = [None] * len(arrived)
         if due:
-            commands, self._time = self.controller.step_all(due), max(s.time for s in due)
+            self._time = max(state.time for state in due)
+            self._load.step(self.memories[0], self._time)
+            first, *others = self.controller.step_all(due)
+            commands = [self._bearing.apply(first, due[0]), *others]
+            self.carrying.step(self._time)
         if not senses_first:
             self._sense(arrived)
         if due and self.planner is not None:
@@ -139,29 +152,46 @@ class ControlLoop:
 
     def follow(self, waypoints: Waypoints) -> Goal:
         """Plan through waypoints, or raise an InputError. The goal shows how that ends."""
+        with self._planning() as planner:
+            return planner.follow(waypoints)
+
+    def offer(self, waypoints: Waypoints) -> Goal:
+        """Follow waypoints as the goal topics do: those that come in a row are one motion."""
+        with self._planning() as planner:
+            return planner.streaming.offer(waypoints)
+
+    def stream(self, target: Target) -> Goal:
+        """Follow the next target of a stream, or raise an InputError."""
+        with self._planning() as planner:
+            return planner.streaming.take(target)
+
+    def brake(self) -> None:
+        """Bring an open goal to rest. The controller stays started."""
+        with self._planning() as planner:
+            if planner.goal.is_open:
+                planner.brake()
+
+    def receive(self, plan: Trajectory | Aim) -> None:
+        """Give the controller a planner's trajectory or aim, unless it is older than the start."""
+        stamp = plan.stamp if isinstance(plan, Aim) else plan.start_time
+        try:
+            if self.controller.running and stamp < self._started - 0.1:
+                raise InputError("the plan was made before the controller was started")
+            self.controller.aim(plan) if isinstance(plan, Aim) else self.controller.follow(plan)
+        except InputError as error:
+            if not self.controller.goal.is_open:
+                self.controller.goal = Goal("failed", str(error), stamp)
+
+    @contextmanager
+    def _planning(self) -> Iterator[Planner]:
         if self.planner is None:
             raise InputError("this loop plans nothing: a cell follows no waypoints")
         self.planner.mode, self.planner.status = self.controller.mode, self.controller.status
         self.planner.hear(self.controller.goal)
-        goal = self.planner.follow(waypoints)
-        self._hand_over(self.planner)
-        return goal
-
-    def brake(self) -> None:
-        """Bring an open goal to rest. The controller stays started."""
-        if self.planner is not None and self.planner.goal.is_open:
-            self.planner.brake()
-            self._hand_over(self.planner)
-
-    def receive(self, plan: Trajectory) -> None:
-        """Give the controller a planner's trajectory, unless that is from before the start."""
         try:
-            if self.controller.running and plan.start_time < self._started - 0.1:
-                raise InputError("the plan was made before the controller was started")
-            self.controller.follow(plan)
-        except InputError as error:
-            if not self.controller.goal.is_open:
-                self.controller.goal = Goal("failed", str(error), plan.start_time)
+            yield self.planner
+        finally:
+            self._hand_over(self.planner)
 
     def _sense(self, arrived: Sequence[Sequence[JointState]]) -> None:
         controller = self.controller
@@ -177,6 +207,7 @@ class ControlLoop:
         controller = self.controller
         planner.state, planner.mode, planner.status = state, controller.mode, controller.status
         planner.answered = state.time
+        planner.set_point = controller.limiter.command.set_point if controller.limiter else None
         if planner.catcher is not None:
             for percept in self.percepts[0]:
                 planner.catcher.feel(percept.residual)

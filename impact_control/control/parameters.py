@@ -59,6 +59,9 @@ class ControllerParameters(Parameters, section="qp_controller"):
     force_threshold: float = parameter(
         5.0, "Weaker contacts are ignored. At most half of `force_limit` applies.", "N", (0.1, 100)
     )
+    recognise_loads: bool = parameter(
+        True, "Whether a steady weight on the tool is borne as a load, and not given way to."
+    )
     ramp_time: float = parameter(1.0, "Over which a live change takes effect.", "s", (0.05, 60))
     solver: str = parameter("quadprog", "A solver of qpsolvers, such as `quadprog` or `daqp`.")
     deviation_limit: float = parameter(
@@ -104,6 +107,9 @@ class TrackingParameters(Parameters, section="qp_controller"):
         "What follows the plan when contact forces a choice. `auto`: the tool for pose waypoints, "
         "the joints otherwise.",
         choices=("auto", "joints", "tool"),
+    )
+    feed_forward: bool = parameter(
+        True, "Whether the set-point leads the plan, to make up for damping, inertia and filters."
     )
     orientation_weight: float = parameter(
         0.1, "The tool's position error that costs as much as 1 rad.", "m/rad", (0.001, 10)

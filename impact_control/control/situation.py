@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from impact_control.common.parameters import Array
+from impact_control.control.stream import Stream
 from impact_control.model.records import Command, Intent, JointState
 from impact_control.qp.problem import Bounds
 from impact_control.reference.halting.plan import HaltingPlan
@@ -44,6 +45,7 @@ class Situation:
         faulted: Whether the controller has a fault.
         blind: Whether the arm is blind to contact, so that `residual` may not be relied on.
         intent: The contact that was intended in the last step.
+        stream: What `track` follows in place of the plan, if anything.
         event: What has led to the mode, while that is entered.
     """
 
@@ -61,3 +63,4 @@ class Situation:
     intent: Intent | None = None
     event: str = ""
     blind: bool = False
+    stream: Stream | None = None

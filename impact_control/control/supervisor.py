@@ -40,6 +40,7 @@ class Supervisor:
         mode: The name of the present mode.
         running: Whether goals are accepted. A stop or a fault clears it until the next start.
         fault: Why the controller gave up, or '' if it has not.
+        remark: What the user should know of a running arm, or ''.
         has_begun: Whether the first start of this launch is past. Only that begins by itself.
         envelopes: One for each arm.
         words: Of each arm's watchdog, or None for an arm that is meant to have none.
@@ -61,11 +62,14 @@ class Supervisor:
         self._is_watched = False
         self.mode, self.fault, self.goal = IDLE, "", Goal()
         self.running = self.has_begun = False
+        self.remark = ""
 
     @property
     def status(self) -> str:
-        """`running`, `stopped`, or `fault: ` and its cause."""
-        return f"fault: {self.fault}" if self.fault else "running" if self.running else "stopped"
+        """`running`, `stopped`, or `fault: ` and its cause. A remark may follow `running: `."""
+        if self.fault or not self.running:
+            return f"fault: {self.fault}" if self.fault else "stopped"
+        return f"running: {self.remark}" if self.remark else "running"
 
     def start(self, handover: SentCommand | None = None) -> None:
         """Begin to hold and to accept plans, or raise a RunError that says why not.

@@ -8,7 +8,9 @@ import pinocchio as pin
 from scipy import linalg
 
 from impact_control.common.errors import RunError
+from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array, Settings
+from impact_control.control.bearing import Bearing
 from impact_control.control.brake import AT_REST, Brake
 from impact_control.control.envelope import Envelope
 from impact_control.control.modes.hold import Hold
@@ -17,6 +19,7 @@ from impact_control.control.period import Period
 from impact_control.control.supervisor import Word
 from impact_control.control.tuning import LIVE_IN_HOLD, Tuner
 from impact_control.model.arm import Arm
+from impact_control.model.load import Load
 from impact_control.model.records import (
     TORQUE_INTERFACE,
     Command,
@@ -40,9 +43,17 @@ class Watchdog:
     """
 
     def __init__(
-        self, arm: Arm, settings: Settings, interface: Interface, base: pin.SE3 | None = None
+        self,
+        arm: Arm,
+        settings: Settings,
+        interface: Interface,
+        base: pin.SE3 | None = None,
+        memory: Memory | None = None,
     ) -> None:
-        self._arm, self._settings = arm, settings
+        """The launch's `memory` tells it what the arm carries."""
+        self._arm = arm = arm.copy()
+        self._settings, self._memory, self._load = settings, memory or Memory(), Load(arm)
+        self._bearing = Bearing(self._load, interface)
         self.envelope, self._hold = Envelope(arm, settings, interface, base), Hold(arm, settings)
         self._hold.join(self.envelope)
         self._tuner = Tuner(settings, arm.dof, TORQUE_INTERFACE, LIVE_IN_HOLD)
@@ -117,6 +128,7 @@ class Watchdog:
 
     def step(self, state: JointState) -> Command | None:
         """Return the holding command for a state, or None while the controller is in charge."""
+        self._load.step(self._memory, state.time)
         previous, self._seen = self._seen, state
         was_blind, self._assumed = self._assumed is not None, None
         interval = 0.0 if previous is None or was_blind else state.time - previous.time
@@ -129,7 +141,7 @@ class Watchdog:
             self._tuner.step(period)
             self._watch(state, interval)
         if self.envelope.limiter is None:
-            return None
+            return self._bearing.apply(None, state)
         is_gap = was_blind or not 0 <= interval <= _BLIND_TIME
         if previous is not None and is_gap:
             self._is_entered = False
@@ -139,7 +151,8 @@ class Watchdog:
         if not self._is_entered:
             self._is_entered = True
             self._hold.enter(situation)
-        return self.envelope.check(self._hold.step(situation), is_stopping=True)
+        command = self.envelope.check(self._hold.step(situation), is_stopping=True)
+        return self._bearing.apply(command, state)
 
     def step_blind(self, elapsed: float, cause: str) -> tuple[Command, JointState] | None:
         """Brake without states, `elapsed` s after the last one or the last call.
@@ -165,7 +178,8 @@ class Watchdog:
         if not envelope.interface.has_spring:  # Pressing on would be a push that nothing ends.
             wanted.stiffness, self._hold.intent = 0.0 * wanted.stiffness, None
         wanted.added_torque += self._hold.kept_torque(state.position)
-        return envelope.check(wanted, is_stopping=True), state
+        command = self._bearing.apply(envelope.check(wanted, is_stopping=True), state)
+        return None if command is None else (command, state)
 
     def _assume(self, state: JointState, elapsed: float) -> JointState:
         arm, limiter, time = self._arm, self.envelope.limiter, state.time + elapsed

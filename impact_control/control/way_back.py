@@ -69,6 +69,8 @@ class WayBack:
             self._hardest = self._on_the_elbow = 0.0
             self._further_out = max(min(self._further_out, _KNOWN_TIME + _RECENT) - period, 0.0)
             return self._note_free(state, period, True)
+        if self._further_out > _KNOWN_TIME:  # A contact that comes and goes stays known.
+            self._further_out = _KNOWN_TIME + _RECENT
         self._hardest, is_hard = max(felt.size, self._hardest), felt.size > _HARD * aim
         if felt.strongest.link <= ELBOW and felt.strongest.doubt < _SURE_DOUBT:
             self._on_the_elbow += period

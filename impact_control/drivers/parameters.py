@@ -48,6 +48,12 @@ class DriverParameters(Parameters, section="driver"):
     cabinet_stiffness: PerJoint = per_joint_parameter(
         0.0, "Of the joint impedance under a torque overlay.", "Nm/rad", (0, 5000)
     )
+    damping: PerJoint = per_joint_parameter(
+        0.0,
+        "Of the robot's own joint impedance. 0: as its damping ratio says.",
+        "Nms/rad",
+        (0, 1000),
+    )
     set_point_filter_time: float = parameter(
         0.0, "Time constant of the driver's filter on that impedance's set-point.", "s", (0, 1)
     )

@@ -16,7 +16,7 @@ from impact_control.model.records import (
     SentCommand,
 )
 from impact_control.reference.trajectory import Trajectory
-from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, chain_order
+from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, chain_order, distinct
 
 
 def seconds(stamp: Any) -> float:
@@ -110,8 +110,10 @@ def joint_waypoints(message: Any, joint_names: list[str]) -> JointWaypoints:
         return np.array([getattr(point, field) for point in points])[:, order]
 
     times = np.array([seconds(point.time_from_start) for point in points])
+    kept = distinct(times, positions := rows("positions"))
     has_velocities = any(len(point.velocities) for point in points)
-    return JointWaypoints(times, rows("positions"), rows("velocities") if has_velocities else None)
+    velocities = rows("velocities")[kept] if has_velocities else None
+    return JointWaypoints(times[kept], positions[kept], velocities)
 
 
 def plan(message: Any, arm: Arm) -> Trajectory:

@@ -105,6 +105,7 @@ class Arm:
             self.flange = self._mount_tool()
         self.name: str = parameters.robot or self.model.name
         self.rotor_inertia = per_joint(parameters.rotor_inertia, self.dof)
+        self.last_link = self.model.inertias[self.dof].toDynamicParameters()  # Without any load.
         self.limits = self._read_limits()
         self._create_data()
 
@@ -119,6 +120,15 @@ class Arm:
         arm.model = model
         arm._create_data()
         return arm
+
+    def copy(self) -> "Arm":
+        """Return a copy that can be given another last link."""
+        return self.with_model(self.model.copy())
+
+    def replace_last_link(self, parameters: Array) -> None:
+        """Give the last link, with all that it carries, these dynamic parameters."""
+        self.model.inertias[self.dof] = pin.Inertia.FromDynamicParameters(parameters)
+        self._terms_at = b""
 
     def _frame(self, link: str) -> pin.Frame:
         if link not in self.urdf.links:
@@ -239,7 +249,7 @@ class Arm:
 
     def fixed_frame(self, link: str) -> pin.SE3:
         """Return the pose of a link that does not move, such as `world`. Empty means the base."""
-        frame = self._frame(link or self.link_names[0])
+        frame = self._frame(link.lstrip("/") or self.link_names[0])
         if frame.parentJoint != 0:
             raise InputError(f"the frame '{link}' moves with the arm; use '{self.link_names[0]}'")
         return frame.placement.copy()

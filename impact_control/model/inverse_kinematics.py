@@ -1,5 +1,7 @@
 """Joint positions for a pose of the tool."""
 
+import math
+
 import numpy as np
 import pinocchio as pin
 
@@ -10,6 +12,11 @@ _TOLERANCE = 1e-6
 _DAMPING = 1e-5
 _LARGEST_STEP = 0.2  # rad
 _ITERATIONS = 100
+_STRETCHED = 0.03  # m/rad: the Jacobian's least singular value, below which a direction is lost.
+_BEND, _BENT_SEEDS = 0.4, 12  # rad, and the number of postures that are tried.
+_STUCK = 0.001  # m by which a stretched arm should be shorter, and cannot tell how.
+_WEIGHTS = np.array([1.0, 1.0, 1.0, 0.2, 0.2, 0.2])  # m/rad: where both cannot be had.
+_NEAR_ITERATIONS, _NEAR_TOLERANCE, _NEAR_DAMPING = 12, 2e-5, 1e-4
 
 
 def pose_error(target: pin.SE3, pose: pin.SE3) -> Array:
@@ -38,8 +45,62 @@ def solve_pose(arm: Arm, target: pin.SE3, seed: Array) -> Array | None:
     return None
 
 
-def _damped_step(jacobian: Array, error: Array) -> Array:
-    step = jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + _DAMPING * np.eye(6), error)
+def is_stretched(arm: Arm, position: Array) -> bool:
+    """Say whether the tool cannot move in some direction, as that of an upright arm."""
+    return bool(np.linalg.svd(arm.tool_jacobian(position), compute_uv=False)[-1] < _STRETCHED)
+
+
+def _bent(arm: Arm, position: Array, count: int) -> Array:
+    """Return postures near a stretched one, from which a solution can tell which way to bend."""
+    bends = _BEND * np.random.default_rng(0).uniform(-1, 1, (count, arm.dof))
+    return np.clip(position + bends, arm.limits.soft_lower, arm.limits.soft_upper)
+
+
+def solve_from_stretched(arm: Arm, target: pin.SE3, position: Array) -> Array | None:
+    """Return the nearest posture that is found for a target, or None."""
+    solved = (solve_pose(arm, target, seed) for seed in _bent(arm, position, _BENT_SEEDS))
+    found = [posture for posture in solved if posture is not None]
+    return min(found, key=lambda posture: np.linalg.norm(posture - position), default=None)
+
+
+def approach_pose(arm: Arm, target: pin.SE3, seed: Array, drift: Array) -> tuple[Array, float]:
+    """Return a posture near `seed` that comes close to a target, and what is left, in m.
+
+    The damping grows with the error, so an arm that cannot get there stays calm. The joints
+    also move by `drift`, as far as that leaves the tool in place.
+    """
+    jacobian = arm.tool_jacobian(seed)
+    drifted = seed + drift - _damped_step(jacobian, jacobian @ drift)
+    posture, miss = _descend(arm, target, drifted)
+    shoulder = arm.link_pose(posture, 2).translation
+    reach, wanted = (
+        math.dist(own.translation, shoulder) for own in (arm.tool_pose(posture), target)
+    )
+    if wanted < reach - _STUCK and is_stretched(arm, posture):
+        bent = solve_pose(arm, target, posture + (_bent(arm, posture, 1)[0] - posture) / 4)
+        if bent is not None and np.abs(bent - posture).max() < _BEND:
+            return bent, 0.0
+    return posture, miss
+
+
+def _descend(arm: Arm, target: pin.SE3, position: Array) -> tuple[Array, float]:
+    lower, upper = arm.limits.soft_lower, arm.limits.soft_upper
+    position, miss = np.clip(position, lower, upper), np.inf
+    for _ in range(_NEAR_ITERATIONS):
+        pose, jacobian = arm.tool_pose_and_jacobian(position)
+        error, jacobian = _WEIGHTS * pose_error(target, pose), _WEIGHTS[:, None] * jacobian
+        if (miss := float(np.linalg.norm(error))) < _NEAR_TOLERANCE:
+            break
+        step = _damped_step(jacobian, error, damping := _NEAR_DAMPING + miss)
+        blocked = ((position <= lower) & (step < 0)) | ((position >= upper) & (step > 0))
+        if blocked.any():
+            step = _damped_step(jacobian * ~blocked, error, damping)
+        position = np.clip(position + step, lower, upper)
+    return position, miss
+
+
+def _damped_step(jacobian: Array, error: Array, damping: float = _DAMPING) -> Array:
+    step = jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + damping * np.eye(6), error)
     return step * (_LARGEST_STEP / max(np.abs(step).max(), _LARGEST_STEP))
 
 

@@ -32,6 +32,9 @@ class ArmParameters(Parameters, section="arm"):
     payload_center: Vector = parameter(
         (0.0, 0.0, 0.0), "The payload's centre of mass, in the flange frame.", "m", (-2, 2)
     )
+    rated_payload: float = parameter(
+        3.0, "The most that the arm may be told, or may find, that it carries.", "kg", (0, 200)
+    )
     rotor_inertia: PerJoint = per_joint_parameter(
         0.2, "Motor inertia as the joint feels it.", "kg m^2", (0.001, 100)
     )

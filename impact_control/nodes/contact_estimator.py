@@ -10,6 +10,7 @@ from impact_control.control.parameters import ProcessParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.messages.markers import contact_markers
+from impact_control.model.load import Load
 from impact_control.model.records import Residual
 from impact_control.ros.driver_link import StateInput
 from impact_control.ros.memory_link import MemoryLink
@@ -36,14 +37,14 @@ class ContactEstimatorNode(SuiteNode):
         self._markers = self.publisher(topics.MARKERS)
         self._hints = self.inboxes.open(topics.CONTACT_HINT)
         self._last_markers = 0.0
-        memory = MemoryLink(self).memory
+        self._memory = memory = MemoryLink(self).memory
         self._is_composed = self.settings[ProcessParameters].composed
         if self._is_composed:
             # Waking for each residual would cost more than the filter. Only an event cannot wait.
             self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM, wakes=self.in_lockstep)
             self._events = self.inboxes.open(topics.IMPACTS, wakes=True, raw=True)
             self.patience = min(1.0 / self.settings[FilterParameters].filter_rate, self.patience)
-            self._gate = ContactGate(self.arm, self.settings)
+            self._gate, self._carried = ContactGate(self.arm, self.settings), Load(self.arm)
             return
         external = self.settings[ResidualParameters].source == "robot"
         if external and not self.settings[DriverParameters].external_torque_topic:
@@ -82,6 +83,7 @@ class ContactEstimatorNode(SuiteNode):
         residual = None
         self._events.take()
         for residual in map(decode.residual, self._residuals.all()):
+            self._carried.step(self._memory, residual.time)
             self.time, residual.evidence = residual.time, self._gate.judge(residual)
         return residual
 

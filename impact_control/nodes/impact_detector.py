@@ -3,6 +3,7 @@
 import time
 
 from impact_control.messages import decode, topics
+from impact_control.model.load import Load
 from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.transport import STREAM
@@ -20,7 +21,7 @@ class ImpactDetectorNode(SuiteNode):
         self._residuals = self.inboxes.open(topics.RESIDUAL, STREAM, wakes=True)
         self._modes = self.inboxes.open(topics.MODE)
         self._mode = ""
-        MemoryLink(self)
+        self._memory, self._carried = MemoryLink(self).memory, Load(self.arm)
         self._impacts = self.publisher(topics.IMPACTS)
 
     def poll(self) -> None:
@@ -30,6 +31,7 @@ class ImpactDetectorNode(SuiteNode):
             self._mode = mode.data
         for residual in map(decode.residual, messages):
             self.time = residual.time
+            self._carried.step(self._memory, self.time)
             for event in self._detector.step(residual, self._mode):
                 self._impacts.publish(self.encode.event(event))
         if messages:

@@ -9,7 +9,7 @@ from impact_control.control.parameters import ProcessParameters
 from impact_control.control.supervisor import IDLE
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import decode, objects, requests, topics
+from impact_control.messages import decode, objects, requests, streams, topics
 from impact_control.messages.markers import text_marker
 from impact_control.model.cell import CellParameters
 from impact_control.model.inertias import doubts
@@ -18,6 +18,7 @@ from impact_control.ros.arm_port import arm_port
 from impact_control.ros.graph import suite_nodes
 from impact_control.ros.live_tuning import LiveTuning
 from impact_control.ros.node import SuiteNode
+from impact_control.ros.payload_link import PayloadLink
 from impact_control.ros.starting import Starter
 from impact_control.ros.transport import STREAM
 from impact_control.sensing.parameters import ResidualParameters
@@ -44,6 +45,7 @@ class ControllerNode(SuiteNode):
         if self._names:
             self._sightings = self.inboxes.open(topics.OBJECT_POSE, STREAM)
         self._plans = self.inboxes.open(topics.PLAN)
+        self._aims = self.inboxes.open(topics.AIM)
         self._halting_plans = self.inboxes.open(topics.HALTING_PLAN, STREAM)
         self._modes = [port.publisher(topics.MODE) for port in (self, *ports)]
         self._status, self._goal = self.publisher(topics.STATUS), self.publisher(topics.OUTCOME)
@@ -55,6 +57,7 @@ class ControllerNode(SuiteNode):
         self.trigger("start", self._starter.start)
         self.trigger("stop", self._stop)
         self.trigger("begin", self._begin)
+        PayloadLink(self, self.loop.carrying, self._links[0].memory)
         LiveTuning(self, self.controller, ports)
         self._born = self._awake = time.monotonic()
         self._longest_stall = driver.state_timeout
@@ -132,12 +135,16 @@ class ControllerNode(SuiteNode):
         controller = self.controller
         for link in self._links:
             link.catch_up()
-        self.health.doubt = controller.envelopes[0].stiffness_check.doubt
+        self.health.doubt = controller.envelopes[0].stiffness_check.doubt or controller.remark
+        if self._links[0].memory.memory.is_unshared:  # A load that was found cannot wait.
+            self._links[0].memory.exchange()
         try:
             if controller.job is not None:
                 for message in self._sightings.all():
                     controller.job.see(*objects.decode_sighting(message))
                 return
+            for message in self._aims.all():
+                self.loop.receive(streams.decode_aim(message, self.arm.dof))
             if message := self._plans.latest():
                 self.loop.receive(decode.plan(message, self.arm))
             if message := self._halting_plans.latest():

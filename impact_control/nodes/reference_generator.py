@@ -10,16 +10,19 @@ from impact_control.common.errors import InputError, blame
 from impact_control.control.goals import Goal
 from impact_control.control.planner import Planner
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.messages import decode, objects, topics
+from impact_control.messages import decode, objects, streams, topics
 from impact_control.reference.halting.parameters import HaltingParameters
 from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.targets import Aim
 from impact_control.reference.waypoints import Waypoints
 from impact_control.ros.driver_link import StateInput
 from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.request_server import RequestServer
-from impact_control.ros.transport import STREAM
+from impact_control.ros.transport import NEWEST, STREAM
 from impact_control.sim.parameters import RunParameters
+
+_REFUSING_INTERVAL = 0.25  # s
 
 
 class ReferenceGeneratorNode(SuiteNode):
@@ -37,6 +40,8 @@ class ReferenceGeneratorNode(SuiteNode):
         self._states = StateInput(self, wakes=False)
         waking = partial(self.inboxes.open, wakes=True)
         self._joint_goals, self._pose_goals = waking(topics.JOINT_GOAL), waking(topics.POSE_GOAL)
+        self._streams = {kind: waking(topic, NEWEST) for kind, topic in streams.TOPICS.items()}
+        self._aims, self._refused = self.publisher(topics.AIM), ("", 0.0)
         self._modes, self._statuses = waking(topics.MODE), waking(topics.STATUS)
         self._outcomes = waking(topics.OUTCOME)
         # In lockstep, robot time may stand still for this long while the simulator awaits a node.
@@ -63,9 +68,11 @@ class ReferenceGeneratorNode(SuiteNode):
         if (message := self._joint_goals.latest()) is not None:
             self._attempt(topics.JOINT_GOAL.name, self.follow_message, message)
         if (message := self._pose_goals.latest()) is not None:
-            self._attempt(
-                topics.POSE_GOAL.name, lambda m: planner.follow(decode.target_pose(m)), message
-            )
+            self._attempt(topics.POSE_GOAL.name, self._follow_pose, message)
+        for kind, inbox in self._streams.items():
+            if (message := inbox.latest()) is not None:
+                self._attempt(streams.TOPICS[kind].name, partial(self._stream, kind), message)
+        self.health.doubt = planner.goal.cause if planner.goal.is_open else ""
         if self._action is not None:
             self._action.poll()
         self._requests.poll()
@@ -88,7 +95,19 @@ class ReferenceGeneratorNode(SuiteNode):
         """Follow a `JointTrajectory`, or raise an InputError. One without points stops the arm."""
         if not message.points:
             return self.planner.brake()
-        return self.planner.follow(decode.joint_waypoints(message, self._names), from_here=True)
+        waypoints = decode.joint_waypoints(message, self._names)
+        return self.planner.streaming.offer(waypoints, decode.time_of(message))
+
+    def _follow_pose(self, message: Any) -> None:
+        self.planner.streaming.offer(decode.target_pose(message), decode.time_of(message))
+
+    def _stream(self, kind: str, message: Any) -> None:
+        try:
+            target = streams.decode_target(kind, message, self._names, self.arm.joint_names)
+        except InputError as error:
+            self.planner.streaming.spoil(str(error))
+            raise
+        self.planner.streaming.take(target)
 
     def _follow_request(self, waypoints: Waypoints) -> Goal:
         goal = self.planner.follow(waypoints)
@@ -108,6 +127,7 @@ class ReferenceGeneratorNode(SuiteNode):
                 )
         if answer := self._answers.latest():
             self._answered, planner.answered = time.monotonic(), decode.seconds(answer.header.stamp)
+            planner.set_point = answer.position if len(answer.position) else None
         planner.waited = time.monotonic() - self._answered - self._grace
 
     def _step(self) -> None:
@@ -127,14 +147,16 @@ class ReferenceGeneratorNode(SuiteNode):
         for plan in planner.outbox:
             if isinstance(plan, HaltingPlan):
                 self._halting_plans.publish(objects.encode_plan(self.factory, plan))
+            elif isinstance(plan, Aim):
+                self._aims.publish(streams.encode_aim(self.factory, plan))
             else:
                 self._plans.publish(self.encode.plan(plan))
         planner.outbox.clear()
-        if told.state != state:
+        if str(told) != state:
             self._goal.publish(self.encode.text(str(told)))
         if planner.goal is not told:
             self._goal.publish(self.encode.text(str(planner.goal)))
-        self._told = planner.goal, planner.goal.state
+        self._told = planner.goal, str(planner.goal)
 
     def _attempt(self, source: str, action: Callable[[Any], object], given: Any) -> None:
         """Refuse bad input with its reason. The plan in force goes on."""
@@ -143,7 +165,12 @@ class ReferenceGeneratorNode(SuiteNode):
                 action(given)
             self._publish()
         except InputError as error:
+            self._publish()
             cause = str(error).removeprefix(": ")
+            if source.endswith("_stream"):  # A refusal at each target would drown all else.
+                if self._refused[0] == cause and time.monotonic() < self._refused[1]:
+                    return
+                self._refused = cause, time.monotonic() + _REFUSING_INTERVAL
             if source != topics.OBJECT_POSE.name:
                 self._goal.publish(self.encode.text(str(Goal("refused", cause))))
             self.health.warn(f"refused {cause}")

@@ -5,7 +5,7 @@ from typing import Any
 
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import objects, topics, wire
+from impact_control.messages import objects, streams, topics, wire
 from impact_control.messages.factory import split_time
 from impact_control.messages.topics import Topic
 from impact_control.ros.arm_port import arm_port
@@ -58,6 +58,7 @@ class SimulatorNode(SuiteNode):
         }
         self._arms = [_ArmTopics(self, name) for name in names]
         self._hints = self.publisher(topics.within(names[0], topics.CONTACT_HINT))
+        self._payloads = self.publisher(topics.PAYLOAD)
         self._poses = self.publisher(topics.OBJECT_POSE)
         if self.configuration.is_cell:
             self._box = self.publisher(topics.TRUE_BOX, qos_of(topics.TRUE_BOX, _TRUTH_DEPTH))
@@ -147,6 +148,8 @@ class SimulatorNode(SuiteNode):
                 arm.truths[topic].publish(message)
         if simulator.box is not None:
             self._box.publish(objects.encode_box(factory, *simulator.box))
+        if (payload := self.robot.announcement()) is not None:
+            self._payloads.publish(streams.encode_payload(factory, self.time, payload, self.arm))
         if hand := simulator.hand_sighting:
             header, point = factory.header(hand.time, frame), factory.vector(hand.values, "Point")
             self._hints.publish(factory.make(topics.CONTACT_HINT.type, header=header, point=point))

@@ -37,12 +37,12 @@ class WatchdogNode(SuiteNode):
         self._output = CommandOutput(self)
         cell, name = self.settings[CellParameters], self.get_namespace().rpartition("/")[2]
         base = dict(zip(cell.arm_names, cell.bases, strict=True)).get(name)
-        self.watchdog = Watchdog(self.arm, self.settings, self._output.adapter.interface, base)
+        interface, memory = self._output.adapter.interface, MemoryLink(self).memory
+        self.watchdog = Watchdog(self.arm, self.settings, interface, base, memory)
         self._handover = Handover(self, topics.OF_WATCHDOG, topics.OF_CONTROLLER)
         self._estimates = Estimates(self, self.watchdog.envelope)
         self._tuning = self.inboxes.open(topics.TUNING)
         self.chores.append(lambda: self._tuning.pass_latest(self._retune))
-        MemoryLink(self)
         self._reports = self.inboxes.open(topics.DIAGNOSTICS)
         simulated = self.in_lockstep or given(self, "use_sim_time", False)
         clock = topics.CLOCK if self.in_lockstep else topics.CLOCK._replace(name="/clock")

@@ -1,25 +1,37 @@
 """Turn waypoints into plans that the arm can follow."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pinocchio as pin
 from scipy.interpolate import CubicHermiteSpline
-from scipy.spatial.transform import Rotation
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
 from impact_control.model.arm import Arm
-from impact_control.model.inverse_kinematics import pose_error, solve_pose
-from impact_control.reference.trajectory import Trajectory, monotone_slopes
-from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, Waypoints
+from impact_control.model.inverse_kinematics import pose_error
+from impact_control.reference.checks import TooFastError, check_plan, check_positions
+from impact_control.reference.fitting import eased, fits, is_dense
+from impact_control.reference.tool_paths import (
+    CUBIC_PEAK_SPEED,
+    in_base_frame,
+    joint_knots,
+    to_se3,
+    unflipped,
+)
+from impact_control.reference.trajectory import Trajectory, monotone_slopes, smooth_slopes
+from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, Waypoints, stretched
 
-_POSE_KNOT_SPACING = 0.05  # s between the inverse-kinematics knots of a pose trajectory.
 _SHORTEST_APPROACH = 0.5  # s
-_CUBIC_PEAK_SPEED = 1.5  # Over the mean speed, from rest to rest.
 _SAME_PLACE = 1e-6
-_FRACTIONS = np.linspace(0.0, 1.0 - 1e-9, 13)  # Of each segment. A cubic's peak speed is at 1/2.
+_EASING_SHARE, _TOOL_EASING = 0.2, 0.5  # Of the joints' acceleration limits, and in m/s^2.
+_ATTEMPTS = 6
+_NO_REMEDY = (
+    "the path needs a sudden turn of the joints, as near a singular posture or a stop; "
+    "give joint waypoints there, or lower approach_speed if that is the approach"
+)
 
 
 @dataclass(frozen=True)
@@ -39,6 +51,23 @@ class GeneratorParameters(Parameters, section="reference_generator"):
     start_tolerance: float = parameter(
         0.05, "How far from the arm a trajectory from the topic may start.", "rad", (0, 0.5)
     )
+    slow_down: bool = parameter(False, "Whether a plan that is too fast is slowed, not refused.")
+    fit_tolerance: float = parameter(
+        0.01, "How far a fit may leave dense or noisy waypoints. 0: it may not.", "rad", (0, 0.2)
+    )
+    tool_fit_tolerance: float = parameter(0.003, "The same for the tool's position.", "m", (0, 0.1))
+    stream_timeout: float = parameter(
+        0.25,
+        "A stream has stopped after this long without a target, or after 2.5 of its periods.",
+        "s",
+        (0.02, 2),
+    )
+    stream_jump: tuple[float, float] = parameter(
+        (0.25, 0.09),
+        "A larger step of a joint or the tool is a jump, unless the arm could have made it.",
+        "rad, m",
+        (0.001, 10),
+    )
 
 
 class ReferenceGenerator:
@@ -56,15 +85,86 @@ class ReferenceGenerator:
         If the first waypoint is due at once but lies elsewhere, a slow approach comes first
         and the others follow that much later.
         """
-        if isinstance(waypoints, JointWaypoints):
-            times, positions, velocities = self._joint_knots(waypoints, position)
-        else:
-            times, positions, velocities = self._pose_knots(waypoints, position)
-        plan = Trajectory(0.0, times, positions, velocities, isinstance(waypoints, PoseWaypoints))
-        if velocity is not None:
-            plan = _fade_in(plan, velocity - velocities[0])
-        check_plan(self._arm, plan, self._parameters.speed_fraction)
+        if isinstance(waypoints, JointWaypoints) and waypoints.positions.shape[1] != self._arm.dof:
+            raise InputError(f"each waypoint needs {self._arm.dof} joint positions")
+        try:
+            plan = self._fitting_plan(waypoints, position, velocity)
+        except TooFastError as error:
+            factor, plan = self._slower(waypoints, position, velocity, error)
+            if not (waypoints.slow_down or self._parameters.slow_down):
+                advice = f"give it {factor:g} times as long, or set reference_generator.slow_down"
+                raise TooFastError(f"{error}; {advice}", factor) from None
         return replace(plan, start_time=time)
+
+    def _slower(
+        self, waypoints: Waypoints, position: Array, velocity: Array | None, error: TooFastError
+    ) -> tuple[float, Trajectory]:
+        """Return a factor on the times that has been tried and works, with its plan."""
+        factor, needed = 1.0, error.factor
+        for attempt in range(_ATTEMPTS if waypoints.times[-1] > 0 else 0):
+            factor = math.ceil(10 * factor * needed * 1.1**attempt) / 10
+            try:
+                return factor, self._fitting_plan(stretched(waypoints, factor), position, velocity)
+            except TooFastError as again:
+                needed = again.factor
+            except InputError:
+                break
+        remedy = "let the arm come to rest first" if velocity is not None else _NO_REMEDY
+        raise TooFastError(f"{error}, and more time does not help; {remedy}", math.inf)
+
+    def _fitting_plan(
+        self, waypoints: Waypoints, position: Array, velocity: Array | None
+    ) -> Trajectory:
+        """Return the plan of the first reading of the waypoints that is not too fast."""
+        errors = []
+        for reading in self._readings(waypoints):
+            try:
+                return self._exact_plan(reading, position, velocity)
+            except TooFastError as error:
+                errors.append(error)
+            except InputError:
+                if reading is waypoints:  # A fit may swing past a stop that its samples touch.
+                    raise
+        raise min(errors, key=lambda error: error.factor)
+
+    def _exact_plan(
+        self, waypoints: Waypoints, position: Array, velocity: Array | None
+    ) -> Trajectory:
+        if isinstance(waypoints, JointWaypoints):
+            plan = Trajectory(0.0, *self._joint_knots(waypoints, position))
+        else:
+            plan = Trajectory(0.0, *self._pose_knots(waypoints, position), for_tool=True)
+        if velocity is not None:
+            plan = _fade_in(plan, velocity - plan.velocities[0])
+        check_plan(self._arm, plan, self._parameters.speed_fraction)
+        return plan
+
+    def _readings(self, waypoints: Waypoints) -> Iterator[Waypoints]:
+        """Yield the waypoints as they are, and fitted. Dense samples are first of all fitted."""
+        has_velocities = getattr(waypoints, "velocities", None) is not None
+        is_sampled = is_dense(waypoints.times) and not has_velocities
+        if not is_sampled:
+            yield waypoints
+        yield from self._fitted(waypoints)
+        if is_sampled:
+            yield waypoints
+
+    def _fitted(self, waypoints: Waypoints) -> Iterator[Waypoints]:
+        times, rows, parameters = waypoints.times, waypoints.positions, self._parameters
+        if len(times) > 1 and times[0] < 2 * np.median(np.diff(times)):  # That is as good as now.
+            times = times - times[0]
+        if isinstance(waypoints, JointWaypoints):
+            for curve in fits(times, rows, np.array(parameters.fit_tolerance)):
+                later, smooth, rates = eased(curve, _EASING_SHARE * self._arm.limits.acceleration)
+                yield replace(waypoints, times=later, positions=smooth, velocities=rates)
+            return
+        if waypoints.orientations is not None:
+            rows = np.hstack([rows, unflipped(waypoints.orientations)])
+        tolerance = [parameters.tool_fit_tolerance] * 3 + [parameters.fit_tolerance / 2] * 4
+        for curve in fits(times, rows, np.array(tolerance[: rows.shape[1]])):
+            later, poses, _ = eased(curve, np.array(_TOOL_EASING))
+            turns = None if waypoints.orientations is None else poses[:, 3:]
+            yield replace(waypoints, times=later, positions=poses[:, :3], orientations=turns)
 
     def brake(self, time: float, position: Array, velocity: Array) -> Trajectory:
         """Return the plan that comes to rest along the present direction of motion."""
@@ -94,8 +194,6 @@ class ReferenceGenerator:
         return replace(waypoints, positions=waypoints.positions + shift)
 
     def _joint_knots(self, waypoints: JointWaypoints, start: Array) -> tuple[Array, Array, Array]:
-        if waypoints.positions.shape[1] != self._arm.dof:
-            raise InputError(f"each waypoint needs {self._arm.dof} joint positions")
         positions = waypoints.positions + start * waypoints.relative
         check_positions(self._arm, waypoints.times, positions, start)
         approach = np.abs(positions[0] - start).max() / self._parameters.approach_joint_speed
@@ -103,31 +201,18 @@ class ReferenceGenerator:
         velocities = monotone_slopes(times, positions)
         velocities[stop] = 0.0
         if waypoints.velocities is not None:
-            if np.abs(waypoints.velocities[-1]).max() > 1e-3:
-                raise InputError("the last waypoint's velocity must be zero")
             velocities[-len(waypoints.times) : -1] = waypoints.velocities[:-1]
         return times, positions, velocities
 
     def _pose_knots(self, waypoints: PoseWaypoints, start: Array) -> tuple[Array, Array, Array]:
         path = self._tool_path(waypoints, self._arm.tool_pose(start))
-        times = np.linspace(0.0, path.x[-1], int(path.x[-1] / _POSE_KNOT_SPACING) + 2)
-        postures = [start]
-        for time, pose in zip(times[1:], path(times[1:]), strict=True):
-            posture = solve_pose(self._arm, _to_se3(pose), postures[-1])
-            if posture is None:
-                raise InputError(
-                    f"out of reach at {time:.2f} s: the tool cannot get to "
-                    f"{np.round(pose[:3], 3).tolist()} m in that orientation"
-                )
-            postures.append(posture)
-        positions = np.array(postures)
-        return times, positions, monotone_slopes(times, positions)
+        return joint_knots(self._arm, path, start, self._parameters.approach_joint_speed)
 
     def _tool_path(self, waypoints: PoseWaypoints, start: pin.SE3) -> CubicHermiteSpline:
         """Interpolate rows of position and quaternion, from the present pose."""
         parameters = self._parameters
-        poses = _in_base_frame(waypoints, self._arm.fixed_frame(waypoints.frame), start)
-        gap = pose_error(_to_se3(poses[0]), start)
+        poses = in_base_frame(waypoints, self._arm.fixed_frame(waypoints.frame), start)
+        gap = pose_error(to_se3(poses[0]), start)
         approach = max(
             float(np.linalg.norm(gap[:3])) / parameters.approach_speed,
             float(np.linalg.norm(gap[3:])) / parameters.approach_joint_speed,
@@ -135,27 +220,10 @@ class ReferenceGenerator:
         if np.abs(poses[:, :3]).max() > 10.0:
             raise InputError("out of reach: a position is over 10 m away; are these millimetres?")
         times, poses, stop = _lead_in(waypoints.times, poses, pin.SE3ToXYZQUAT(start), approach)
-        flips = np.sum(poses[1:, 3:] * poses[:-1, 3:], axis=1) < 0  # q and -q are one rotation.
-        poses[1:, 3:] *= np.cumprod(np.where(flips, -1.0, 1.0))[:, None]
-        slopes = monotone_slopes(times, poses)
+        poses[:, 3:] = unflipped(poses[:, 3:])
+        slopes = (smooth_slopes if is_dense(waypoints.times) else monotone_slopes)(times, poses)
         slopes[stop] = 0.0
         return CubicHermiteSpline(times, poses, slopes)
-
-
-def _to_se3(pose: Array) -> pin.SE3:
-    return pin.XYZQUATToSE3(np.r_[pose[:3], pose[3:] / np.linalg.norm(pose[3:])])
-
-
-def _in_base_frame(waypoints: PoseWaypoints, frame: pin.SE3, start: pin.SE3) -> Array:
-    axes, starting = Rotation.from_matrix(frame.rotation), Rotation.from_matrix(start.rotation)
-    origin = start.translation if waypoints.relative else frame.translation
-    if waypoints.orientations is None:
-        quaternions = np.tile(starting.as_quat(), (len(waypoints.times), 1))
-    else:
-        rotations = axes * Rotation.from_quat(waypoints.orientations)
-        turned = rotations * axes.inv() * starting if waypoints.relative else rotations
-        quaternions = turned.as_quat()
-    return np.hstack([origin + waypoints.positions @ frame.rotation.T, quaternions])
 
 
 def _lead_in(times: Array, rows: Array, start: Array, approach: float) -> tuple[Array, Array, int]:
@@ -167,7 +235,7 @@ def _lead_in(times: Array, rows: Array, start: Array, approach: float) -> tuple[
         return np.r_[0.0, times], np.vstack([start, rows]), 0
     if approach < _SAME_PLACE and len(times) > 1:
         return times, np.vstack([start, rows[1:]]), 0
-    delay = max(_CUBIC_PEAK_SPEED * approach, _SHORTEST_APPROACH)
+    delay = max(CUBIC_PEAK_SPEED * approach, _SHORTEST_APPROACH)
     return np.r_[0.0, times + delay], np.vstack([start, rows]), 1
 
 
@@ -179,40 +247,3 @@ def _fade_in(plan: Trajectory, velocity: Array) -> Trajectory:
     times = np.minimum(plan.times, duration)
     positions, velocities = plan.positions + detour(times), plan.velocities + detour(times, 1)
     return replace(plan, positions=positions, velocities=velocities)
-
-
-def check_positions(arm: Arm, times: Array, positions: Array, start: Array) -> None:
-    """Refuse positions beyond the limits. An arm that starts beyond one may come back."""
-    lower = np.minimum(arm.limits.soft_lower, start) - 1e-9
-    upper = np.maximum(arm.limits.soft_upper, start) + 1e-9
-    outside = np.argwhere((positions < lower) | (positions > upper))
-    if len(outside):
-        row, joint = outside[0]
-        hint = "; are these degrees?" if np.abs(positions).max() > math.tau else ""
-        raise InputError(
-            f"out of reach at {times[row]:.2f} s: {arm.joint_names[joint]} would be at "
-            f"{positions[row, joint]:.3f} rad, outside {lower[joint]:.3f} to {upper[joint]:.3f}"
-            + hint
-        )
-
-
-def check_plan(arm: Arm, plan: Trajectory, speed_fraction: float) -> None:
-    """Refuse a plan that is out of range or too fast, and say where and by how much."""
-    times = (plan.times[:-1, None] + np.diff(plan.times)[:, None] * _FRACTIONS).ravel()
-    positions, velocities, accelerations = (plan.spline(times, order) for order in range(3))
-    check_positions(arm, times, positions, plan.positions[0])
-    lowest, highest = arm.limits.velocity_range(positions)
-    allowed = speed_fraction * np.where(velocities < 0, -lowest, highest)
-    quickest = np.broadcast_to(arm.limits.acceleration, allowed.shape)
-    for needed, limit, unit, exponent in (
-        (np.abs(velocities), allowed, "rad/s", 1.0),
-        (np.abs(accelerations), quickest, "rad/s^2", 0.5),
-    ):
-        ratio = needed / np.maximum(limit, 1e-6)
-        if ratio.max() > 1.0:
-            row, joint = np.unravel_index(ratio.argmax(), ratio.shape)
-            raise InputError(
-                f"too fast at {times[row]:.2f} s: {arm.joint_names[joint]} would need "
-                f"{needed[row, joint]:.2f} {unit}, and {limit[row, joint]:.2f} is allowed; "
-                f"give it {math.ceil(10 * ratio.max() ** exponent) / 10:g} times as long"
-            )

@@ -104,3 +104,15 @@ def monotone_slopes(times: Array, values: Array) -> Array:
     slopes = PchipInterpolator(times, values)(times, 1)
     slopes[[0, -1]] = 0.0
     return slopes
+
+
+def smooth_slopes(times: Array, values: Array) -> Array:
+    """Return the same for close samples of a smooth curve, whose acceleration they keep.
+
+    They are central differences, cut back where a cubic would overshoot (Hyman's filter).
+    """
+    secants = np.diff(values, axis=0) / np.diff(times)[:, None]
+    before, after, slopes = secants[:-1], secants[1:], np.zeros_like(values)
+    steepest = 3.0 * np.minimum(np.abs(before), np.abs(after)) * (before * after > 0)
+    slopes[1:-1] = np.clip(np.gradient(values, times, axis=0)[1:-1], -steepest, steepest)
+    return slopes

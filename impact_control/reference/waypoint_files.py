@@ -12,7 +12,13 @@ from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.parameters import Array, finite_number
 from impact_control.common.tables import Column, open_table
 from impact_control.common.yaml_files import check_format_version, read_yaml
-from impact_control.reference.waypoints import JointWaypoints, PoseWaypoints, Waypoints, chain_order
+from impact_control.reference.waypoints import (
+    JointWaypoints,
+    PoseWaypoints,
+    Waypoints,
+    chain_order,
+    distinct,
+)
 
 FORMAT_VERSION = 1
 ROW_LIMIT = 200_000
@@ -46,7 +52,8 @@ def _read_csv(path: Path, joint_names: list[str]) -> Waypoints:
         headings.unit_scale(columns[index], unit)
         for index, unit in zip(indices, [headings.SECONDS_PER_UNIT, *units], strict=False)
     ]
-    values = np.array([row for row, _ in itertools.groupby(rows)]) * scales  # Drops repeats.
+    values = np.array(rows) * scales
+    values = values[distinct(values[:, 0], values[:, 1:])]
     if joints:
         return JointWaypoints(values[:, 0], values[:, 1:])
     return PoseWaypoints(values[:, 0], values[:, 1:4], values[:, 4:] if len(indices) > 4 else None)
@@ -112,4 +119,5 @@ def _from_yaml(document: Any, joint_names: list[str]) -> Waypoints:
     if not isinstance(names, list):
         raise InputError("'joint_names' must be a list")
     positions = _rows(entries, "joints", len(names))[:, chain_order(names, joint_names)]
-    return JointWaypoints(times, positions, relative=relative)
+    kept = distinct(times, positions)
+    return JointWaypoints(times[kept], positions[kept], relative=relative)

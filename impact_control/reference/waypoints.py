@@ -1,14 +1,16 @@
 """What a user asks for: timed joint positions, or timed poses of the tool."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
 
 _LONGEST_GAP = 300.0  # s. A longer one is almost surely a time in ms.
 _LONGEST_PLAN = 3600.0
+_REPEAT = 0.005  # rad or m
 
 
 def _check(times: Array, *rows: Array | None) -> None:
@@ -38,12 +40,14 @@ class JointWaypoints:
     Attributes:
         velocities: At the waypoints. None lets the generator choose them.
         relative: Whether the positions are offsets from where the arm starts.
+        slow_down: Whether they may take longer, in place of being refused as too fast.
     """
 
     times: Array
     positions: Array
     velocities: Array | None = None
     relative: bool = False
+    slow_down: bool = False
 
     def __post_init__(self) -> None:
         _check(self.times, self.positions, self.velocities)
@@ -57,6 +61,7 @@ class PoseWaypoints:
         orientations: Unit quaternions (x, y, z, w). None keeps the starting orientation.
         relative: Whether the poses are shifts and turns of the starting pose, about fixed axes.
         frame: A fixed link of the URDF. Empty means the arm's base.
+        slow_down: Whether they may take longer, in place of being refused as too fast.
     """
 
     times: Array
@@ -64,6 +69,7 @@ class PoseWaypoints:
     orientations: Array | None = None
     relative: bool = False
     frame: str = ""
+    slow_down: bool = False
 
     def __post_init__(self) -> None:
         _check(self.times, self.positions, self.orientations)
@@ -74,6 +80,19 @@ class PoseWaypoints:
 
 
 Waypoints = JointWaypoints | PoseWaypoints
+
+
+def stretched(waypoints: Waypoints, factor: float) -> Waypoints:
+    """Return the same waypoints, with so many times as long for each."""
+    if isinstance(waypoints, JointWaypoints) and waypoints.velocities is not None:
+        waypoints = replace(waypoints, velocities=waypoints.velocities / factor)
+    return replace(waypoints, times=factor * waypoints.times)
+
+
+def distinct(times: Array, positions: Array) -> NDArray[np.bool_]:
+    """Select the rows that the next does not repeat, at the same time and nearly the same place."""
+    is_same = np.abs(np.diff(positions, axis=0)).max(axis=1, initial=0.0) < _REPEAT
+    return np.r_[~(is_same & (np.abs(np.diff(times)) < 1e-6)), True][: len(times)]
 
 
 def chain_order(names: list[str], joint_names: list[str]) -> list[int]:

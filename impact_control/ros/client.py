@@ -1,25 +1,34 @@
 """The client on running nodes."""
 
 import json
+import math
 import secrets
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
+
+import numpy as np
 
 from impact_control.client.robot import Robot
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.extras import require
 from impact_control.control.goals import Goal
-from impact_control.messages import decode, topics
+from impact_control.messages import decode, streams, topics
 from impact_control.messages.requests import Request, pack_request, unpack_arm
+from impact_control.model.load import Payload
 from impact_control.model.records import Contact, ContactSet, Residual
+from impact_control.reference.targets import POSE, Target
 from impact_control.reference.waypoints import Waypoints
 
 _GENERATOR = "reference_generator"
 _ASKING_AGAIN = 0.5  # s
 _EXPIRY = 5.0  # s of robot time. A generator that is slower than that must not move the arm.
 _SILENCE = 6.0  # s of wall time without a sample. In lockstep, time may stand still for 5 s.
-_TURN = 0.002  # s
+_TURN = 0.001  # s
+_LATE = 0.02  # s
+_PAUSE = 0.6  # s without a target, after which a stream is a new one.
+_PUBLISHED = (topics.REQUEST, topics.JOINT_GOAL, topics.PAYLOAD, *streams.TOPICS.values())
 
 
 def connect(namespace: str, timeout: float = 30.0) -> "RosClient":
@@ -36,9 +45,11 @@ class RosClient(Robot):
 
     def __init__(self, namespace: str, timeout: float) -> None:
         from impact_control.ros.remote import CONTROLLER, Remote, visitor
-        from impact_control.ros.transport import NEWEST
+        from impact_control.ros.transport import NEWEST, STREAM, RosFactory
 
         self._goal, self._request, self._asked = Goal(), Request("", 0.0), 0.0
+        self._streamed, self._orientation = -math.inf, np.zeros(0)
+        self._stream_goal, self._woke = Goal(), -math.inf
         self._residual: Residual | None = None
         self._contacts, self._heard = ContactSet(0.0), time.monotonic()
         with ExitStack() as stack:
@@ -47,7 +58,8 @@ class RosClient(Robot):
             arms, self._answers = map(remote.inboxes.open, (topics.ARM, topics.ANSWER))
             self._residuals = remote.inboxes.open(topics.RESIDUAL, NEWEST)
             self._contact_sets = remote.inboxes.open(topics.CONTACTS, NEWEST)
-            self._publishers = {t: remote.publisher(t) for t in (topics.REQUEST, topics.JOINT_GOAL)}
+            self._publishers = {topic: remote.publisher(topic) for topic in _PUBLISHED}
+            self._factory, self._news = RosFactory(), remote.inboxes.open(topics.GOAL, STREAM)
             self.arm = unpack_arm(remote.wait(arms.latest, lambda: remote.absence(CONTROLLER)).data)
             remote.report(CONTROLLER)
             remote.wait(lambda: remote.text(topics.STATUS), lambda: remote.absence(CONTROLLER))
@@ -60,7 +72,9 @@ class RosClient(Robot):
     def stop(self) -> str:
         """Brake and hold, and refuse all moves until the next start."""
         answer = self._remote.stop()
-        self._remote.wait(lambda: self.status != "running", lambda: "it has been started again")
+        self._remote.wait(
+            lambda: not self.status.startswith("running"), lambda: "it has been started again"
+        )
         return answer
 
     def begin(self) -> str:
@@ -74,6 +88,10 @@ class RosClient(Robot):
     def recover(self) -> str:
         """Clear the errors of a directly connected Franka, and reset. A start must follow."""
         return self._remote.recover()
+
+    def weigh(self) -> float:
+        """Measure the payload at rest, adopt it, and return its mass."""
+        return float(self._remote.call("qp_controller/weigh").split()[0])
 
     def close(self) -> None:
         """Brake a move that is under way, and disconnect."""
@@ -122,7 +140,7 @@ class RosClient(Robot):
         if _GENERATOR not in remote.members:
             raise InputError("a cell follows no waypoints")
         remote.report(_GENERATOR)
-        self._request = Request(secrets.token_hex(8), self.time + _EXPIRY, waypoints)
+        self._request = Request(secrets.token_hex(8), self._sample().time + _EXPIRY, waypoints)
         self._goal, self._asked = Goal("accepted"), 0.0
         try:
             self._wait(lambda: self._request.waypoints is None, lambda: f"{_GENERATOR} is silent")
@@ -130,10 +148,47 @@ class RosClient(Robot):
             self._goal.end("failed", str(error))
         return self._goal
 
+    def _stream(self, target: Target) -> Goal:
+        """What the generator thinks of a target is known only when the next is sent."""
+        remote, publisher = self._remote, self._publishers[streams.TOPICS[target.kind]]
+        if abs(self._sample().time - self._streamed) > _PAUSE:
+            remote.report(_GENERATOR)
+            remote.wait(publisher.get_subscription_count, lambda: remote.absence(_GENERATOR))
+            self._news.take()
+            self._stream_goal, self._orientation = Goal("accepted"), self.tool_orientation
+        elif remote.is_silent(_GENERATOR):
+            raise RunError(remote.absence(_GENERATOR))
+        if target.kind == POSE:
+            self._orientation = target.values[3:] if len(target.values) == 7 else self._orientation
+            target = replace(target, values=np.r_[target.values[:3], self._orientation])
+        self._streamed = self._sample().time
+        names = self.arm.joint_names
+        publisher.publish(streams.encode_target(self._factory, target.stamp, target, names))
+        for state, _, cause in (message.data.partition(": ") for message in self._news.all()):
+            if state == "refused":
+                raise InputError(cause)
+            self._stream_goal = Goal(state, cause)
+        return self._stream_goal
+
+    def _announce(self, payload: Payload) -> None:
+        from impact_control.ros.remote import CONTROLLER
+
+        def answer() -> str:
+            return self._remote.report(CONTROLLER).values.get("payload", "0 0 ")
+
+        before, publisher = answer(), self._publishers[topics.PAYLOAD]
+        publisher.publish(
+            streams.encode_payload(self._factory, self._sample().time, payload, self.arm)
+        )
+        self._wait(lambda: answer() != before, lambda: f"{CONTROLLER} has not taken the payload")
+        if refusal := answer().split(" ", 2)[2]:
+            raise InputError(refusal)
+
     def _brake(self) -> None:
-        if not self._goal.is_open:
+        is_streaming = self._residual and abs(self._residual.time - self._streamed) < _PAUSE
+        if not (self._goal.is_open or is_streaming):
             return
-        publisher = self._publishers[topics.JOINT_GOAL]
+        publisher, self._streamed = self._publishers[topics.JOINT_GOAL], -math.inf
         self._request = self._request._replace(waypoints=None)
         publisher.publish(publisher.msg_type())  # A trajectory without points.
         self._wait(lambda: not self._goal.is_open, lambda: f"{_GENERATOR} is silent")
@@ -146,9 +201,12 @@ class RosClient(Robot):
         self._remote.wait(listened, why_not)
 
     def _pass(self, duration: float, is_cut_short: Callable[[], bool]) -> None:
-        end = self.time + duration
-        while not is_cut_short() and (remaining := end - self.time) > 0:
+        """What the last sleep took too long counts towards this one, so that rates are true."""
+        now = self._sample().time
+        end = duration + (self._woke if 0 <= now - self._woke < min(duration, _LATE) else now)
+        while not is_cut_short() and (remaining := end - self._sample().time) > 1e-9:
             self._remote.listen(min(remaining, _TURN))
+        self._woke = end
 
     def _listen(self) -> None:
         """Take the news, and keep asking after an open goal."""

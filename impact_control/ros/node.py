@@ -2,6 +2,7 @@
 
 import itertools
 import time
+import traceback
 from collections.abc import Callable, Generator
 from typing import Any, ClassVar, TypeVar
 
@@ -100,8 +101,9 @@ class SuiteNode(LifecycleNode):
             self._diagnostics = self.publisher(topics.DIAGNOSTICS)
             self._lockstep = self.publisher(topics.LOCKSTEP) if self.in_lockstep else None
             self.build()
-        except ImpactControlError as error:
-            self.get_logger().error(str(error))
+        except Exception as error:  # The lifecycle would swallow it.
+            is_ours = isinstance(error, ImpactControlError)
+            self.get_logger().error(str(error) if is_ours else traceback.format_exc())
             self.on_cleanup(state)
             return TransitionCallbackReturn.FAILURE
         return TransitionCallbackReturn.SUCCESS

@@ -97,7 +97,7 @@ def _next_step(remote: Remote, missing: list[str]) -> tuple[str, bool]:
         if reports[watchdog].values.get("sees") != "True":
             return f"bring the driver back, and then: {run('recover')}", False
         return f"remove the cause, and then: {run('reset')}", False
-    if status == "running":
+    if status.startswith("running"):
         return f"{run('move')} --tool 0 0 0.02 --relative, or: {run('stop')}", True
     if awaited := remote.awaited():
         return f"a start waits, because {awaited}. If that lasts: {run('check --live FILE')}", False

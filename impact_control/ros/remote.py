@@ -150,7 +150,7 @@ class Remote:
         def is_started() -> bool:
             generator = self.reports.get("reference_generator")
             is_heard = not (generator and generator.is_fresh) or generator.message != "waiting"
-            return is_heard and self.text(topics.STATUS) == "running"
+            return is_heard and self.text(topics.STATUS).startswith("running")
 
         self.wait(is_started, lambda: f"qp_controller says '{self.text(topics.STATUS)}'")
         return answer

@@ -1,8 +1,10 @@
 """Run the nodes' components in one loop, without ROS. The result depends on the seed alone."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from impact_control.analysis.trace import Trace
+from impact_control.common.errors import InputError
 from impact_control.configuration.loading import Configuration
 from impact_control.control.controller import Controller
 from impact_control.control.loop import ControlLoop
@@ -46,8 +48,8 @@ class DirectRun:
         self.loop = ControlLoop(arm, settings, adapter.interface)
         self.loop.planning_time = 0.8 * settings[HaltingParameters].replan_deadline
         self.watchdogs = [
-            Watchdog(arm, settings, adapter.interface, own.base)
-            for own in self.controller.envelopes
+            Watchdog(arm, settings, adapter.interface, own.base, memory)
+            for own, memory in zip(self.controller.envelopes, self.loop.memories, strict=True)
         ]
         self.trace = Trace.of(names)
         self._will_start = autostart
@@ -132,8 +134,11 @@ class DirectRun:
             watchdog.hear(sent)
 
     def _look(self) -> None:
-        """Pass on what the cameras have seen."""
+        """Pass on what the cameras have seen, and what the gripper announces."""
         simulator, loop = self.robot.simulator, self.loop
+        if (payload := self.robot.announcement()) is not None:
+            with suppress(InputError):  # The arm then has to find the load by itself.
+                loop.carrying.announce(payload)
         if hand := simulator.hand_sighting:
             loop.sensing[0].filter.hint(Hint(hand.time, 0, hand.values))
         if (moving := simulator.object_sighting) and loop.planner and loop.planner.catcher:

@@ -15,11 +15,17 @@ from impact_control.drivers.reflexes import tripped_guard
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
+from impact_control.model.load import Payload
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.scenarios.preflight import first_posture, plan_duration, plan_from_start
 from impact_control.sim.dialect import EmulatedDriver
 from impact_control.sim.layout import start_postures
-from impact_control.sim.parameters import BoxSceneParameters, DialectParameters, PlantParameters
+from impact_control.sim.parameters import (
+    BoxSceneParameters,
+    DialectParameters,
+    PlantParameters,
+    SceneParameters,
+)
 from impact_control.sim.simulator import Simulator
 
 _CYCLE_TIME = 3.0  # s
@@ -38,6 +44,8 @@ class SimulatedRobot:
         self._driver = settings[DriverParameters]
         self._arm, self._franka, self.tripped = arm, settings[FrankaParameters], ""
         self._is_guarded = settings[PlantParameters].plant == "realistic"
+        scene = settings[SceneParameters]
+        self._unannounced = scene.pickup if scene.pickup_announced else ()
         self._names = list(self._driver.joint_names) or arm.joint_names
         if configuration.is_cell and settings[GeneratorParameters].trajectory:
             raise InputError(
@@ -76,6 +84,13 @@ class SimulatedRobot:
             if cause := tripped_guard(self._arm, self._franka, own.state, own.sent.set_point):
                 self.tripped = cause
                 own.halt()
+
+    def announcement(self) -> Payload | None:
+        """Return the new payload once, when an announced load begins to come onto the tool."""
+        if not self._unannounced or self.simulator.truth.time < self._unannounced[0] - 1e-9:
+            return None
+        (_, mass), self._unannounced = self._unannounced, ()
+        return Payload.gripped(self._arm, self._arm.parameters.payload_mass + mass)
 
     def state_message(self, factory: Factory, index: int = 0) -> Any | None:
         """Return the state that arrives from an arm now, or None while its first is under way."""

@@ -43,8 +43,8 @@ def run_job(job: Job) -> dict[str, Any]:
 
 
 def run_jobs(
-    jobs: Sequence[Any], workers: int | None = None, run: Callable[[Any], dict[str, Any]] = run_job
-) -> Iterator[dict[str, Any]]:
+    jobs: Sequence[Any], workers: int | None = None, run: Callable[[Any], Any] = run_job
+) -> Iterator[Any]:
     """Yield the summary of each job, in their order, with a progress bar."""
     context = multiprocessing.get_context("spawn")
     with context.Pool(workers, signal.signal, (signal.SIGINT, signal.SIG_IGN)) as pool:

@@ -62,7 +62,7 @@ class MomentumObserver:
     """
 
     def __init__(self, arm: Arm, gain: float, corrections: CorrectionParameters) -> None:
-        self._arm = corrected_arm(arm, corrections)
+        self.arm = corrected_arm(arm, corrections)
         self._losses = corrections.joint_losses(arm.dof)
         self._smoothing = corrections.momentum_smoothing
         self._gain = gain
@@ -73,7 +73,7 @@ class MomentumObserver:
 
     def step(self, time: float, position: Array, velocity: Array, torque: Array) -> Array:
         """Take a sample with its measured torque. Return the residual in Nm, until the next."""
-        arm, period, self._time = self._arm, max(time - self._time, 0.0), time
+        arm, period, self._time = self.arm, max(time - self._time, 0.0), time
         blend = -math.expm1(-self._gain * period)
         terms, coriolis = arm.terms(position, velocity), arm.coriolis_matrix(position, velocity)
         sample = terms.link_inertia, coriolis, terms.gravity, velocity, torque, self._losses

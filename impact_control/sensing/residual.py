@@ -6,7 +6,9 @@ from impact_control.common.errors import InputError
 from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
+from impact_control.model.load import Load
 from impact_control.model.records import JointState, Residual
+from impact_control.sensing.corrections import corrected_arm
 from impact_control.sensing.gate import ContactGate
 from impact_control.sensing.momentum import MomentumObserver
 from impact_control.sensing.offset import REST_SPEED, OffsetTracker
@@ -17,20 +19,28 @@ class ResidualEstimator:
     """Estimates the external torque of each sample, with the calibrated model, less its offset."""
 
     def __init__(self, arm: Arm, settings: Settings, memory: Memory | None = None) -> None:
-        """The launch's `memory` says whether the arm is commanded, and keeps the offset."""
+        """The launch's `memory` says whether the arm is commanded, and keeps offset and load."""
         self._memory = memory or Memory()
         self._parameters = settings[ResidualParameters]
         corrections = settings[CorrectionParameters]
         self._observer = MomentumObserver(arm, self._parameters.gain, corrections)
+        self._corrections = corrections
         stiction = per_joint(corrections.coulomb_friction, arm.dof)
         self.offsets = OffsetTracker(arm, self._parameters, stiction, self._memory)
         self.gate = ContactGate(arm, settings)
+        self._load = Load(arm)
+        self._load_observers: list[MomentumObserver] = []
         self._last: Residual | None = None
         self._expected: Array | float = 0.0
 
     def step(self, state: JointState) -> Residual:
         """Return the residual at a sample, with the evidence of contact."""
+        self._load.step(self._memory, state.time)
+        is_loaded = self._load.is_known and self._parameters.source != "none"
+        carried = self._load_torque(state) if is_loaded else None
         torque = self._external_torque(state)
+        if torque is not None and carried is not None:
+            torque = torque + carried
         self.offsets.recall()
         if self.offsets.zeroing and torque is not None and self._memory.get("begun"):
             self._watch_zeroing(state, torque)
@@ -80,6 +90,17 @@ class ResidualEstimator:
         change = np.abs(self.offsets.remove(torque) - self._expected)
         if np.abs(state.velocity).max() > REST_SPEED or (change > evidence.threshold).any():
             self.offsets.give_up("the arm moved or was touched meanwhile")
+
+    def _load_torque(self, state: JointState) -> Array:
+        """Return what holds and moves the extra load. Neither source knows of that."""
+        if not self._load_observers:
+            self._observer.arm = corrected_arm(self._load.bare, self._corrections)
+            arms, gain = (self._load.arm, self._load.bare), self._parameters.gain
+            self._load_observers = [MomentumObserver(a, gain, CorrectionParameters()) for a in arms]
+        sample = state.time, state.position, state.velocity, 0.0 * state.position
+        loaded, bare = (observer.step(*sample) for observer in self._load_observers)
+        rise = self._load_observers[0].rise
+        return (loaded - bare) / rise if rise else self._load.weight(state.position)
 
     def _external_torque(self, state: JointState) -> Array | None:
         source = self._parameters.source

@@ -54,6 +54,13 @@ class SceneParameters(Parameters, section="scene"):
     obstacle_scatter: Vector = parameter(
         (0.0, 0.0, 0.0), "The seed moves them further, by up to this either way.", "m", (0, 5)
     )
+    pickup: tuple[float, ...] = parameter(
+        (),
+        "A robot time and a mass: that load then comes onto the tool, over 0.3 s.",
+        "s, kg",
+        (0, 1e6),
+    )
+    pickup_announced: bool = parameter(False, "Whether the controller is told of it, as it begins.")
     elastic: bool = parameter(False, "Whether contacts bounce, as `restitution` says.")
     restitution: float | tuple[float, ...] = parameter(
         (0.0, 0.8),
@@ -72,6 +79,8 @@ class SceneParameters(Parameters, section="scene"):
                 f"scene.obstacle_stiffness: expected 0, or at least {_SOFTEST_OBSTACLE:g}; "
                 "the unit is N/m, not N/mm"
             )
+        if self.pickup and (len(self.pickup) != 2 or self.pickup[1] > 200):
+            raise InputError("scene.pickup: expected a time in s, and a mass of up to 200 kg")
         for name in ("start_position", "start_axis"):
             if len(getattr(self, name)) not in (0, 3):
                 raise InputError(f"scene.{name}: expected 3 values")

@@ -27,6 +27,7 @@ from impact_control.sim.spatial import SpatialPhysics
 
 _TICK = 1e-3  # s, at most: the period of a robot's own loop.
 _ELASTIC_TICK = 2e-4
+_PICKUP_TIME = 0.3  # s
 
 
 class Simulator:
@@ -58,7 +59,9 @@ class Simulator:
 
         is_cell = bool(settings[CellParameters].arm_names)
         is_planar = is_cell and cell.physics == "planar"
-        self._object = None
+        self._object, self._pickup = None, settings[SceneParameters].pickup
+        if self._pickup and is_cell:
+            raise InputError("scene.pickup: a cell picks up nothing but its box")
         if settings[MovingObjectParameters].object_speed:
             if is_cell:
                 raise InputError("scene.object_speed: a cell has no moving object but its box")
@@ -86,6 +89,8 @@ class Simulator:
         for own, given in zip(self.arms, (command, *others), strict=True):
             own.accept(given)
         for _ in range(self._ticks):
+            if self._pickup:
+                self._pick_up(*self._pickup)
             positions, velocities = self._physics.motors()
             torques = [own.drive(positions[i], velocities[i]) for i, own in enumerate(self.arms)]
             self._physics.advance(torques, self._hand_torque())
@@ -93,6 +98,12 @@ class Simulator:
         self._samples += 1
         self._measure()
         return self.state
+
+    def _pick_up(self, time: float, mass: float) -> None:
+        if (share := (self._tick_time - time) / _PICKUP_TIME) > 0:
+            assert isinstance(self._physics, SpatialPhysics)
+            self._physics.load(min(share, 1.0) * mass)
+            self._pickup = self._pickup if share < 1 else ()
 
     def _hand_torque(self) -> Array | None:
         if self._hand is None:

@@ -42,6 +42,7 @@ class SpatialPhysics:
         springs = np.array([springs + own.errors.springs * (springs == 0) for own in arms])
         scene = settings[SceneParameters]
         self._dof, self._links, self._arms, self._moving = arm.dof, postures.size, arms, moving
+        self._last_link, self._tool = arms[0].errors.true_links(arm)[-1], arm.tool.translation
         self._has_box = bool(settings[CellParameters].arm_names)
         step /= math.sqrt(max(scene.obstacle_stiffness / _STIFF_OBSTACLE, 1.0))
         self._substeps = math.ceil(tick / step - 1e-9) if springs.any() or scene.spring_count else 1
@@ -99,6 +100,18 @@ class SpatialPhysics:
             self._report_springs(obstacles.felt)
         if self._instability.number:
             raise RunError("the simulation became unstable")
+
+    def load(self, mass: float) -> None:
+        """Let the first arm carry a mass in kg at its tool point."""
+        link = self._last_link + pin.Inertia(mass, self._tool, np.zeros((3, 3)))
+        moments, axes = np.linalg.eigh(link.inertia)
+        body, turn = self._model.body(self._dof), pin.Quaternion(axes * np.linalg.det(axes))
+        body.mass, body.ipos, body.inertia = link.mass, link.lever, np.maximum(moments, 1e-6)
+        body.iquat, body.sameframe = np.roll(turn.coeffs(), 1), 0
+        masses = self._model.body_mass[1 : self._dof + 1]
+        self._model.body_subtreemass[1 : self._dof + 1] = np.cumsum(masses[::-1])[::-1]
+        # MuJoCo finds a body's geoms by a tree in its inertial frame, which has just moved.
+        self._model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_MIDPHASE
 
     def _report_contacts(self) -> None:
         """Let the arms feel the contacts that MuJoCo resists."""

@@ -6,11 +6,13 @@ import subprocess
 import sys
 import threading
 
+import numpy as np
 import pytest
-from graph_support import faulty, run_command, running
+from graph_support import client_of, faulty, run_command, running
 from support import configure
 
 import impact_control as ic
+from impact_control.messages import topics
 
 AT_HAND = {"scene.autostart": False, "scene.endless": True, "scene.paced": True}
 AT_HAND |= {"scene.lockstep_timeout": 2.0}
@@ -111,3 +113,38 @@ assert not {"numba", "pinocchio", "scipy"} & set(sys.modules)"""
 def test_a_bad_launch_starts_nothing(arguments, cause, cli):
     status, _, error = cli("launch", *arguments.split())
     assert status == 2 and cause in error
+
+
+def test_streams_and_a_payload_through_their_topics(tmp_path, monkeypatch):
+    values = AT_HAND | {"driver.name": "kroshu_effort", "scene.lockstep_timeout": 30.0}
+    with running(configure(values=values), tmp_path) as graph, client_of(graph.domain) as listener:
+        monkeypatch.setenv("ROS_DOMAIN_ID", graph.domain)
+        listener.watch(topics.PAYLOAD)
+        with ic.connect("/", timeout=120) as robot:
+            robot.start()
+            home, place = robot.position, robot.tool_position
+            for send in (
+                lambda share: robot.stream_pose(place + np.array([0, 0.05 * share, 0])),
+                lambda share: robot.stream_twist([0, 0, 0.03]),
+                lambda share: robot.stream_joints(home),
+            ):
+                before = robot.tool_position
+                for count in range(1, 31):
+                    send(count / 30)
+                    robot.sleep(1 / 30)
+                robot.sleep(1.0)
+                assert np.linalg.norm(robot.tool_position - before) > 0.02
+            assert robot.position == pytest.approx(home, abs=0.002)
+            with pytest.raises(ic.InputError, match="jumped"):
+                for count in range(200):
+                    robot.stream_joints(home + 0.8 * (count > 5))
+                    robot.sleep(1 / 30)
+
+            robot.set_payload(4.0)  # Nothing comes, so the arm finds out, and stops rising.
+            robot.sleep(4.0)
+            assert "lighter by" in robot.status
+            assert robot.weigh() == pytest.approx(0.0, abs=0.1)
+            listener.until(lambda: getattr(listener.latest.get(topics.PAYLOAD), "inertia", None))
+            listener.until(lambda: listener.latest[topics.PAYLOAD].inertia.m < 0.1)
+            robot.sleep(1.0)
+            assert robot.status == "running" and robot.position == pytest.approx(home, abs=0.01)

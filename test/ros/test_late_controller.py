@@ -82,7 +82,7 @@ def start(bench):
     for sample in range(1, 400):
         bench.send(sample)
         bench.answer_to(sample)
-    bench.node.start()
+    bench.node.loop.start()
     bench.send(400)
     assert bench.answer_to(400) is not None
 

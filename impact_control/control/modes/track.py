@@ -1,15 +1,24 @@
-"""Follow a trajectory through contact."""
+"""Follow a trajectory or a stream through contact."""
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from impact_control.control.bounded_tracking import BoundedTracking
+from impact_control.control.brake import AT_REST
+from impact_control.control.feed_forward import FeedForward
 from impact_control.control.modes.base import Mode
 from impact_control.control.situation import Situation
+from impact_control.control.stream import Stream
 from impact_control.model.records import Command
 from impact_control.qp.tasks.tracking import Reference
+from impact_control.reference.trajectory import Trajectory
 
+_SPAN = 0.04  # s either way, over which a plan's steps of acceleration are smoothed.
+_HURRIED = 0.8  # A plan that has to be slowed to this pace leaves no speed to lead it with.
+_LEASH = 0.005  # rad by which a stream's reference may get ahead of a set-point that is held back.
+_GENTLE = 0.06  # Of the acceleration limit. To make up for more would fling the set-point about.
+_STREAM_AT_REST = 0.005  # rad/s
 _ARRIVED = 2e-4  # rad
 _SHORT = 0.02  # rad
 _PROGRESS = 2e-3  # rad
@@ -21,38 +30,82 @@ class Track(Mode):
 
     entered_by = "plan"
 
-    _nearest, _last_progress, _lateness = np.inf, 0.0, 0.0
+    _nearest, _last_progress, _lateness, _is_hurried = np.inf, 0.0, 0.0, False
 
     @cached_property
     def _tracking(self) -> BoundedTracking:
         return BoundedTracking(self.arm, self.settings, self.envelope)
 
+    @cached_property
+    def _leading(self) -> FeedForward:
+        return FeedForward(self.arm, self.settings, self.envelope.interface)
+
     def enter(self, situation: Situation) -> None:
-        """Forget the progress towards an earlier goal."""
-        self._nearest, self._lateness = np.inf, 0.0
+        """Forget the progress towards an earlier goal. A stream goes on from the present motion."""
+        self._nearest, self._lateness, state = np.inf, 0.0, situation.state
+        self._is_hurried = False
+        if (stream := situation.stream) is None:
+            return
+        if np.abs(situation.set_point_velocity).max() > AT_REST:
+            stream.begin(state.time, state.position, state.velocity)
+        else:
+            stream.begin(state.time, situation.previous.set_point, 0.0 * state.velocity)
 
     def step(self, situation: Situation) -> Command:
-        """Return the command that follows the plan, later than planned where that is too fast."""
-        plan, time, period = situation.plan, situation.state.time - self._lateness, situation.period
-        assert plan is not None, "only a plan leads to this mode"
-        self.reference, following = plan.position(time), plan.position(time + period)
-        velocity = (following - self.reference) / period
-        if (pace := self.envelope.pacing.pace(self.reference, velocity, period)) < 1:
-            following = plan.position(time + pace * period)
-            self._lateness += (1 - pace) * period
-        reference = Reference(self.reference, following, period)
-        return self.spring_to(self._tracking.step(situation, reference, plan.for_tool), situation)
+        """Return the command that follows the plan or the stream."""
+        command = self.spring_to(situation.previous.set_point, situation)
+        if (stream := situation.stream) is not None:
+            reference = self._after_stream(stream, situation, command)
+            command.set_point = self._tracking.step(situation, reference, stream.for_tool)
+            stream.position = stream.position + self._leading.hold_back(command.set_point, _LEASH)
+        else:
+            assert situation.plan is not None, "only a plan leads to this mode"
+            reference = self._along_plan(situation.plan, situation, command)
+            command.set_point = self._tracking.step(situation, reference, situation.plan.for_tool)
+        return command
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` at the goal, and `blocked` where a contact or a limit is in the way."""
-        plan, time = situation.plan, situation.state.time - self._lateness
-        if plan is None or time < plan.end_time:
+        stream, time = situation.stream, situation.state.time - self._lateness
+        if (source := stream or situation.plan) is None or time < source.end_time:
             return None
-        distance = float(np.linalg.norm(plan.positions[-1] - situation.previous.set_point))
-        if distance < _ARRIVED:
-            return "done"
+        goal = source.goal if isinstance(source, Stream) else source.positions[-1]
+        distance = float(np.linalg.norm(goal - situation.previous.set_point))
+        is_slow = stream is None or np.abs(stream.velocity).max() < _STREAM_AT_REST
+        if distance < _ARRIVED and is_slow:
+            return "blocked" if stream and stream.was_cut_short and situation.contacts else "done"
         if distance < self._nearest - _PROGRESS:
             self._nearest, self._last_progress = distance, time
         if time - self._last_progress < _PATIENCE:
             return None
         return "blocked" if situation.contacts or distance > _SHORT else "done"
+
+    def _along_plan(self, plan: Trajectory, situation: Situation, gains: Command) -> Reference:
+        """Go later than planned where that is too fast."""
+        time, period = situation.state.time - self._lateness, situation.period
+        self.reference, following = plan.position(time), plan.position(time + period)
+        velocity = (following - self.reference) / period
+        if (pace := self.envelope.pacing.pace(self.reference, velocity, period)) < 1:
+            following = plan.position(time + pace * period)
+            self._lateness += (1 - pace) * period
+            self._is_hurried |= pace < _HURRIED
+        if not self._leading.is_on or self._is_hurried:
+            return Reference(self.reference, following, period)
+        later = time + pace * (period + self._leading.delay(period))
+        before, at, after = (plan.position(later + pace * step) for step in (-_SPAN, 0.0, _SPAN))
+        motion = at, (after - before) / (2 * _SPAN), (after - 2 * at + before) / _SPAN**2
+        return self._leading.step(situation, gains, self.reference, *motion)
+
+    def _after_stream(self, stream: Stream, situation: Situation, gains: Command) -> Reference:
+        """No more of a stream is known than its present motion, which has to foretell the delay."""
+        period, self.reference = situation.period, stream.position
+        pace = partial(self.envelope.pacing.pace, stream.position, period=period)
+        stream.step(situation.state.time, period, pace)
+        delay = self._leading.delay(period) * self._leading.is_on
+        gentle = _GENTLE * self.arm.limits.acceleration
+        acceleration = np.clip(stream.acceleration, -gentle, gentle)
+        velocity = stream.velocity + delay * acceleration
+        motion = stream.position + delay * stream.velocity, velocity, acceleration
+        if situation.state.time < stream.end_time:
+            self._nearest = np.inf
+        return self._leading.step(situation, gains, situation.previous.set_point, *motion)

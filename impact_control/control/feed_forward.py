@@ -1,0 +1,86 @@
+"""Lead the set-point, so that a free arm is where its reference is."""
+
+import math
+
+from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.control.follower import Follower
+from impact_control.control.parameters import TrackingParameters
+from impact_control.control.situation import Situation
+from impact_control.drivers.parameters import DriverParameters
+from impact_control.model.arm import Arm
+from impact_control.model.records import Command, Interface
+from impact_control.qp.tasks.tracking import Reference
+
+HEAD_START = 0.1
+"""The time in s by which the set-point sets out before a plan that starts at rest."""
+
+_ACCELERATION_SHARE = 0.95
+_CABINET_RATIO = 0.7  # The damping ratio of an iiwa's joint impedance, unless it is changed.
+
+
+class FeedForward:
+    """Stretches the joints' springs by what the motion needs, on every kind of driver.
+
+        q_set = q + K^-1 (D v + M a + C v)
+
+    Here q, v and a are the reference's, as much later as the driver delays the set-point. The
+    stretch is the one that a lagging arm has too, so no contact is met any harder. A follower
+    keeps the result within the set-point's acceleration limit.
+    """
+
+    def __init__(self, arm: Arm, settings: Settings, interface: Interface) -> None:
+        self._arm, self._settings, self._interface = arm, settings, interface
+        self._driver = driver = settings[DriverParameters]
+        self._robots_damping = per_joint(driver.damping, arm.dof)
+        self._cabinet = per_joint(driver.cabinet_stiffness, arm.dof)
+        self._limit = _ACCELERATION_SHARE * arm.limits.acceleration
+        self._follower: Follower | None = None
+        self._time = -math.inf
+
+    @property
+    def is_on(self) -> bool:
+        """Whether the set-point is led at all."""
+        return self._settings[TrackingParameters].feed_forward
+
+    def delay(self, period: float) -> float:
+        """Return the time in s by which the robot's spring is behind the set-point."""
+        if not self._interface.runs_impedance:  # The next set-point meets the present position.
+            return -period
+        return period + self._driver.set_point_filter_time
+
+    def step(self, now: Situation, gains: Command, origin: Array, *motion: Array) -> Reference:
+        """Return the set-point's reference. `motion` is q, v and a, one period and the delay on.
+
+        It begins at `origin`, unless it goes on from the last step.
+        """
+        (position, velocity, acceleration), state, arm = motion, now.state, self._arm
+        if self._follower is None or abs(state.time - self._time) > 4 * now.period:
+            self._follower = Follower(origin, now.set_point_velocity)
+        self._time, before = state.time, self._follower.position
+        _, links, bias, gravity = arm.terms(state.position, state.velocity)
+        inertial = links @ acceleration + arm.rotor_inertia * acceleration + bias - gravity
+        lag = self._damping(now, gains) / gains.stiffness
+        target, drift = position, velocity
+        if self.is_on:
+            target = position + lag * velocity + inertial / gains.stiffness
+            drift = velocity + lag * acceleration
+        return Reference(
+            before, self._follower.step(target, drift, self._limit, now.period), now.period
+        )
+
+    def hold_back(self, set_point: Array, leash: float) -> Array:
+        """Draw the reference to within a leash in rad of the set-point, and return that shift."""
+        assert self._follower is not None
+        gap = set_point - self._follower.position
+        shift = max(1.0 - leash / max(math.hypot(*gap), 1e-12), 0.0) * gap
+        self._follower.position = self._follower.position + shift
+        return shift
+
+    def _damping(self, now: Situation, gains: Command) -> Array:
+        if self._robots_damping.any():
+            own = self._robots_damping
+        elif self._cabinet.any():
+            own = self._arm.damping(now.state.position, self._cabinet, _CABINET_RATIO)
+        else:
+            return gains.damping
+        return own + gains.damping if self._interface.takes_torque else own

@@ -1,0 +1,123 @@
+"""A smooth reference that follows a stream of joint positions, in the controller."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from impact_control.common.parameters import Array, Settings
+from impact_control.model.arm import Arm
+from impact_control.reference.generator import GeneratorParameters
+from impact_control.reference.targets import Aim
+
+_BANDWIDTH = 24.0  # rad/s
+_LAG, _LAG_PER_PERIOD = 0.01, 0.25  # s and share of the stream's period that the filter may add.
+_ACCELERATION_SHARE = 0.5
+_SPAN = 0.05  # s either way, over which a path's velocity is taken.
+_SOONEST = 1e-3  # s
+_HASTE, _HASTE_TIME = 1.5, 0.3  # Times the stream's own speed, which is remembered for so many s.
+# A stream that stops gets to its last target, if that is within so many rad, and s at its speed.
+_NEAR, _NEAR_TIME = 0.03, 0.15
+
+
+class Stream:
+    """Ramps to each target, and passes that through a filter with a triple pole at -w.
+
+        v_wanted = b u' + w / 3 (u - q),  a_wanted = w (v_wanted - v),  a' = 3 w (a_wanted - a)
+
+    The share b of the stream's velocity u' leaves a lag of `3 (1 - b) / w` behind the ramp u.
+    Speed and acceleration are cut back for all joints alike, so the direction stays.
+
+    Attributes:
+        goal: Where it will come to rest, if nothing more is aimed at.
+        end_time: The robot time at which it is due there.
+        was_cut_short: Whether it has braked before its last target.
+    """
+
+    def __init__(self, arm: Arm, settings: Settings, aim: Aim) -> None:
+        self._limits, self._parameters = arm.limits, settings[GeneratorParameters]
+        self.stamp, self.for_tool = aim.stamp, aim.for_tool
+        self.position = self.velocity = self.acceleration = np.zeros(arm.dof)
+        self._first: Aim | None = aim
+        self._speed, self._period, self.was_cut_short = 0.0, 0.0, False
+
+    def begin(self, time: float, position: Array, velocity: Array) -> None:
+        """Set out from a motion."""
+        self.position, self.velocity = position, velocity
+        self._rest(time, position)
+        if (aim := self._first) is not None:
+            self._first = None
+            self.aim(aim, time)
+
+    def aim(self, aim: Aim, time: float) -> None:
+        """Take the newest positions, in place of all that have not been reached."""
+        if self._first is not None:
+            self._first = aim
+        elif not len(aim.times):
+            self._brake(time)
+        else:
+            self.for_tool = aim.for_tool
+            self._rows = np.vstack([self._ramp(time), aim.positions])
+            self._times = np.r_[time, np.maximum(aim.times, time + _SOONEST)]
+            self._drift, self.goal, self.was_cut_short = aim.velocity, aim.positions[-1], False
+            self._patience, self._period = aim.patience, aim.period
+            self.end_time = self._times[-1] + min(aim.patience, self._parameters.stream_timeout)
+            self._share = max(1 - _BANDWIDTH / 3 * (_LAG + _LAG_PER_PERIOD * aim.period), 0.0)
+            stride = np.abs(self._rows[1] - self._rows[0]).max() / _HASTE_TIME
+            self._speed = max(self._speed, stride)
+
+    def step(self, time: float, period: float, pace: Callable[[Array], float]) -> None:
+        """Advance by one period. `pace` gives the share of a velocity that is allowed."""
+        if time > self._times[-1] + self._patience:
+            self._patience = math.inf
+            if (
+                np.abs(self.goal - self.position).max()
+                > _NEAR + _NEAR_TIME * np.abs(self._drift).max()
+            ):
+                self._brake(time)
+        drift = self._velocity_at(time + period)
+        self._speed = max(self._speed * (1 - period / _HASTE_TIME), np.abs(drift).max())
+        gap, rate = self._ramp(time + period) - self.position, min(_BANDWIDTH, 0.3 / period)
+        wanted = self._share * drift + rate / 3 * gap
+        lowest, highest = self._limits.velocity_range(self.position)
+        allowed = self._parameters.speed_fraction * np.where(wanted < 0, -lowest, highest)
+        calm = self._parameters.approach_joint_speed + _HASTE * self._speed
+        wanted = wanted * _share_within(wanted, np.minimum(allowed, calm))
+        wanted *= pace(wanted)
+        change = rate * (wanted - self.velocity)
+        change *= _share_within(change, _ACCELERATION_SHARE * self._limits.acceleration)
+        self.acceleration = self.acceleration + 3 * rate * period * (change - self.acceleration)
+        self.velocity = self.velocity + period * self.acceleration
+        self.position = self.position + period * self.velocity
+
+    def _brake(self, time: float) -> None:
+        braking = np.abs(self.velocity / (_ACCELERATION_SHARE * self._limits.acceleration)).max()
+        place = self.position + (3 / _BANDWIDTH + braking / 2) * self.velocity
+        self._rest(time, np.clip(place, self._limits.soft_lower, self._limits.soft_upper))
+        self.was_cut_short = True
+
+    def _rest(self, time: float, place: Array) -> None:
+        self._times, self._rows = np.array([time - 1.0, time]), np.array([place, place])
+        self._drift, self._share, self._patience = 0.0 * place, 0.0, math.inf
+        self.goal, self.end_time = place, time
+
+    def _ramp(self, time: float) -> Array:
+        times = self._times
+        index = min(max(int(np.searchsorted(times, time)), 1), len(times) - 1)
+        share = (time - times[index - 1]) / max(times[index] - times[index - 1], 1e-9)
+        before, after = self._rows[index - 1], self._rows[index]
+        return before + min(max(share, 0.0), 1.0) * (after - before)
+
+    def _velocity_at(self, time: float) -> Array:
+        """A single position comes with its velocity, which holds until the next is overdue."""
+        first, last = self._times[1], self._times[-1]
+        if len(self._times) == 2:
+            return self._drift * (time < last + 0.3 * self._period + _SPAN / 5)
+        early = max(time - _SPAN, first)
+        return (self._ramp(early + 2 * _SPAN) - self._ramp(early)) / max(
+            min(2 * _SPAN, last - first), 1e-6
+        )
+
+
+def _share_within(values: Array, limits: Array) -> float:
+    return 1.0 / max(float((np.abs(values) / np.maximum(limits, 1e-6)).max()), 1.0)
