@@ -132,8 +132,8 @@ def stream_lag() -> str:
 
 
 def move_quickly(robot: ic.Robot) -> None:
-    """Move sideways, down and inwards, and back each time, at a peak of 0.3 m/s."""
-    for way in ([0, 0.3, 0], [0, 0, -0.3], [-0.12, 0, -0.21]):
+    """Move sideways, down and slantwise, and back each time, at a peak of 0.3 m/s."""
+    for way in ([0, 0.3, 0], [0, 0, -0.3], [0.05, -0.2, -0.15]):
         for direction in (1, -1):
             duration = 1.5 * float(np.linalg.norm(way)) / 0.3
             robot.move_tool(direction * np.array(way), duration=duration, relative=True)

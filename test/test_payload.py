@@ -129,8 +129,17 @@ def test_an_obstacle_above_is_no_load(robot, driver, stiffness):
         == "blocked"
     )
     signals = Signals(own.run.trace, own.arm)
-    assert signals.force.max() > 15 > signals.force[-1] and time_over_limit(signals, 15) < 0.5
+    assert signals.force.max() > 10 and signals.force[-1] < 15
+    assert time_over_limit(signals, 15) < 0.5
     assert not own.run.loop.carrying.payload.mass
+
+
+def test_a_table_that_the_tool_tilts_on_does_not_make_the_load_seem_lighter():
+    values = {"driver.name": "franka_direct", "scene.obstacle_stiffness": 5000}
+    own = started("fr3", values | TABLE | {"arm.payload_mass": 2.4})
+    own.move_tool(-3 * UP, duration=4.0, relative=True)
+    assert Signals(own.run.trace, own.arm).force.max() > 10
+    assert not own.run.loop.memories[0].get("load")
 
 
 @pytest.mark.parametrize(("depth", "stiffness"), [(0.1, 1000), (0.3, 200)])

@@ -22,11 +22,12 @@ _FORGIVING_TIME = 2.0  # s without such a force, after which a disproved one is 
 
 
 class Weights:
-    """A weight is a vertical force at the tool that stays the same while the tool goes up or down.
+    """A weight is a vertical force at the tool that stays the same while the tool gives way to it.
 
-    An obstacle's force falls as the arm gives way. A hand that follows the arm can feign a
-    weight, so each is on trial at first: the arm then stops giving way, and the hand's force
-    grows. The next trial needs a way three times as long.
+    An obstacle's force falls then. Motion against the force proves nothing, since the bound itself
+    keeps a contact's force steady. A hand that follows the arm can feign a weight, so each is on
+    trial at first: the arm then stops giving way, and the hand's force grows. The next trial needs
+    a way three times as long.
 
     Attributes:
         reading: What the torque is like as a weight, beyond the load in the model.
@@ -94,7 +95,8 @@ class Weights:
         has_fallen = (np.abs(totals - carried).max() - abs(self.reading.mass)) > tolerance
         is_steady = lasted > (0.8 if has_fallen else 0.3) * _STEADY_TIME
         self.is_suspected = has_followed and (is_steady or (is_young and not has_fallen))
-        if lasted < _STEADY_TIME or np.ptp(heights[steady]) < self._way:
+        given_way = (math.copysign(1, self.reading.mass) * (heights[steady] - height)).max()
+        if lasted < _STEADY_TIME or given_way < self._way:
             return ""
         self._samples.clear()
         self._trial, self._doubted = (now, total - carried, total), 0.0

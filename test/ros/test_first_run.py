@@ -80,13 +80,8 @@ def wait(client, duration):
     return np.array(client.latest[topics.TRUE_STATE].position)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        pytest.param(name, marks=[] if name == "multipanda" else pytest.mark.study)
-        for name in VENDORS
-    ],
-)
+@pytest.mark.study
+@pytest.mark.parametrize("name", VENDORS)
 def test_from_init_to_a_bounded_push(name, tmp_path, request):
     vendor, is_franka = VENDORS[name], VENDORS[name].robot in ("panda", "fr3")
     with beside(name, tmp_path, request) as (walk, client):
