@@ -273,3 +273,10 @@ def test_joints_go_by_either_naming_or_by_order_and_a_gripper_is_ignored():
     for names, positions in ((["a", "x"], [1, 2]), (["a", "b"], [1])):
         with pytest.raises(ic.InputError):
             read(names, positions)
+
+
+def test_targets_that_get_lost_for_40_ms_leave_the_speed_steady():
+    own = started("fr3", {"driver.name": "franka_direct"})
+    send(own, lambda t: t % 0.3 < 0.04 or SOURCES["pose"](own, t), 2.0, rate=100)
+    signals = truth(own)
+    assert np.ptp(np.diff(signals.tool[-250:, 1]) / np.diff(signals.time[-250:])) < 0.01

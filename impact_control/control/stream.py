@@ -15,6 +15,8 @@ _LAG, _LAG_PER_PERIOD = 0.01, 0.25  # s and share of the stream's period that th
 _ACCELERATION_SHARE = 0.5
 _SPAN = 0.05  # s either way, over which a path's velocity is taken.
 _SOONEST = 1e-3  # s
+_GRACE = 0.03  # s by which a target may be late, without a change of speed.
+_RETURN = 0.4  # s after which the way that was gone on trust has been taken back.
 _HASTE, _HASTE_TIME = 1.5, 0.3  # Times the stream's own speed, which is remembered for so many s.
 # A stream that stops gets to its last target, if that is within so many rad, and s at its speed.
 _NEAR, _NEAR_TIME = 0.03, 0.15
@@ -39,7 +41,7 @@ class Stream:
         self.stamp, self.for_tool = aim.stamp, aim.for_tool
         self.position = self.velocity = self.acceleration = np.zeros(arm.dof)
         self._first: Aim | None = aim
-        self._speed, self._period, self.was_cut_short = 0.0, 0.0, False
+        self._speed, self.was_cut_short = 0.0, False
 
     def begin(self, time: float, position: Array, velocity: Array) -> None:
         """Set out from a motion."""
@@ -60,7 +62,7 @@ class Stream:
             self._rows = np.vstack([self._ramp(time), aim.positions])
             self._times = np.r_[time, np.maximum(aim.times, time + _SOONEST)]
             self._drift, self.goal, self.was_cut_short = aim.velocity, aim.positions[-1], False
-            self._patience, self._period = aim.patience, aim.period
+            self._patience, self._due = aim.patience, aim.times[-1]
             self.end_time = self._times[-1] + min(aim.patience, self._parameters.stream_timeout)
             self._share = max(1 - _BANDWIDTH / 3 * (_LAG + _LAG_PER_PERIOD * aim.period), 0.0)
             stride = np.abs(self._rows[1] - self._rows[0]).max() / _HASTE_TIME
@@ -99,20 +101,22 @@ class Stream:
     def _rest(self, time: float, place: Array) -> None:
         self._times, self._rows = np.array([time - 1.0, time]), np.array([place, place])
         self._drift, self._share, self._patience = 0.0 * place, 0.0, math.inf
-        self.goal, self.end_time = place, time
+        self.goal, self.end_time, self._due = place, time, time
 
     def _ramp(self, time: float) -> Array:
         times = self._times
         index = min(max(int(np.searchsorted(times, time)), 1), len(times) - 1)
         share = (time - times[index - 1]) / max(times[index] - times[index - 1], 1e-9)
         before, after = self._rows[index - 1], self._rows[index]
-        return before + min(max(share, 0.0), 1.0) * (after - before)
+        overdue = time - self._due
+        coasted = self._drift * np.interp(overdue, (0.0, _GRACE, _RETURN), (0.0, _GRACE, 0.0))
+        return before + min(max(share, 0.0), 1.0) * (after - before) + coasted
 
     def _velocity_at(self, time: float) -> Array:
         """A single position comes with its velocity, which holds until the next is overdue."""
         first, last = self._times[1], self._times[-1]
         if len(self._times) == 2:
-            return self._drift * (time < last + 0.3 * self._period + _SPAN / 5)
+            return self._drift * np.interp(time - self._due, (_GRACE, _GRACE + _SPAN), (1.0, 0.0))
         early = max(time - _SPAN, first)
         return (self._ramp(early + 2 * _SPAN) - self._ramp(early)) / max(
             min(2 * _SPAN, last - first), 1e-6
