@@ -29,7 +29,7 @@ def overviews(namespace: str | None) -> list[Overview]:
         remote, began = Remote(node, _DISCOVERY_TIME), time.monotonic()
         while (waited := time.monotonic() - began) < _DISCOVERY_TIME:
             remote.listen(0.05)
-            is_whole = remote.members and not any(map(remote.is_silent, remote.members))
+            is_whole = remote.members and not any(map(remote.is_silent, _expected(remote)))
             if namespace is not None and is_whole and waited > _LEAST_TIME:
                 break
         if namespace is not None:
@@ -46,18 +46,24 @@ def overviews(namespace: str | None) -> list[Overview]:
     return [own for place in sorted(places) for own in overviews(place)]
 
 
-def _describe(remote: Remote) -> Overview:
+def _expected(remote: Remote) -> list[str]:
+    """Return the nodes that must run, and the helpers that have been heard."""
     reports, controller = remote.reports, remote.reports.get(CONTROLLER)
     members = remote.members or [name for name in _OURS if name in reports or name == CONTROLLER]
     arms = {name.rpartition("/")[0] for name in members}
     helpers = [f"{arm}/{name}".lstrip("/") for arm in sorted(arms) for name in _HELPERS]
     is_direct = controller is not None and controller.values.get("driver") == "franka_direct"
     is_simulated = "simulator" in reports
-    names = members + [
+    return members + [
         name
         for name in helpers
         if name in reports or (is_direct and not is_simulated and name.endswith("franka"))
     ]
+
+
+def _describe(remote: Remote) -> Overview:
+    reports, controller = remote.reports, remote.reports.get(CONTROLLER)
+    names, is_simulated = _expected(remote), "simulator" in reports
     heads = [f"{remote.namespace}: no controller"]
     if controller is not None:
         driver = controller.values.get("driver", "") + " in simulation" * is_simulated
