@@ -11,6 +11,7 @@ from results import ROBOTS, Runs, markdown, rewrite
 
 import impact_control as ic
 from impact_control.analysis.stress_report import LASTING, OVER, PEAK
+from impact_control.common.delays import write_delays
 from impact_control.common.errors import InputError
 from impact_control.drivers.reflexes import FRANKAS, needed_thresholds
 from impact_control.reference.waypoints import JointWaypoints
@@ -23,6 +24,8 @@ FIRST_SEED = 60_000  # Far from those on which the controller was tuned.
 LIMITS = 80, 140
 DRIVERS = "ros2_control_position", "ros2_control_effort"
 FREE_TIME = 600.0  # s
+_HEADINGS = ["Case", "Clean runs", *(f"Worst peak at {limit} N" for limit in LIMITS)]
+_HEADINGS += ["Over for 0.5 s", "Longest over, s", "Lasting force, N", "Times as long"]
 
 
 def collide(count: int, first_seed: int, more: dict[str, Any]) -> Runs:
@@ -73,6 +76,19 @@ def _groups(runs: Runs) -> Iterator[tuple[str, Runs]]:
     yield "All", runs
 
 
+def late_commands() -> str:
+    """Collisions at 1 kHz in which 5 % of the commands are 2 to 10 ms late."""
+    random = np.random.default_rng(0)
+    delays = np.where(random.random(20_000) < 0.05, random.uniform(0.002, 0.01, 20_000), 0.0)
+    with tempfile.TemporaryDirectory() as folder:
+        write_delays(file := Path(folder, "delays.json"), delays.tolist())
+        runs = collide(
+            2, FIRST_SEED + 5000, {"scene.rate": 1000, "scene.command_delays": str(file)}
+        )
+    by_driver = [(f"`{d}`", [run for run in runs if run["driver.name"] == d]) for d in DRIVERS]
+    return markdown([_HEADINGS, *(_line(*group) for group in by_driver)])
+
+
 def collisions() -> str:
     """300 collisions on the realistic plant, and 80 more on rigid joints."""
     elastic = collide(15, FIRST_SEED, {})
@@ -80,10 +96,8 @@ def collisions() -> str:
     for run in elastic + rigid:
         if run[OVER] > 0.5 or not run["completed"] or run["limit_violations"]:
             print(run)
-    headings = ["Case", "Clean runs", *(f"Worst peak at {limit} N" for limit in LIMITS)]
-    headings += ["Over for 0.5 s", "Longest over, s", "Lasting force, N", "Times as long"]
     groups = [*_groups(elastic), ("Rigid joints", rigid)]
-    return markdown([headings, *(_line(*group) for group in groups)])
+    return markdown([_HEADINGS, *(_line(*group) for group in groups)])
 
 
 def move_freely(robot: str, duration: float = FREE_TIME) -> dict[str, Any]:
@@ -123,4 +137,4 @@ def free_motion() -> str:
 
 
 if __name__ == "__main__":
-    rewrite(collisions, free_motion)
+    rewrite(collisions, late_commands, free_motion)

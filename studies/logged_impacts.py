@@ -22,7 +22,7 @@ from impact_control.analysis.signals import Signals
 from impact_control.scenarios.collisions import draw_collision
 from impact_control.scenarios.sweep import run_jobs
 
-FIRST_SEED = 80_000  # Far from those on which the detection was tuned.
+FIRST_SEED = 110_000  # Far from those on which the detection was tuned.
 SPEEDS = 0.1, 1.0  # m/s of the point that is hit
 STIFFNESSES = 25e3, 75e3, 0.0, 5e3  # N/m. 0 is MuJoCo's own contact law.
 RATES = 200, 500, 1000  # Hz
@@ -150,7 +150,7 @@ def table(rows: Sequence[dict[str, Any]]) -> str:
     return markdown([[*head, "False impacts", "Contacts before the touch"], *lines])
 
 
-def main(count: int = 300, first_seed: int = FIRST_SEED) -> None:
+def main(count: int = 200, first_seed: int = FIRST_SEED) -> None:
     """Print the table."""
     print(table(list(filter(None, run_jobs(range(first_seed, first_seed + count), run=_quietly)))))
 

@@ -34,6 +34,12 @@ def reference_data():
     return Path(folder).resolve()
 
 
+@pytest.fixture(autouse=True)
+def own_data_folder(monkeypatch, tmp_path_factory):
+    """Keep the impact maps that are made on demand out of the user's home."""
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path_factory.getbasetemp() / "data"))
+
+
 @pytest.fixture
 def cli(capsys):
     """Run a command in this process, and return its status, its output and its errors."""

@@ -103,7 +103,9 @@ def test_the_fewest_links_that_make_95_percent():
     assert likely_links(np.array([0.03, 0.6, 0.04, 0.33])) == [2, 4, 3]
 
 
-@pytest.mark.parametrize("seed", [3, 12])
+# Noise just before a hard blow, and a light contact that lasts after one. Then a
+# long rise on a soft obstacle, and a blow that the live gate notices late.
+@pytest.mark.parametrize("seed", [80024, 80066, 70017, 70009])
 def test_a_collision_on_the_realistic_plant(seed):
     row = study("logged_impacts").run(seed)
     assert row["found"] and not row["false"] and not row["early"]

@@ -6,10 +6,21 @@ import subprocess
 import sys
 import tracemalloc
 
+import numpy as np
 import pytest
+import quadprog
+from support import configure
 
-from impact_control.benchmark.steps import Rig
+import impact_control as ic
+from impact_control.benchmark.modes import SCENES, ModeTimes
+from impact_control.benchmark.rig import Rig
 from impact_control.benchmark.timing import Timings, without_collection
+from impact_control.benchmark.verdict import served_drivers, served_rate, verdict
+from impact_control.control import rehearsal
+from impact_control.control.envelope import Envelope
+from impact_control.control.transitions import MODES
+from impact_control.qp.problem import Constraint, Objective, Problem
+from impact_control.qp.solver import solve, without_shortcut
 
 
 def test_a_ratio_is_of_medians_without_the_warm_up():
@@ -43,6 +54,50 @@ def test_steps_keep_no_memory_and_leave_the_collector_nothing(task, mode, values
     assert blocks[1] - blocks[0] < 500  # A leak would add one or more in each step.
 
 
+@pytest.mark.parametrize(
+    ("delays", "rate", "said"),
+    [
+        ([4e-4] * 1000, 1000, "can serve 1000 Hz: 100.0%"),
+        ([4e-4] * 980 + [1.5e-3] * 20, 500, "too slow for: franka_direct, franka_ros2_effort"),
+        ([4.5e-3] * 1000, 200, "Torque modes need 500 Hz"),
+        ([4e-4] * 999 + [0.03], 1000, "watchdog would have stopped the arm. The latest took 30 ms"),
+        ([6e-3] * 1000, 0, "can serve no arm"),
+    ],
+)
+def test_the_verdict(delays, rate, said):
+    assert served_rate(delays) == rate and said in " ".join(verdict(delays, delays))
+    assert ("lbr_fri_torque" in served_drivers(delays, delays)) == (rate >= 500)
+
+
+def test_a_scene_is_timed_by_mode_and_contact():
+    played = ModeTimes(timings := Timings())
+    played.play(SCENES["float"])
+    ratios, cases = played.finish()
+    assert {"track_free", "float_in_contact", "float_free"} <= set(cases) & set(timings.samples)
+    assert ratios["slowest_step_over_floor"] == max(c.get("over_floor", 0) for c in cases.values())
+
+
+def test_without_the_shortcut_the_solver_is_called_for_the_same_answer(monkeypatch):
+    calls, real = [], quadprog.solve_qp
+    monkeypatch.setattr(quadprog, "solve_qp", lambda *form: calls.append(form) or real(*form))
+    loose = Constraint("loose", np.eye(2), np.full(2, 9.0))
+    problem = Problem(2, [Objective(np.eye(2), np.ones(2))], [loose])
+    with without_shortcut():
+        forced = solve(problem)
+    assert solve(problem) == pytest.approx(forced) and len(calls) == 1
+
+
+@pytest.mark.parametrize("task", ["wipe", "halt", "hand-force", "wall-strike", "dual-grab"])
+def test_each_mode_is_rehearsed_before_the_start(task, monkeypatch):
+    own, stepped = configure("fr3", {"qp_controller.impact_reaction": "float"}, task), set()
+    monkeypatch.setattr(rehearsal, "_rehearsed", set())
+    check = Envelope.check
+    monkeypatch.setattr(Envelope, "check", lambda *given: stepped.add(given[0]) or check(*given))
+    loop = ic.ControlLoop(own.arm, own.settings, ic.TORQUE_INTERFACE)
+    assert rehearsal._rehearsed == set(loop.controller.table.modes.values())
+    assert stepped and stepped.isdisjoint(loop.controller.envelopes)
+
+
 @pytest.mark.study
 def test_the_command_prints_every_ratio_as_json():
     command = [sys.executable, "-m", "impact_control", "bench", "--json", "--duration", "2"]
@@ -50,4 +105,8 @@ def test_the_command_prints_every_ratio_as_json():
     assert results["ratios"]["step_over_floor"] > 0
     assert results["ratios"]["filter_speedup"] > 0
     assert {"step_over_pink", "step_over_tsid", "loop_over_echo"} <= set(results["ratios"])
+    timed = {
+        case.removeprefix("cell_").rsplit("_free")[0].rsplit("_in_")[0] for case in results["modes"]
+    }
+    assert timed == set(MODES) and results["verdict"][0].startswith("This computer")
     assert results["times_us"]["dual_arm_step"]["p50"] > 0

@@ -68,3 +68,9 @@ def test_tracking_that_is_lost_late_still_ends_at_rest():
     summary, signals = simulate("halt", "fr3", {"scene.tracking_ends": 2.5, "scene.rate": 500})
     assert summary["object_final_speed_mps"] < 0.05 and summary["limit_violations"] == 0
     assert summary["modes"][-1] == "hold" and np.abs(signals.velocity[-1]).max() < 0.02
+
+
+@pytest.mark.parametrize("bias", [0.003, pytest.param(-0.003, marks=study)])
+def test_a_heavier_object_is_halted_softly_through_a_biased_camera(bias):
+    values = {"scene.plant": "realistic", "scene.object_mass": 25, "scene.pose_bias": bias}
+    assert halts_softly(simulate("halt", "fr3", values)[0], 20)

@@ -84,10 +84,10 @@ def test_an_alias_bomb_is_refused():
 
 
 def test_the_user_beats_the_task_which_beats_the_robot():
-    values = configure("fr3", {"qp_controller.recovery_speed": 0.5}, "mug-moving").values()
+    values = configure("fr3", {"qp_controller.follow_speed": 0.05}, "wipe").values()
     assert values["qp_controller.stiffness"][-1] == 50
-    assert values["qp_controller.recovery_time"] == 0
-    assert values["qp_controller.recovery_speed"] == 0.5
+    assert values["qp_controller.desired_force"] == 10
+    assert values["qp_controller.follow_speed"] == 0.05
 
 
 def test_blocks_apply_to_their_own_namespace(tmp_path):

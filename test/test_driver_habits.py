@@ -16,6 +16,7 @@ import impact_control as ic
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.states import StateReader
 from impact_control.model.records import SentCommand
+from impact_control.reference.targets import Aim
 from impact_control.sensing.velocity_lag import VelocityLag
 
 TIMES = np.arange(600) * 0.005
@@ -102,3 +103,14 @@ def test_a_node_that_counts_turns_otherwise_spins_no_joint(turning):
         for step in range(1, 40):
             command = watchdog.step(ic.JointState(robot.time + 0.005 * step, here, np.zeros(7)))
         assert watchdog.cause and command.set_point == pytest.approx(here, abs=0.01)
+
+
+def test_a_stream_that_is_half_a_turn_ahead_is_not_followed_backwards(turning):
+    with ic.simulate(turning) as robot:
+        robot.start()
+        start, controller, stamp = robot.position, robot.run.controller, robot.time
+        for ahead in (0.01, 4.0):
+            target = start + ahead * np.eye(7)[:1]
+            controller.aim(Aim(stamp, np.array([robot.time + 0.05]), target, 0 * start, np.inf))
+            robot.sleep(0.3)
+        assert robot.position[0] > start[0] + 0.03

@@ -1,4 +1,4 @@
-"""Grabs and pushes in closed loop, without ROS. `studies/grab_seeds.py` has the 40 seeds."""
+"""Grabs and pushes in closed loop, without ROS. `studies/results.py` has the many seeds."""
 
 import json
 import runpy
@@ -174,7 +174,7 @@ def test_full_contact_waits_until_every_arm_has_settled():
 )
 def test_a_failed_grab_ends_at_rest_in_hold(values, cause):
     run, configuration = prepared(values=values)
-    advance(run, "hold", 0.8)
+    advance(run, "hold", 1.1)  # Pads that slide come to rest only after the brake's 0.8 s.
     assert cause in run.controller.fault and run.controller.mode == "hold"
     summary = summary_of(run, configuration)
     assert summary["limit_violations"] == 0 and summary["cycle_time_s"] is None
@@ -193,8 +193,10 @@ def test_a_stop_while_carrying_keeps_the_box():
 
 
 def test_a_live_grip_force_reaches_the_pads_while_they_carry():
-    run, _ = prepared(values={"qp_controller.ramp_time": 0.15})
-    advance(run, "carry", 0.3)
+    run, _ = prepared(
+        values={"qp_controller.ramp_time": 0.15, "reference_generator.carry_speed": 0.1}
+    )
+    advance(run, "carry", 0.8)
 
     def squeeze():  # The cell's x is y in the arm's base.
         return abs(sum(contact.force[1] for contact in run.trace.arms[0].truth[-1].contacts))
@@ -265,3 +267,14 @@ def test_nothing_is_commanded_before_the_start_and_a_silent_arm_stops_both():
 def test_a_cell_that_cannot_work_is_refused(values, cause):
     with pytest.raises(InputError, match=cause):
         prepared(values=values)
+
+
+@pytest.mark.parametrize(
+    ("seed", "mass"), [(4, 2.1), pytest.param(15, 0.9, marks=pytest.mark.study)]
+)
+def test_a_box_of_another_mass_is_weighed_and_delivered_by_elastic_arms(seed, mass):
+    values = {"scene.plant": "realistic", "scene.seed": seed, "scene.box_mass": mass}
+    run, configuration = prepared(values=values)
+    advance(run, "let_go")
+    assert_delivered(summary_of(run, configuration))
+    assert run.controller.job.box.mass == pytest.approx(mass, abs=0.35)

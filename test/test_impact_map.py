@@ -12,6 +12,7 @@ from support import ROOT, configure
 from impact_control.common.errors import InputError
 from impact_control.configuration.loading import task_variants
 from impact_control.reference.spreading.impact_map import ImpactMap, configured_map, read_impact_map
+from impact_control.scenarios.direct import DirectRun
 from impact_control.scenarios.kinds import load_scenario
 
 SHIPPED = json.loads((ROOT / "config/impact_maps/dual-grab.json").read_text())
@@ -53,7 +54,9 @@ def test_each_shipped_variant_has_its_map(task):
     ],
 )
 def test_a_map_for_other_conditions_is_refused_with_the_reason(robot, values, reason):
-    configuration = configure(robot, values, "dual-grab")
+    configuration = configure(
+        robot, {"reference_generator.impact_map": "dual-grab", **values}, "dual-grab"
+    )
     with pytest.raises(InputError, match=reason):
         configured_map(configuration.arm, configuration.settings)
 
@@ -111,3 +114,14 @@ def test_the_command_makes_a_map_that_a_run_accepts(cli, tmp_path):
 def test_the_command_refuses_bad_input(arguments, cli, tmp_path):
     status, _, errors = cli("impact-map", *arguments, "--out", tmp_path / "map.json")
     assert (status, len(errors.splitlines()), list(tmp_path.iterdir())) == (2, 1, [])
+
+
+def test_a_simulation_makes_a_missing_map_once_and_keeps_it(capsys, monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 1)
+    configuration = configure("panda", {}, "hit-and-push")
+    with pytest.raises(InputError, match="simulate the task once"):
+        configured_map(configuration.arm, configuration.settings)
+    for makes_it in (True, False):
+        found = DirectRun(configuration).controller.job.impact_map
+        assert ("making an impact map" in capsys.readouterr().err) == makes_it
+        assert found.conditions["robot"] == "panda" and found.predict(np.zeros(1))[0] > 0.1

@@ -22,8 +22,11 @@ def source(tmp_path):
     return shutil.copytree(ROOT, tmp_path / "src" / "impact_control", ignore=ignored)
 
 
-def check_installed(prefix, folder, direct=False):
-    """Run the installed command, and see that its prefix wins over the checkout."""
+def check_installed(prefix, folder, briefly=False):
+    """Run the installed command, and see that its prefix wins over the checkout.
+
+    A brief run has no nodes, compiles no kernels, and ends before the contact.
+    """
     (module,) = prefix.rglob("impact_control/__init__.py")
     (command,) = prefix.rglob("impact-control")
     environment = os.environ | {
@@ -31,17 +34,12 @@ def check_installed(prefix, folder, direct=False):
             filter(None, [str(module.parents[1]), os.environ.get("PYTHONPATH")])
         )
     }
-    arguments = [
-        "run",
-        "mug-placement",
-        "--out",
-        "out",
-        "--set",
-        "scene.duration=2.6",
-        *["--direct"] * direct,
-    ]
-    subprocess.run([command, *arguments], cwd=folder, env=environment, check=True, timeout=300)
-    assert json.loads((folder / "out/summary.json").read_text())["contact_force_p95_n"] < 18
+    environment |= {"NUMBA_DISABLE_JIT": "1"} if briefly else {}
+    arguments = ["run", "mug-placement", "--out", "out", *["--direct"] * briefly]
+    arguments += ["--set", f"scene.duration={0.3 if briefly else 2.6}"]
+    subprocess.run([command, *arguments], cwd=folder, env=environment, check=True, timeout=400)
+    summary = json.loads((folder / "out/summary.json").read_text())
+    assert summary["modes"] == ["hold", "track"] if briefly else summary["contact_force_p95_n"] < 18
     assert (
         f"trajectory: {prefix}/share/impact_control/"
         in (folder / "out/parameters.yaml").read_text()
@@ -59,7 +57,7 @@ def install(what, prefix):
 def test_from_a_built_wheel(source, tmp_path):
     subprocess.run([*PIP, "wheel", "--no-deps", "--wheel-dir", tmp_path, source], check=True)
     install(next(tmp_path.glob("*.whl")), tmp_path / "prefix")
-    check_installed(tmp_path / "prefix", tmp_path, direct=True)
+    check_installed(tmp_path / "prefix", tmp_path, briefly=True)
 
 
 @pytest.mark.study

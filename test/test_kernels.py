@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pinocchio as pin
 import plain_numpy
 import pytest
 import qpsolvers
@@ -12,19 +13,21 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import configure, random_posture, shipped, start_of
 
+from impact_control.common import small_matrices as small
 from impact_control.common.small_matrices import solve_positive
 from impact_control.control.limiter import CommandLimiter
 from impact_control.control.modes.catch import Catch
 from impact_control.control.modes.press import Press
 from impact_control.control.pressing import ForceParameters, tool_force
 from impact_control.control.situation import Situation
+from impact_control.control.touched_point import force_at
 from impact_control.model.dynamics import Dynamics
 from impact_control.model.records import Command, Interface, JointState, SentCommand
 from impact_control.model.surface import sample_surface
 from impact_control.qp.acceleration import HORIZON, ArmLimits
 from impact_control.qp.impact_models import sticking
 from impact_control.qp.limits.friction_cone import tangents
-from impact_control.qp.limits.impact import ImpactLimit
+from impact_control.qp.limits.impact import APPROACH_HORIZON, ImpactLimit
 from impact_control.qp.problem import Bounds, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
 from impact_control.qp.tasks.keeping import Keeping
@@ -55,6 +58,53 @@ def random_dynamics(random):
 def situation_at(state):
     free, rest = Bounds(ZERO - 99, ZERO + 99), Command(ZERO, ZERO, ZERO, ZERO)
     return Situation(state, 1e-3, rest, ZERO, free, free, ZERO, (), None, False)
+
+
+@seeded
+def test_the_primitives(random):
+    wide, tall, vector = (
+        random.normal(size=(3, 7)),
+        random.normal(size=(7, 4)),
+        random.normal(size=7),
+    )
+    square = small.gram(tall, tall, 0.5)
+    assert square == close(tall @ tall.T + 0.5 * np.eye(7))
+    assert small.apply(wide, vector) == close(wide @ vector)
+    assert small.product(wide, tall) == close(wide @ tall)
+    assert small.scaled_rows(vector, tall) == close(np.diag(vector) @ tall)
+    assert small.row_norms(wide) == close(np.linalg.norm(wide, axis=1))
+    assert small.towards(vector, ZERO, 0.25) == close(0.75 * vector)
+    assert small.largest(vector) == np.abs(vector).max()
+    assert small.solved(square, vector) == close(np.linalg.solve(square, vector))
+    assert small.inverse(square) == close(np.linalg.inv(square))
+    values, rows = small.eigen(square)
+    assert rows.T * values @ rows == close(square) and (np.diff(values) >= 0).all()
+
+
+@pytest.mark.parametrize("robot", ["fr3", "iiwa14", "lwr4"])
+@seeded
+def test_the_kinematics_are_pinocchios(robot, random):
+    arm = shipped(robot).arm
+    position, link, point = (
+        random_posture(arm, random),
+        random.integers(1, 8),
+        random.normal(size=3),
+    )
+    data, placement = arm.model.createData(), pin.SE3(np.eye(3), point)
+    assert arm.joint_twists(position) == close(pin.computeJointJacobians(arm.model, data, position))
+    assert arm.link_poses(position) == close([pose.homogeneous for pose in data.oMi])
+    rows = pin.getFrameJacobian(arm.model, data, int(link), placement, pin.LOCAL_WORLD_ALIGNED)
+    assert arm.point_jacobian(position, link, point) == close(rows[:3])
+    with pytest.raises(IndexError):
+        arm.point_jacobian(position[:6], link, point)
+
+
+@seeded
+def test_the_force_at_a_point_leaves_out_what_no_joint_feels(random):
+    rows = ARM.point_jacobian(random_posture(ARM, random), 3, random.normal(0, 0.1, 3))
+    residual, (squares, axes) = random.normal(size=7), np.linalg.eigh(rows @ rows.T)
+    expected = axes @ (squares / (squares**2 + 1e-6) * (rows @ residual @ axes))
+    assert force_at(rows, residual) == close(expected)
 
 
 @seeded
@@ -113,13 +163,14 @@ def test_the_limits_of_the_acceleration_qp(random):
     guards = impact.constraints(dynamics, dynamics.tool, normal, limits.speeds, 0.0, True)
     impulse = np.linalg.solve(rows @ dynamics.mobility @ rows.T + 1e-6 * np.eye(3), normal) @ rows
     later = velocity + HORIZON * variables[:7]
-    approach = -normal @ rows @ later
-    after = later + 1.8 * approach * dynamics.mobility @ impulse
+    at_impact = velocity + APPROACH_HORIZON * variables[:7]
+    approach = -normal @ rows @ at_impact
+    after = at_impact + 1.8 * approach * dynamics.mobility @ impulse
     excesses = [
         np.r_[torque - 3, -2 - torque],
         np.r_[later - upper, lower - later] / HORIZON,
-        [(approach - 0.01 / np.abs(1.8 * impulse / ARM.limits.torque).max()) / HORIZON],
-        np.r_[after - upper, lower - after] / HORIZON,
+        [(approach - 0.01 / np.abs(1.8 * impulse / ARM.limits.torque).max()) / APPROACH_HORIZON],
+        np.r_[after - upper, lower - after] / APPROACH_HORIZON,
     ]
     for limit, excess in zip([*limits.constraints, *guards], excesses, strict=True):
         assert limit.matrix @ variables[: limit.matrix.shape[1]] - limit.bound == close(excess)
@@ -174,7 +225,7 @@ def test_the_admittance_of_pressing(seed, force):
         lead = mass * gains.press_damping * gains.follow_speed
         goal += 0.05 * (min(max(force, 0) + lead, gains.desired_force) - goal)
         trim += (goal > 0.9 * gains.desired_force) * 1e-3 * gains.press_integral_gain * error
-    push = (force > 3) * (gains.press_gain * error + trim)
+    push = (force > 3) * (gains.press_gain * error * (1 - (100 / 101) ** 80) + trim)
     wanted = -push / mass - NORMAL @ (gains.press_damping * twist + drift)[:3]
     assert (matrix[0, :7], target[0]) == (close(row), close(wanted))
     assert np.linalg.solve(matrix[1:, 7:], target[1:]) == close(goal * NORMAL)

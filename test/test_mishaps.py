@@ -191,11 +191,11 @@ def test_a_fault_keeps_the_force_bound_while_the_estimator_lives(fault):
     assert 8 < force_since(run.until(3.2), 2.5).max() < 18 and fault in run.controller.fault
 
 
-def test_a_grab_without_its_detector_ends_in_a_fault_within_the_bound(tmp_path):
-    run = rehearse("grab", tmp_path, {"qp_controller.phase_timeout": 1.0}).until(0.6)
+def test_a_grab_without_its_detector_feels_its_own_landing(tmp_path):
+    run = rehearse("grab", tmp_path).until(0.6)
     run.kill("impact_detector")
     signals = signals_of(run.wait(1.8))
-    assert run.controller.fault and run.controller.mode == "hold"
+    assert not run.controller.fault and run.controller.mode in ("carry", "set_down")
     assert time_over_limit(signals, 15) <= 0.5 and sum(map(limit_violations, signals.arms)) == 0
 
 

@@ -86,7 +86,7 @@ def test_init_writes_a_short_file_that_sets_up_its_task(cli, tmp_path):
         "hybrid",
         "franka_ros2_effort",
     )
-    assert len(values) < 20 and "reference_generator.trajectory" not in values
+    assert len(values) < 22 and "reference_generator.trajectory" not in values
     assert cli(*arguments)[0] == 2
 
 

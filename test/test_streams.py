@@ -292,3 +292,15 @@ def test_a_post_in_the_notch_of_the_wrist_is_left():
         walks.Walk(12, 20.0, at_the_post=True), "kroshu_effort", False, values
     ).run()
     assert signals.spans("back_out") and time_over_limit(signals, 15) < 1.0
+
+
+def test_a_retract_backs_away_from_what_a_stream_ran_into():
+    robot = started("iiwa14", {**TABLE, "qp_controller.impact_reaction": "retract"})
+    began = robot.time
+    while robot.run.controller.mode != "retract" and robot.time < began + 3:
+        robot.stream_pose(robot.place + DOWN * (robot.time - began))
+        robot.sleep(1 / 30)
+    robot.sleep(1.0)
+    signals = truth(robot)
+    rise = signals.tool[-1, 2] - signals.tool[signals.first_touch, 2]
+    assert signals.spans("retract") and 0.025 < rise < 0.09 and signals.force[-1] == 0

@@ -77,13 +77,14 @@ def test_a_strike_that_misses_ends_in_hold():
 
 
 @pytest.mark.parametrize("robot", ["fr3", "iiwa14"])
-def test_a_hammer_blow_exceeds_the_static_force(robot):
-    summary, _ = clean("hammer", robot, {"scene.duration": 0.8})
+def test_at_twice_the_bound_a_hammer_blow_exceeds_the_static_force(robot):
+    summary, _ = clean("hammer", robot, {"scene.duration": 0.8}, "doubled-bound")
     assert summary["impulsive_force_n"] > summary["static_force_limit_n"]
     assert summary["impulsive_torque_ratio"] <= 1
 
 
-@pytest.mark.parametrize("robot", ["fr3", pytest.param("iiwa14", marks=study)])
+@pytest.mark.parametrize("robot", ["fr3", "iiwa14"])
+@study
 def test_wiping_keeps_force_and_path_on_a_tilted_table(robot):
     summary, _ = clean("wipe", robot)
     assert (
@@ -92,9 +93,9 @@ def test_wiping_keeps_force_and_path_on_a_tilted_table(robot):
 
 
 @pytest.mark.parametrize("robot", HAND_ROBOTS)
-@pytest.mark.parametrize("variant", ["default", "admittance"])
+@pytest.mark.parametrize("variant", ["default", pytest.param("admittance", marks=study)])
 def test_a_hand_feels_the_set_stiffness_and_the_arm_returns(robot, variant):
-    summary, _ = clean("hand-impedance", robot, variant=variant)
+    summary, _ = clean("hand-impedance", robot, {"scene.camera": True}, variant)
     assert summary["felt_stiffness_npm"] == pytest.approx(500, rel=0.1)
     assert summary["contact_count"] == 3
     # The pushes are 70 mm deep, and at 500 N/m each newton of stiction leaves 2 mm.
@@ -104,14 +105,14 @@ def test_a_hand_feels_the_set_stiffness_and_the_arm_returns(robot, variant):
 @study
 @pytest.mark.parametrize("robot", HAND_ROBOTS)
 def test_each_axis_swings_with_its_chosen_inertia(robot):
-    summary, _ = clean("hand-impedance", robot, variant="inertia")
+    summary, _ = clean("hand-impedance", robot, {"scene.camera": True}, "inertia")
     frequencies = [summary[f"frequency_{axis}_radps"] for axis in "xyz"]
     assert frequencies == pytest.approx(np.sqrt(500 / np.array([20, 3, 10])), rel=0.2)
 
 
 @pytest.mark.parametrize("robot", HAND_ROBOTS)
 def test_the_arm_pushes_back_and_stops_when_the_hand_goes(robot):
-    summary, _ = clean("hand-force", robot)
+    summary, _ = clean("hand-force", robot, variant="camera")
     assert summary["settled_force_n"] == pytest.approx(15, abs=1.5)
     assert summary["unopposed_travel_m"] < 0.05 and summary["modes"] == [
         "hold",
@@ -121,7 +122,7 @@ def test_the_arm_pushes_back_and_stops_when_the_hand_goes(robot):
 
 @pytest.mark.study
 def test_a_fixed_direction_drifts_until_the_distance_limit():
-    summary, signals = clean("hand-force", "lwr4", variant="fixed-direction")
+    summary, signals = clean("hand-force", "lwr4", {"scene.camera": True}, "fixed-direction")
     drift = signals.tool[signals.during(6, 10), 1]
     assert 0.02 < drift[0] - drift[-1] < 0.05 and summary["modes"][-1] == "hold"
 

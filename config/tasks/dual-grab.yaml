@@ -24,16 +24,21 @@
 
 /**/impact_detector:
   ros__parameters:
-    settle_time: 0.015
+    settle_time: 0.05
     expected_in: [approach, intermediate, carry, set_down]
 
 /**/reference_generator:
   ros__parameters:
     impact_heights: [0.02, 0.02]
-    impact_map: dual-grab
+    impact_map: auto
 
 /**/qp_controller:
   ros__parameters:
     arm_names: [left, right]
     arm_bases: [-0.35, -0.5, 0.0, 1.5708,  0.35, -0.5, 0.0, 1.5708]
     obstacles: [0.0, 0.0, -0.05,  4.0, 4.0, 0.1,  0.0, 0.0, 0.0]  # The floor.
+
+/**/franka:  # A Franka's reflexes must let the blow pass.
+  ros__parameters:
+    collision_torque: 400.0
+    collision_wrench: [1000.0, 1000.0, 1000.0, 400.0, 400.0, 400.0]

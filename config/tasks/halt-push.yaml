@@ -30,3 +30,8 @@
     hand_jerk_limit: 50.0  # Within the torque-rate limit of the heaviest arm.
     halting_task: halt-push
     object_goal: [0.66, -0.3]
+
+/**/franka:  # A Franka's reflexes must let the halt pass.
+  ros__parameters:
+    collision_torque: [60.0, 60.0, 60.0, 60.0, 30.0, 30.0, 30.0]
+    collision_wrench: [100.0, 100.0, 100.0, 50.0, 50.0, 50.0]

@@ -29,7 +29,10 @@
     impact_guard: surface
     strike_momentum: 50.0
     restitution_bound: 0.55
-    # An assumption, for simulation: the gears bear twice the torque limit for 10 ms. Ask the
-    # maker before you use more than 1.0 on an arm.
-    impulsive_torque_scale: 2.0
     desired_force: 20.0
+    press_integral_gain: 9.0  # The force must have settled half a second after the blow.
+
+/**/franka:  # A Franka's reflexes must let the blow pass.
+  ros__parameters:
+    collision_torque: 200.0
+    collision_wrench: [500.0, 500.0, 500.0, 500.0, 500.0, 500.0]

@@ -6,7 +6,6 @@
       name: ros2_control_effort
     scene:
       rate: 500.0
-      camera: true  # As in the paper. On the first links the torques alone cannot tell the place.
       duration: 16.5
       start_position: [0.74, 0.0, 0.25]  # Far out, so that the upper arm leans and can give way.
       pushes: [  # link, start, end, direction, depth
@@ -17,6 +16,7 @@
 /**/contact_estimator:
   ros__parameters:
     gain: 100.0
+    held_contact: true
     hint_radius: 0.008
 
 /**/qp_controller:

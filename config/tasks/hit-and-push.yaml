@@ -35,7 +35,7 @@
     impact_angle: 0.0
     impact_heights: [-0.01, 0.0]
     carry_speed: 0.4
-    impact_map: hit-and-push
+    impact_map: auto
 
 /**/qp_controller:
   ros__parameters:
@@ -44,3 +44,8 @@
     obstacles: [0.0, 0.0, -0.05,  4.0, 4.0, 0.1,  0.0, 0.0, 0.0]  # The floor.
     grip_force: 5.0
     overreach: 0.1
+
+/**/franka:  # A Franka's reflexes must let the blow pass.
+  ros__parameters:
+    collision_torque: 400.0
+    collision_wrench: [1000.0, 1000.0, 1000.0, 400.0, 400.0, 400.0]

@@ -29,3 +29,9 @@
     surface_normal: [-1.0, 0.0, 0.0]
     impact_guard: surface
     strike_speed: 0.7
+    press_integral_gain: 9.0  # The force must have settled half a second after the blow.
+
+/**/franka:  # A Franka's reflexes must let the blow pass.
+  ros__parameters:
+    collision_torque: 200.0
+    collision_wrench: [500.0, 500.0, 500.0, 500.0, 500.0, 500.0]

@@ -29,3 +29,6 @@
     surface_normal: [0.0, 0.0, 1.0]
     desired_force: 10.0
     follow_speed: 0.03
+    # Where the path turns, higher gains would disturb the force.
+    press_damping: 20.0
+    press_integral_gain: 2.0

@@ -2,7 +2,7 @@
 format_version: 1
 relative: true
 waypoints:
-  - {time: 2.0, position: [0.0, 0.03, -0.04]}
-  - {time: 7.0, position: [0.0, 0.13, -0.04]}
-  - {time: 9.0, position: [0.0, 0.142, -0.04]}
-  - {time: 16.0, position: [0.0, 0.162, -0.04]}
+  - {time: 2.0, position: [0.0, 0.03, -0.06]}
+  - {time: 7.0, position: [0.0, 0.13, -0.06]}
+  - {time: 9.0, position: [0.0, 0.142, -0.06]}
+  - {time: 16.0, position: [0.0, 0.162, -0.06]}

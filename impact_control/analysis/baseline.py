@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 from numpy.typing import NDArray
+from scipy.ndimage import find_objects, label
 
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
@@ -34,7 +35,9 @@ _TOOL_PRIOR, _FRICTION_PRIOR, _OFFSET_PRIOR = np.array([1.5, 0.03, 0.03, 0.12]),
 _GRAVITY_PRIOR = 0.03  # Of the gravity torque, which adds to that of the offset.
 _MODEL_ERROR = 0.25  # Nm
 _INDEPENDENT = 10  # A model's errors persist, so a log counts as at most so many observations.
-_START_BONUS = 2.0  # In log-likelihood. Most recordings begin before the contact.
+# In log-likelihood, at rest and in motion. Most logs begin free, above all those that move.
+_START_BONUS = 2.0, 8.0
+_LASTING = 0.7  # Of a bin's tolerance, for the mean of a stretch beyond a contact.
 _LIGHTEST_TOOL = 0.2  # kg
 _SHORT = 0.1  # s. With less than this of free samples, the offsets are doubtful.
 
@@ -204,9 +207,10 @@ class _Problem:
         starts = np.unique(time[np.linspace(0, len(time) - 1, _SEEDS, False).astype(int)])
         fits = [self._grow((time >= start) & (time <= start + length)) for start in starts]
         beginning = time <= time[0] + length
+        most = _START_BONUS[bool(self.speed[beginning].min() > REST_SPEED)]
 
         def plausibility(fit: _Fit) -> float:
-            bonus = _START_BONUS * fit.is_free[beginning].mean()
+            bonus = most * fit.is_free[beginning].mean()
             return float(np.log(fit.is_free.mean()) - fit.solution @ fit.solution / 2 + bonus)
 
         return max(fits, key=plausibility)
@@ -227,8 +231,13 @@ class _Problem:
         fit, felt = self._solve(seed), self._bins.felt
         for _ in range(_ROUNDS):
             doubt = np.sqrt(((self._rows @ fit.covariance) * self._rows).sum(axis=2))
-            allowed = self._tolerance + 2 * self._noise + doubt
-            is_free = (np.abs(felt - self._rows @ fit.solution) < allowed).all(axis=1)
+            misfit, allowed = felt - self._rows @ fit.solution, self._tolerance + doubt
+            is_free = (np.abs(misfit) < allowed + 2 * self._noise).all(axis=1)
+            # A light contact often lasts after a blow. It hides in the noise, but not in a mean.
+            for (run,) in find_objects(label(is_free)[0]):
+                noise = 2 * self._noise / (run.stop - run.start)
+                bound = _LASTING * allowed[run].mean(axis=0) + noise
+                is_free[run] = seed[run].any() or (np.abs(misfit[run].mean(axis=0)) < bound).all()
             if not is_free.any() or (is_free == fit.is_free).all():
                 break
             fit = self._solve(is_free)

@@ -13,18 +13,22 @@ from impact_control.sensing.parameters import ResidualParameters, ThresholdParam
 
 _STEP = 1e-3  # s. Signals are put on this grid, so the following counts are in ms.
 _BLUR, _APART, _LOOK_BACK, _SENSOR_LAG, _LONGEST = 5, 25, 45, 60, 100
+_GATE_LAG, _LEAD = 100, 35  # By which the live gate may be late, and of calm before a rise.
+_RISING = 0.15  # Of the steepest slope, from which the load counts as rising.
 _CHUNK, _MARGIN = 2.0, 0.3  # s that are judged at once, and s that are seen beyond either end.
 _RISE_TIME = 0.01  # s in which the torque must rise by `impact_threshold`, on an arm that runs in.
 _APPROACH = 0.05  # rad/s against the torque, from which the arm has run into something.
 _STANDING = 5.0  # Times that slope on any other arm. Brisk pushes by hand reach 4.
+_HARD = 10.0  # Times that slope, from which a rise may be within one sample.
 _SHOCK_SLOPE = 0.4  # Of that slope, which is enough where the live detector saw a shock.
 # For a first blow, and for one within a contact, which rings:
 _LEAST_RISE = 0.7, 2.0  # Of `impact_threshold`, by which the residual must rise.
 _NOISE = 3.0, 6.0  # Times the usual slope before it.
 _SENSED = 0.1  # Of the residual's rise, which the torque sensors must confirm.
-_ECHO, _ECHO_TIME = 1.5, 0.12  # A slope below so many times the last, fading in s, is its bounce.
+_ECHO, _ECHO_TIME = 1.5, 0.2  # A slope below so many times the last, fading in s, is its bounce.
+_DWARFED = 3.0  # Times a peak's slope, from which a later rise is another blow.
 _FITTED, _ENDED = 0.25, 0.2  # Of a blow's height: what dates it, and where it is over.
-_POWERS = 1.0, 2.0
+_SENSOR_TIME = 0.02  # s by which elastic joints and a torque filter may round a rise off.
 
 
 class Blow(NamedTuple):
@@ -95,6 +99,7 @@ class _Window:
     """A part of the log on an even grid. Slopes are in units of the threshold."""
 
     def __init__(self, rows: list[tuple[JointState, Residual]], lag: float, unit: Array) -> None:
+        self._lag = lag + _SENSOR_TIME
         self._stamps = stamps = np.array([state.time for state, _ in rows])
         self.time, self._unit = np.arange(stamps[0], stamps[-1] + _STEP / 2, _STEP), unit
         self._raw = np.array([residual.torque for _, residual in rows])
@@ -130,19 +135,23 @@ class _Window:
 
     def blow(self, peak: int) -> Blow | None:
         """Describe the blow at a peak, unless it is noise or no sensor has felt it."""
-        first, after = max(peak - _LOOK_BACK, 0), slice(peak, peak + _SENSOR_LAG)
-        earlier = self._size[max(first - _LONGEST, 0) : first]
-        noise = np.percentile(earlier, 30) if len(earlier) > _APART else 0.0
-        is_further = bool(self._touching[first])  # A contact rings, so more is asked within one.
-        if not self._touching[after].any() or self._size[peak] < _NOISE[is_further] * noise:
-            return None
         way = self._slopes[peak] * self._unit
         way /= np.linalg.norm(way)
+        first, after = self._before_the_rise(way, peak), self._own_stretch(peak, _SENSOR_LAG)
+        earlier = self._size[max(first - _LONGEST, 0) : first]
+        noise = np.percentile(earlier, 30) if len(earlier) > _APART else 0.0
+        # A contact rings, so more is asked within one, and just after it.
+        is_further = bool(self._touching[max(first - _LONGEST, 0) : first + 1].any())
+        is_felt = self._touching[self._own_stretch(peak, _GATE_LAG)].any()
+        if not is_felt or self._size[peak] < _NOISE[is_further] * noise:
+            return None
         load, foot = self._torque @ way, max(peak - 3 * _BLUR, 0)
         felt, sensed = (own[after] - own[foot] for own in (self._residual, self._sensed))
-        if np.linalg.norm(sensed, axis=1).max() < _SENSED * (felt @ way).max():
+        # Within a contact the drive's own jolts are sensed too, but the other way round.
+        confirmed = sensed @ way if is_further else np.linalg.norm(sensed, axis=1)
+        if confirmed.max() < _SENSED * (felt @ way).max():
             return None
-        calm = self._calm[peak : peak + _APART]
+        calm = self._calm[after][:_APART]
         highest = calm[(calm @ way).argmax()]
         rise = (highest - self._calm[foot]) / (_RISE_TIME * self._unit)
         if (
@@ -162,27 +171,44 @@ class _Window:
         position = self._positions[np.searchsorted(self._stamps, time).clip(max=len(self._raw) - 1)]
         return Blow(time, duration, impulse, position, float(self._size[peak]))
 
+    def _before_the_rise(self, way: Array, peak: int) -> int:
+        """Return a calm moment. On a soft obstacle the load may rise long before it is steepest."""
+        earliest = max(peak - _LONGEST, 0)
+        slopes = self._slopes[earliest : peak + 1] * self._unit @ way
+        calm = earliest + np.flatnonzero(slopes < _RISING * slopes[-1]).max(initial=0)
+        return max(min(peak - _LOOK_BACK, int(calm) - _LEAD), 0)
+
+    def _own_stretch(self, peak: int, longest: int) -> slice:
+        """Return what follows a peak, until a far steeper rise: that is no evidence for it."""
+        is_dwarfed = self._size[peak : peak + longest] > _DWARFED * self._size[peak]
+        length = int(is_dwarfed.argmax()) - 2 * _BLUR if is_dwarfed.any() else longest
+        return slice(peak, peak + max(length, 1))
+
     def _beginning(self, way: Array, first: int, peak: int) -> float:
-        """Fit `a + b t + c (t - t0)^p`, for p of 1 or 2, to the samples of the early rise."""
+        """Fit a line, and from t0 on a ramp behind the filters, to the early rise."""
+        is_hard = self._size[peak] > _HARD  # It is over soon, and may bounce back harder.
+        last = self._own_stretch(peak, _APART if is_hard else _LONGEST).stop
         near = (self._stamps >= self.time[first]) & (
-            self._stamps <= self.time[peak] + _APART * _STEP
+            self._stamps <= self.time[peak] + _LONGEST * _STEP
         )
         times, load = self._stamps[near] - self.time[peak], self._raw[near] @ way
         if len(times) < 4:
             return float(self.time[peak])
-        calm = self._calm[first : peak + _APART] @ way
+        calm = self._calm[first:last] @ way
         calm = calm[: peak - first + int(calm[peak - first :].argmax()) + 1]
         foot = calm[: peak - first + 1].min()
         risen = first + np.flatnonzero(calm <= foot + _FITTED * (calm.max() - foot))[-1]
         count = max(int(np.searchsorted(times, (risen + _BLUR - peak) * _STEP)) + 1, 4)
         times, load = times[:count], load[:count]
-        starts = np.tile(np.arange(times[0], times[-1], _STEP / 2), len(_POWERS))
-        powers = np.repeat(_POWERS, len(starts) // len(_POWERS))
-        hinges = np.maximum(times[:, None] - starts, 0.0) ** powers
+        starts = np.arange(times[0], max(min(times[-1], 2 * _BLUR * _STEP), times[1]), _STEP / 2)
+        since = np.maximum(times[:, None] - starts, 0.0)
+        hinges = since + self._lag * np.expm1(-since / self._lag)
+        if is_hard:  # Its force may have been there at once.
+            hinges = np.hstack([hinges, since])
         line = np.linalg.qr(np.column_stack([np.ones_like(times), times]))[0]
         hinges -= line @ (line.T @ hinges)
         gain = load @ hinges / (np.linalg.norm(hinges, axis=0) + 1e-12)
-        return float(self.time[peak] + starts[gain.argmax()])
+        return float(self.time[peak] + starts[gain.argmax() % len(starts)])
 
 
 def _blurred(values: Array) -> Array:

@@ -1,5 +1,6 @@
 """The ground truth of a run as arrays over time."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -26,8 +27,9 @@ def sensor_mean(times: Array, values: Array) -> Array:
 
 def force_size(contacts: Sequence[Contact]) -> float:
     """Return the size of the net force, or of one link's force where that is larger."""
-    forces = [contact.force for contact in contacts]
-    return float(max(map(np.linalg.norm, [*forces, np.sum(forces, axis=0)])))
+    forces = [contact.force.tolist() for contact in contacts]
+    net = [sum(parts) for parts in zip(*forces, strict=True)]
+    return max(math.hypot(*force) for force in (*forces, net))
 
 
 def _beyond(intent: Intent | None, contacts: Sequence[Contact]) -> Sequence[Contact]:

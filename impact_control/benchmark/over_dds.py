@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+from array import array
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -13,6 +14,8 @@ from rosbags.rosbag2 import Reader
 from tqdm import tqdm
 
 from impact_control.benchmark.timing import Timings
+from impact_control.benchmark.verdict import served_drivers, served_rate, share_in_time, verdict
+from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array
 from impact_control.configuration.loading import Configuration, configure
 from impact_control.messages import topics
@@ -30,6 +33,8 @@ from impact_control.ros.realtime import claim_cpu, release_cpu
 from impact_control.sim.parameters import SceneParameters
 
 _BLOCK = 500  # Cycles for which one side has the machine, before the other has its turn.
+_PRESSING_BLOCKS = 4  # After so many, the contact and the stream end and begin again.
+_PATIENCE = 20_000  # Cycles
 _ECHO_BLOCKS = 120  # A longer run than this is about memory.
 _DRIVER_PRIORITY = 50  # The probes stand in for ros2_control, and this is its default.
 _ECHO = (sys.executable, "-m", "impact_control.nodes.echo")
@@ -37,7 +42,7 @@ _COMPOSED = {
     "driver.name": "ros2_control_effort",
     "driver.description_topic": "",
     "qp_controller.composed": True,
-    "qp_controller.behaviour": "comply",  # The acceleration QP, in every step.
+    "qp_controller.peak_force_limit": 140,
     # The states pause while it is the other side's turn, and the probe is no real-time robot.
     "driver.state_timeout": 5.0,
     "watchdog.timeout": 2.0,
@@ -74,12 +79,17 @@ def _resident_megabytes(process: int) -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def _share_in_time(latencies: list[float]) -> float:
-    return float(np.mean(np.array(latencies[_BLOCK:]) < CYCLE))
+def _lead_into(mode: str, probe: Probe) -> None:
+    probe.presses = mode == "track"
+    for cycle in range(_PATIENCE):
+        probe.cycle()
+        if probe.mode == mode and cycle > _BLOCK // 5:
+            return
+    raise RunError(f"the benchmark's controller stays in {probe.mode}, and does not reach {mode}")
 
 
 def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
-    """Time the composed graph at 1 kHz for `duration` s, and the echo node in between."""
+    """Time the composed graph in `track` in contact for `duration` s, and the echo in between."""
     configuration = configure("fr3", _COMPOSED)
     arm, domain = configuration.arm, claim_domain()
     for name in LEAKS:
@@ -87,7 +97,7 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
     os.environ.update(loopback_variables(domain))  # The probes run in this process.
     avoid_type_lookup()
     position = configuration.settings[SceneParameters].start_posture(arm)
-    latencies: list[float] = []
+    latencies = array("d")
     with ExitStack() as stack:
         processes = stack.enter_context(_graph(configuration, False, "ours"))
         processes.start("echo", [*_ECHO, "--ros-args", "-r", "__ns:=/echo"])
@@ -100,17 +110,24 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
         nodes = [child.pid for name, child in processes.children.items() if name != "echo"]
         blocks, memory = max(round(duration / CYCLE / _BLOCK), 2), []
         for block in tqdm(range(blocks), "1 kHz loop", leave=False, mininterval=5):
-            latencies += [ours.cycle() for _ in range(_BLOCK)]
+            if block % _PRESSING_BLOCKS == 0 or ours.mode != "track":
+                _lead_into("hold", ours)
+                _lead_into("track", ours)
+            latencies.extend(ours.cycle() for _ in range(_BLOCK))
             if block < _ECHO_BLOCKS:
                 timings.samples["composed_loop"] += latencies[-_BLOCK:]
                 timings.samples["echo_loop"] += [echo.cycle() for _ in range(_BLOCK)]
             processes.check()
             memory.append([_resident_megabytes(process) for process in nodes])
+    delays, echoes = latencies[_BLOCK:].tolist(), timings.samples["echo_loop"][_BLOCK:]
     return {
         "loop_duration_s": duration,
         "scheduling": scheduling,
-        "cycles_in_time_share": _share_in_time(latencies),
-        "echo_in_time_share": _share_in_time(timings.samples["echo_loop"]),
+        "cycles_in_time_share": share_in_time(delays, 1 / CYCLE),
+        "echo_in_time_share": share_in_time(echoes, 1 / CYCLE),
+        "served_rate_hz": served_rate(delays),
+        "served_drivers": served_drivers(delays, echoes),
+        "verdict": verdict(delays, echoes),
         "memory_growth_mb": float(np.max(np.subtract(memory[-1], memory[len(memory) // 10]))),
     }
 

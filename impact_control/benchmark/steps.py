@@ -5,78 +5,29 @@ from typing import Any
 
 import numpy as np
 import pinocchio as pin
-import quadprog
 
+from impact_control.benchmark.rig import Floor, Rig, pressing_rig
 from impact_control.benchmark.timing import Timings
-from impact_control.common.errors import RunError
-from impact_control.configuration.loading import configure
-from impact_control.control.modes.torque_mode import TorqueMode
-from impact_control.control.supervisor import Word
 from impact_control.model.arm import TOOL_FRAME, Arm
-from impact_control.model.records import Command, JointState
-from impact_control.qp.problem import StandardForm
+from impact_control.model.records import JointState
 from impact_control.qp.tasks.keeping import TOOL_STIFFNESS
-from impact_control.scenarios.direct import DirectRun
 
-_ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 _NO_WALL = {"scene.obstacle_offset": [1, 0, 0], "scene.elastic": False}
 
 
-class Rig:
-    """Runs a scenario up to a mode, and then lets the benchmark step it, on real states."""
-
-    def __init__(self, task: str, mode: str, values: dict[str, Any], extra_time: float = 0) -> None:
-        configuration = configure("fr3", {"qp_controller.composed": True, **values}, task)
-        self.arm = configuration.arm
-        self.run = run = DirectRun(configuration)
-        self.controller, self.simulator = run.controller, run.robot.simulator
-        run.run(until=lambda: run.controller.mode == mode)
-        if run.controller.mode != mode:
-            raise RunError(f"{task} did not reach the mode '{mode}'")
-        for _ in range(round(extra_time / self.simulator.period)):
-            run.step()
-        self._sensing, run.loop.planner = run.loop.sensing[0], None  # As in the composed node.
-        self._sensing.locates = False
-
-    def sense(self, state: JointState) -> None:
-        """Do the sensing alone, and leave the controller none of Pinocchio's work from it."""
-        residual, _, events = self._sensing.step(state, self.controller.mode)
-        self.controller.feel(residual, events)
-        self.arm.terms(-state.position, state.velocity)
-
-    def advance(self, command: Command | None) -> None:
-        """Do all that is off the control path: the particle filter, and the plant."""
-        controller = self.controller
-        assert controller.residual is not None and not controller.fault
-        controller.contacts = self._sensing.filter.step(controller.residual) or controller.contacts
-        self.simulator.step(command)
-        controller.hear(Word(self.simulator.state.time, "watching", None))
-
-
-def _floor(arm: Arm, data: Any, state: JointState, form: StandardForm) -> None:
-    """The calls that no implementation can do without, on arrays that are ready for them."""
-    model = arm.model
-    pin.computeAllTerms(model, data, state.position, state.velocity)
-    pin.computeCoriolisMatrix(model, data, state.position, state.velocity)
-    pin.getFrameJacobian(model, data, arm.dof, arm.tool, _ALIGNED)
-    pin.getFrameClassicalAcceleration(model, data, arm.dof, arm.tool, _ALIGNED)
-    quadprog.solve_qp(*form)
-
-
 def _time_beside_floor(timings: Timings, steps: int, rig: Rig, names: tuple[str, str]) -> None:
-    mode, data = rig.controller.active_mode, rig.arm.model.createData()
-    assert isinstance(mode, TorqueMode)
+    floor = Floor(rig)
     for _ in range(steps):
         state = rig.simulator.state
         command = timings.time(names[0], rig.run.loop.step, state)
-        timings.time(names[1], _floor, rig.arm, data, state, mode.problem.build())
+        floor.prepare(state)
+        timings.time(names[1], floor)
         rig.advance(command)
 
 
 def time_contact_step(timings: Timings, steps: int) -> None:
     """Time `press` on a wall: residual, detection, QP and limiting."""
-    rig = Rig("wall-strike", "press", {"scene.elastic": False}, extra_time=0.3)
-    _time_beside_floor(timings, steps, rig, ("torque_step_in_contact", "floor"))
+    _time_beside_floor(timings, steps, pressing_rig(), ("torque_step_in_contact", "floor"))
 
 
 def time_limited_step(timings: Timings, steps: int) -> None:

@@ -32,6 +32,7 @@ def execute(options: argparse.Namespace) -> int:
     from impact_control.configuration.layers import make_layer, read_layer, shorthand_layers
     from impact_control.configuration.loading import load_configuration, needs_torque
     from impact_control.configuration.template import peak_settings, write_template
+    from impact_control.drivers.reflexes import FRANKAS
 
     if not (options.robot or options.live):
         raise InputError("name the arm with --robot, or let --live find it")
@@ -58,12 +59,16 @@ def execute(options: argparse.Namespace) -> int:
         del values["driver.name"]
     through = f" through {options.driver}" if options.driver else ""
     title = f"The {options.robot}{through}, set up for {options.task}."
-    text = write_template(values, {*task.values, *bound, *found}, title)
+    is_franka = configuration.arm.parameters.robot in FRANKAS
+    own = [key for key in task.values if is_franka or not key.startswith("franka.")]
+    text = write_template(values, {*own, *bound, *found}, title)
     options.out.write_text(text, encoding="utf-8")
     for note in notes:
         print(note)
     if not bound:
         print("peak_force_limit is off, because this task needs its speed.")
+        if any(key.startswith("franka.") for key in own):
+            print("The Franka's reflex thresholds are raised to let its contact pass. Review them.")
     elif len(bound) > 1:
         print("The Franka's reflex thresholds are raised to suit peak_force_limit. Review both.")
     print(f"wrote {options.out}. Try it in simulation:")

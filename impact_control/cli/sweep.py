@@ -57,6 +57,7 @@ def execute(options: argparse.Namespace) -> int:
     """Check every combination, run them all, and write `sweep.csv` and `report.html`."""
     require("mujoco", "rosbags", "matplotlib")
     from impact_control.analysis.sweep_report import Sweep, write_csv, write_report
+    from impact_control.scenarios.impact_mapping import provide_impact_map
     from impact_control.scenarios.kinds import load_scenario
     from impact_control.scenarios.sweep import Job, combinations, run_jobs
 
@@ -64,7 +65,7 @@ def execute(options: argparse.Namespace) -> int:
     variants = options.variant or ["default"]
     points = [Job(options.scenario, c, v, layers) for c in combinations(grid) for v in variants]
     for point in points:
-        load_scenario(point.stack, point.scenario, point.variant)
+        provide_impact_map(load_scenario(point.stack, point.scenario, point.variant))
     jobs = [
         job._replace(values={"scene.seed": seed, **job.values})
         for job in points

@@ -1,8 +1,9 @@
 """Compile small numerical functions with numba.
 
 On seven numbers, a NumPy call costs a hundred times its arithmetic, and a control step would
-make hundreds. So the per-joint work of the step is written as loops in kernels. `test_kernels.py`
-holds them against plain NumPy, and `NUMBA_DISABLE_JIT=1` runs them as Python, for debugging.
+make hundreds. So the step's equations are kernels: plain expressions on arrays, with the products
+and solves of `small_matrices.py`. `test_kernels.py` holds them against plain NumPy, and
+`NUMBA_DISABLE_JIT=1` runs them as Python, for debugging.
 """
 
 import fcntl
@@ -36,6 +37,7 @@ IndexVector = Annotated[NDArray[np.intp], types.Array(types.intp, 1, "A", readon
 IndexMatrix = Annotated[NDArray[np.intp], types.Array(types.intp, 2, "A", readonly=True)]
 IndicesOut = Annotated[NDArray[np.intp], types.Array(types.intp, 1, "A")]
 Triple = Annotated[tuple[float, float, float], types.UniTuple(types.float64, 3)]
+Form = Annotated[tuple[Triple, Triple, Triple], types.UniTuple(types.UniTuple(types.float64, 3), 3)]
 
 _SCALARS = {float: types.float64, int: types.intp, bool: types.boolean}
 _MAKERS = frozenset({"empty", "zeros", "full", "array"})
@@ -52,6 +54,7 @@ def kernel(function: _Function) -> _Function:
     signature = tuple(_SCALARS.get(hint) or get_args(hint)[1] for hint in hints)
     with _own_cache() as cached:
         options = {"cache": cached, "boundscheck": True, "error_model": "numpy"}
+        options["no_cfunc_wrapper"] = True  # Nothing takes a kernel's address, and this saves time.
         if not _allocates(function):
             options["_nrt"] = False  # Counting references would cost a malloc for each argument.
         compiled: _Function = numba.njit([signature], **options)(function)
@@ -59,8 +62,10 @@ def kernel(function: _Function) -> _Function:
 
 
 def _allocates(function: Any) -> bool:
-    """Say whether a kernel makes arrays, itself or through another."""
-    names = function.__code__.co_names
+    """Say whether a kernel makes arrays: it returns one, or calls something that makes one."""
+    names, result = function.__code__.co_names, function.__annotations__.get("return")
+    if Array in (result, *get_args(result)):
+        return True
     callees = [getattr(function.__globals__.get(name), "py_func", None) for name in names]
     return not _MAKERS.isdisjoint(names) or any(map(_allocates, filter(None, callees)))
 

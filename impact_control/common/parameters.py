@@ -4,6 +4,7 @@ import math
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, fields
+from functools import lru_cache
 from numbers import Real
 from typing import Any, ClassVar, TypeVar
 
@@ -138,6 +139,14 @@ def per_joint(value: PerJoint, dof: int) -> Array:
     if isinstance(value, tuple) and len(value) != dof:
         raise InputError(f"expected {dof} values, one for each joint, got {len(value)}")
     return np.array(value if isinstance(value, tuple) else (value,) * dof, dtype=float)
+
+
+@lru_cache(maxsize=32)
+def shared_per_joint(value: PerJoint, dof: int) -> Array:
+    """Return the same as a read-only array. That is quicker, for use in each step."""
+    values = per_joint(value, dof)
+    values.flags.writeable = False
+    return values
 
 
 @dataclass(frozen=True)

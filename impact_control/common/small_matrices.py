@@ -1,6 +1,6 @@
 """Linear algebra on matrices so small that NumPy's checks would cost more than the arithmetic.
 
-For the same reason a control step often multiplies with `.dot`, which is quicker than `@`.
+Kernels multiply and solve with these. Outside of one, `.dot` is quicker than `@`.
 """
 
 import math
@@ -38,6 +38,83 @@ def inner(first: Vector, second: Vector) -> float:
 
 
 @kernel
+def norm(values: Vector) -> float:
+    """Return the Euclidean length."""
+    return math.sqrt(inner(values, values))
+
+
+@kernel
+def largest(values: Vector) -> float:
+    """Return the largest size of a value."""
+    size = 0.0
+    for index in range(len(values)):
+        size = max(size, abs(values[index]))
+    return size
+
+
+@kernel
+def apply(matrix: Matrix, vector: Vector) -> Array:
+    """Return `matrix @ vector`."""
+    result = np.empty(len(matrix))
+    for row in range(len(matrix)):
+        result[row] = inner(matrix[row], vector)
+    return result
+
+
+@kernel
+def product(first: Matrix, second: Matrix) -> Array:
+    """Return `first @ second`."""
+    result = np.empty((len(first), second.shape[1]))
+    for row in range(len(first)):
+        for column in range(second.shape[1]):
+            result[row, column] = inner(first[row], second[:, column])
+    return result
+
+
+@kernel
+def plus_diagonal(matrix: Matrix, diagonal: Vector) -> Array:
+    """Return `matrix + diag(diagonal)`."""
+    result = matrix.copy()
+    for index in range(len(matrix)):
+        result[index, index] += diagonal[index]
+    return result
+
+
+@kernel
+def gram(first: Matrix, second: Matrix, ridge: float) -> Array:
+    """Return `first @ second.T + ridge I`."""
+    return plus_diagonal(product(first, second.T), np.full(len(first), ridge))
+
+
+@kernel
+def scaled_rows(scales: Vector, matrix: Matrix) -> Array:
+    """Return `diag(scales) @ matrix`."""
+    result = np.empty(matrix.shape)
+    for row in range(len(matrix)):
+        for column in range(matrix.shape[1]):
+            result[row, column] = scales[row] * matrix[row, column]
+    return result
+
+
+@kernel
+def row_norms(matrix: Matrix) -> Array:
+    """Return the length of each row."""
+    result = np.empty(len(matrix))
+    for row in range(len(matrix)):
+        result[row] = norm(matrix[row])
+    return result
+
+
+@kernel
+def towards(value: Vector, goal: Vector, share: float) -> Array:
+    """Return `value + share (goal - value)`: one step of a low-pass."""
+    result = np.empty(len(value))
+    for index in range(len(value)):
+        result[index] = value[index] + share * (goal[index] - value[index])
+    return result
+
+
+@kernel
 def travel(start: Vector, end: Vector) -> float:
     """Return the sum of the sizes of the differences."""
     total = 0.0
@@ -49,10 +126,10 @@ def travel(start: Vector, end: Vector) -> float:
 @kernel
 def largest_ratio(values: Vector, bounds: Vector) -> float:
     """Return the largest size of a value over its bound."""
-    largest = 0.0
+    ratio = 0.0
     for index in range(len(values)):
-        largest = max(largest, abs(values[index]) / bounds[index])
-    return largest
+        ratio = max(ratio, abs(values[index]) / bounds[index])
+    return ratio
 
 
 @kernel
@@ -119,15 +196,36 @@ def solve_in_place(matrix: Matrix, values: VectorOut) -> None:
 
 
 @kernel
-def _solve_columns(matrix: Matrix, columns: MatrixOut) -> None:
-    root = np.empty(matrix.shape)
+def solved(matrix: Matrix, right: Vector) -> Array:
+    """Return the x with `matrix x = right`. The matrix is positive definite."""
+    solution = right.copy()
+    solve_in_place(matrix, solution)
+    return solution
+
+
+@kernel
+def solved_columns(matrix: Matrix, right: Matrix) -> Array:
+    """Return the same for each column on the right."""
+    root, solution = np.empty(matrix.shape), right.copy()
     factorize(matrix, root)
-    for column in range(columns.shape[1]):
-        _substitute(root, columns[:, column])
+    for column in range(solution.shape[1]):
+        _substitute(root, solution[:, column])
+    return solution
+
+
+@kernel
+def inverse(matrix: Matrix) -> Array:
+    """Return the inverse of a positive definite matrix."""
+    return solved_columns(matrix, plus_diagonal(np.zeros(matrix.shape), np.full(len(matrix), 1.0)))
+
+
+@kernel
+def eigen(matrix: Matrix) -> tuple[Array, Array]:
+    """Return a symmetric matrix's eigenvalues in rising order, and a row for each one's vector."""
+    values, vectors = np.linalg.eigh(matrix)
+    return values, vectors.T
 
 
 def solve_positive(matrix: Array, right: Array) -> Array:
     """Solve a linear system whose matrix is symmetric and positive definite."""
-    solution = right.copy()
-    _solve_columns(matrix, solution if solution.ndim == 2 else solution[:, None])
-    return solution
+    return (solved_columns if right.ndim == 2 else solved)(matrix, right)

@@ -90,7 +90,12 @@ GROUPS: tuple[type[Parameters], ...] = (
     BoxSceneParameters,
 )
 SHARED_SECTIONS = ("arm", "driver", "scene")
-PATH_KEYS = ("arm.urdf", "reference_generator.trajectory", "recorder.output")
+PATH_KEYS = (
+    "arm.urdf",
+    "reference_generator.trajectory",
+    "recorder.output",
+    "scene.command_delays",
+)
 DEFINITIONS: dict[str, Definition] = {
     f"{group.section}.{name}": definition
     for group in GROUPS

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array, Settings
-from impact_control.common.small_matrices import solve_positive
+from impact_control.common.small_matrices import inner, solved
 from impact_control.control.envelope import Envelope
 from impact_control.control.force_model import ForceModelParameters
 from impact_control.control.parameters import TrackingParameters
@@ -54,7 +55,8 @@ class BoundedTracking:
             costs += self._tracking(prediction.position, reference, rate, tool)
         elif parameters.objective == "frictional":
             if (weight := parameters.damping_weight * discrepancy) > 1e-6:
-                costs += [Objective(own.matrix, 0.0 * own.target).weighted(weight) for own in costs]
+                root = math.sqrt(1 + weight)  # This adds `weight |matrix x|^2` to each cost.
+                costs = [Objective(root * own.matrix, own.target / root) for own in costs]
             is_whole = self._settings[ForceModelParameters].force_model == "whole"
             if is_whole and prediction and len(prediction.directions) == 1:
                 costs = _giving_way(costs, prediction.directions[0], limits[-1])
@@ -86,11 +88,14 @@ def _giving_way(costs: list[Objective], direction: Array, bound: Constraint) -> 
     The bound alone would be met where the arm is stiffest, by pushing less along the surface.
     The arm would then stick, where the paper's QP lets it slide on.
     """
-    matrix = np.concatenate([cost.matrix for cost in costs])
-    pull = np.concatenate([cost.target for cost in costs]) @ matrix
-    free, away = solve_positive(matrix.T @ matrix, np.column_stack([pull, direction])).T
-    excess, relief = bound.matrix[0] @ free - bound.bound[0], -bound.matrix[0] @ away
-    if min(excess, relief, pressing := -direction @ free) <= 0:
-        return costs
-    shift = min(excess / relief, pressing / (direction @ away)) * away
-    return [Objective(cost.matrix, cost.target + cost.matrix @ shift) for cost in costs]
+    cost = Problem(len(direction), costs, ()).cost()
+    shift = _way_back(*cost, direction, bound.matrix[0], bound.bound[0])
+    return [Objective(own.matrix, own.target + own.matrix.dot(shift)) for own in costs]
+
+
+@kernel
+def _way_back(hessian: Matrix, pull: Vector, direction: Vector, row: Vector, bound: float) -> Array:
+    free, away = solved(hessian, pull), solved(hessian, direction)
+    excess, relief, pressing = inner(row, free) - bound, -inner(row, away), -inner(direction, free)
+    is_needed = min(excess, relief, pressing) > 0
+    return (min(excess / relief, pressing / inner(direction, away)) if is_needed else 0.0) * away

@@ -7,8 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from impact_control.common.kernels import Matrices, Matrix, Vector, kernel
 from impact_control.common.parameters import Array, Settings, per_joint
-from impact_control.common.small_matrices import identity, solve_positive
+from impact_control.common.small_matrices import (
+    apply,
+    gram,
+    inner,
+    norm,
+    plus_diagonal,
+    product,
+    solved,
+)
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import LoadedContact
 from impact_control.model.arm import Arm
@@ -21,6 +30,7 @@ _FELT = 2.0  # Standard deviations. Near the base, a fit makes newtons of the re
 _SPLIT_INTERVAL = 0.0039  # s. The residual changes more slowly than that.
 # Ridges, in m: a force that has a shorter lever than this is taken for an error of the model.
 _INTENDED_LEVER, _PAD_LEVER, _OTHER_LEVER = 0.003, 0.02, 0.08
+_OTHER_LEVERS = np.full(3, _OTHER_LEVER)
 _PAD_CORNER = 1.5  # Its distance from the centre, over the pad's radius.
 _SIZE = attrgetter("size")
 
@@ -43,7 +53,7 @@ class Unintended(NamedTuple):
     @property
     def row(self) -> Array:
         """The Jacobian row of the strongest contact, along its force."""
-        return self.strongest.force @ self.strongest.jacobian / self.size
+        return self.strongest.force.dot(self.strongest.jacobian) / self.size
 
 
 class ContactForces:
@@ -76,32 +86,28 @@ class ContactForces:
             self._in_contact = False
             return ()
         jacobians = [self._arm.point_jacobian(position, c.link, c.point) for c in located]
-        stacked = np.concatenate(jacobians) * self._weights
-        forces = np.concatenate([contact.force for contact in located])
-        hessian = stacked @ stacked.T + identity(len(forces), FORCE_RIDGE)
-        forces += solve_positive(hessian, stacked @ (residual * self._weights - forces @ stacked))
-
+        forces = np.concatenate([contact.force for contact in located], dtype=float)
+        forces, loads = _refitted(np.concatenate(jacobians), forces, self._weights, residual)
         threshold = self._threshold * (_RELEASE_FRACTION if self._in_contact else 1.0)
         contacts = tuple(
-            LoadedContact(contact.link, contact.point, jacobian, force, _doubt(contact))
-            for contact, jacobian, force in zip(
-                located, jacobians, forces.reshape(-1, 3), strict=True
-            )
-            if force @ force >= threshold**2
-            and math.hypot(*(force @ jacobian * self._weights)) > _FELT
+            LoadedContact(contact.link, contact.point, jacobian, forces[index], _doubt(contact))
+            for index, (contact, jacobian) in enumerate(zip(located, jacobians, strict=True))
+            if norm(forces[index]) >= threshold and loads[index] > _FELT
         )
         self._in_contact = bool(contacts)
         return contacts
 
-    def roughly(self, position: Array, torque: Array) -> tuple[LoadedContact, ...]:
+    def roughly(
+        self, position: Array, torque: Array, jacobians: Array | None = None
+    ) -> tuple[LoadedContact, ...]:
         """Return the force at a joint or the tool that best explains a torque, if it counts."""
-        if math.hypot(*torque) < 2 * _OTHER_LEVER * self._threshold:  # No fit would give that.
+        if norm(torque) < 2 * _OTHER_LEVER * self._threshold:  # No fit would give that.
             return ()
-        jacobians = self._jacobians(position)
-        best, _ = _best_fit(jacobians, np.full(3, _OTHER_LEVER), torque)
-        _, force = _best_fit(jacobians[[best]], np.full(3, 0.5 * _OTHER_LEVER), torque)
+        jacobians = self._jacobians(position) if jacobians is None else jacobians
+        best, _ = _best_fit(jacobians[0, :0], jacobians, _OTHER_LEVERS, torque)
+        _, force = _best_fit(jacobians[0, :0], jacobians[best, None], _OTHER_LEVERS / 2, torque)
         contact = LoadedContact(*self._places[best], jacobians[best], force)
-        return (contact,) if math.hypot(*force) >= self._threshold else ()
+        return (contact,) if norm(force) >= self._threshold else ()
 
     def beyond(
         self,
@@ -116,12 +122,12 @@ class ContactForces:
                 self._split_at = state.time
                 self._split = self._split_off(intent, state.position, residual)
             return self._split
-        intended = 0.0 * residual
+        intended = np.zeros(len(residual))
         if intent is not None and contacts:
             first, *others = sorted(contacts, key=_SIZE, reverse=True)
             part = intent.part_of(first.force)
             intended, rest = (
-                part @ first.jacobian,
+                part.dot(first.jacobian),
                 first._replace(force=first.force - part, doubt=1),
             )
             contacts = tuple(c for c in (rest, *others) if c.size >= self._threshold)
@@ -144,29 +150,51 @@ class ContactForces:
             )
             rows, levers = np.vstack([rows, intent.radius * turning]), levers + [_PAD_LEVER] * 3
         others = self._jacobians(position)
-        both = np.concatenate([np.broadcast_to(rows, (len(others), *rows.shape)), others], axis=1)
-        wrench = _best_fit(both, np.array(levers + [_OTHER_LEVER] * 3), residual)[1][:-3]
-        pressing = float(intent.force @ wrench[:3]) / max(math.hypot(*intent.force), 1e-9)
+        wrench = _best_fit(rows, others, np.array(levers + [_OTHER_LEVER] * 3), residual)[1][:-3]
+        pressing = intent.force.dot(wrench[:3]) / max(math.hypot(*intent.force.tolist()), 1e-9)
         wrench[:3] = intent.part_of(wrench[:3])
-        largest = _PAD_CORNER * math.hypot(*wrench[:3])
-        wrench[3:] *= min(largest / max(math.hypot(*wrench[3:]), 1e-9), 1.0)
-        if not (contacts := self.roughly(position, residual - wrench @ rows)):
+        if intent.radius:
+            wrench[3:] *= min(_PAD_CORNER * norm(wrench[:3]) / max(norm(wrench[3:]), 1e-9), 1.0)
+        intended = wrench.dot(rows)
+        if not (contacts := self.roughly(position, residual - intended, others)):
             return None
         size, limit = contacts[0].size, self._settings[ControllerParameters].force_limit
-        return Unintended(contacts, contacts[0], size, wrench @ rows, size > max(limit, pressing))
+        return Unintended(contacts, contacts[0], size, intended, bool(size > max(limit, pressing)))
 
     def _jacobians(self, position: Array) -> Array:
         return np.array([self._arm.point_jacobian(position, *place) for place in self._places])
 
 
-def _best_fit(jacobians: Array, levers: Array, torque: Array) -> tuple[int, Array]:
-    """Return the index of the J, and the f, with the least `|J^T f - torque|^2 + |levers f|^2`."""
-    pulls = jacobians @ torque
-    hessians = jacobians @ jacobians.transpose(0, 2, 1) + np.diag(levers**2)
-    forces = np.linalg.solve(hessians, pulls[..., None])[..., 0]
-    best = int((forces * pulls).sum(axis=1).argmax())
-    return best, forces[best]
+@kernel
+def _refitted(
+    jacobian: Matrix, forces: Vector, weights: Vector, residual: Vector
+) -> tuple[Array, Array]:
+    """Return a row for each of the stacked forces, and the size of its torque in deviations."""
+    rows = jacobian * weights
+    unexplained = residual * weights - apply(rows.T, forces)
+    fitted = forces + solved(gram(rows, rows, FORCE_RIDGE), apply(rows, unexplained))
+    loads = np.empty(len(fitted) // 3)
+    for index in range(len(loads)):
+        own = slice(3 * index, 3 * index + 3)
+        loads[index] = norm(apply(rows[own].T, fitted[own]))
+    return fitted.reshape(-1, 3), loads
+
+
+@kernel
+def _best_fit(known: Matrix, others: Matrices, levers: Vector, torque: Vector) -> tuple[int, Array]:
+    """Return which other, and which f, give the least `|J^T f - torque|^2 + |levers f|^2`.
+
+    J is the known rows, and then those of that other.
+    """
+    best, most, forces = 0, -1.0, np.zeros(len(levers))
+    for index in range(len(others)):
+        rows = np.concatenate((known, others[index]))
+        pull = apply(rows, torque)
+        fitted = solved(plus_diagonal(product(rows, rows.T), levers * levers), pull)
+        if inner(fitted, pull) > most:
+            best, most, forces = index, inner(fitted, pull), fitted
+    return best, forces
 
 
 def _doubt(contact: Contact) -> float:
-    return max(contact.force_ceiling / max(math.hypot(*contact.force), 1e-9), 1.0)
+    return max(contact.force_ceiling / max(math.hypot(*contact.force.tolist()), 1e-9), 1.0)

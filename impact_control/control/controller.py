@@ -14,6 +14,7 @@ from impact_control.control.goals import Goal
 from impact_control.control.limiter import CommandLimiter
 from impact_control.control.modes.base import DeviationError, Mode
 from impact_control.control.modes.box_job import BoxJob
+from impact_control.control.modes.hold import Hold
 from impact_control.control.pairing import aligned
 from impact_control.control.parameters import ControllerParameters, TrackingParameters
 from impact_control.control.situation import Situation
@@ -84,6 +85,7 @@ class Controller(Supervisor):
         self._plan: Trajectory | None = None
         self._stream: Stream | None = None
         self._newest_stream: Stream | None = None
+        self._stream_turns = np.zeros(arm.dof)
         self._halting_plan: HaltingPlan | None = None
         self._was_touched = self._catch_is_over = False
         self._last_impact = self._last_blocked = self._last_touched = -math.inf
@@ -164,28 +166,31 @@ class Controller(Supervisor):
             raise InputError(f"the plan does not have {self._arm.dof} joints")
         start = plan.start_time if plan.velocities[0].any() else max(plan.start_time, self._time)
         self.goal.end("replaced")
-        due = replace(plan, start_time=start, positions=self._in_our_turns(plan.positions))
+        positions = plan.positions + self._turns(plan.positions)
+        due = replace(plan, start_time=start, positions=positions)
         self.goal = Goal("accepted", "", plan.start_time, due)
 
     def aim(self, aim: Aim) -> None:
         """Follow a stream's newest positions, unless it has ended, or raise an InputError."""
-        if len(aim.times):
-            aim = aim._replace(positions=self._in_our_turns(aim.positions))
         if (stream := self._newest_stream) is not None and stream.stamp == aim.stamp:
             if self.goal.stamp == aim.stamp and self.goal.is_open:
-                stream.aim(aim, self._time)
+                stream.aim(self._turned(aim), self._time)
         elif not self.running:
             raise InputError("the controller is not started")
         elif len(aim.times):
-            self._newest_stream = Stream(self._arm, self._settings, aim)
+            self._stream_turns = self._turns(aim.positions)  # Once, as a stream may get far ahead.
+            self._newest_stream = Stream(self._arm, self._settings, self._turned(aim))
             self.goal.end("replaced")
             self.goal = Goal("accepted", "", aim.stamp, self._newest_stream)
 
-    def _in_our_turns(self, positions: Array) -> Array:
-        """A generator that was restarted may count a continuous joint's turns otherwise."""
-        return (
-            self._arm.unwrapped(positions, self._states[0].position) if self._states else positions
-        )
+    def _turned(self, aim: Aim) -> Aim:
+        return aim._replace(positions=aim.positions + self._stream_turns) if len(aim.times) else aim
+
+    def _turns(self, positions: Array) -> Array:
+        """Return the whole turns, in rad, by which a restarted generator may count otherwise."""
+        first = positions[0]
+        near = self._states[0].position if self._states else first
+        return self._arm.unwrapped(first, near) - first
 
     def feel(
         self, residual: Residual | None, events: Iterable[ContactEvent] = (), index: int = 0
@@ -271,10 +276,13 @@ class Controller(Supervisor):
 
     def _commands(self, states: Sequence[JointState], period: float) -> Commands:
         events, self._events = self._events, []
-        situations = self._survey(states, period, None if events else self._modes[self.mode][0])
+        only_for = None if events else self._modes[self.mode][0]
+        situations = self._survey(states, period, only_for)
         if self.running:
             self.envelopes[0].check_stiffness()  # A cell's arms take torques.
-        is_touched = bool(situations[0].contacts)
+            for envelope in self.envelopes:
+                envelope.check_ringing(self._modes[self.mode][0].needs_torque and not self.fault)
+        is_touched = bool(situations[0].contacts) and (self._was_touched or not self._is_braking())
         if is_touched and not self._was_touched and self.running:
             events.append("contact")
         self._was_touched = is_touched
@@ -285,7 +293,8 @@ class Controller(Supervisor):
         elif self.mode != "hold":
             events += self._breaches()
         if events or self._outcome(situations):
-            situations = self._survey(states, period, None)
+            if only_for is not None and (only_for.needs_torque or not only_for.reads_contacts):
+                situations = self._survey(states, period, None)
             for event in events:
                 self._switch(event, situations)
             if outcome := self._outcome(situations):
@@ -317,6 +326,10 @@ class Controller(Supervisor):
             now.faulted = bool(self.fault)
         return situations
 
+    def _is_braking(self) -> bool:
+        """A stop makes elastic joints ring, and that must not pass for a new touch."""
+        return isinstance(mode := self.active_mode, Hold) and mode.is_braking
+
     def _check_deviation(self, mode: Mode, situation: Situation) -> None:
         """Straying is a fault, unless something is in the way, or just was."""
         try:
@@ -339,7 +352,7 @@ class Controller(Supervisor):
         for envelope in self.envelopes:
             engaged = envelope.force_bound.engaged
             felt = engaged if envelope.now.intent else envelope.unintended
-            if felt and felt.is_foreign and self._reacts():
+            if felt and (felt.is_foreign or envelope.force_bound.is_blocked) and self._reacts():
                 limit = self._settings[ControllerParameters].force_limit
                 if math.hypot(*felt.strongest.force) > OVER_LIMIT * limit:
                     return ["collision"]
@@ -387,6 +400,7 @@ class Controller(Supervisor):
         left, self.mode, intents = self.mode, following, []
         for envelope in self.envelopes:
             envelope.force_bound.reset()
+            envelope.ringing.reset()
         for mode, situation in zip(self._modes[following], situations, strict=False):
             situation.event, mode.intent = event, None
             mode.enter(situation)

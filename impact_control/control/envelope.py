@@ -1,6 +1,5 @@
 """The limits that hold for one arm in every mode, and the estimates that they rest on."""
 
-import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -10,8 +9,8 @@ import pinocchio as pin
 from scipy import linalg
 
 from impact_control.common.errors import RunError
-from impact_control.common.parameters import Array, Settings, per_joint
-from impact_control.common.small_matrices import identity, largest_ratio
+from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import identity, inner, largest_ratio, norm
 from impact_control.control.contact_forces import ContactForces, Unintended
 from impact_control.control.force_bound import ForceBound
 from impact_control.control.force_model import ForceModel, Prediction
@@ -20,6 +19,8 @@ from impact_control.control.knocks import Knocks
 from impact_control.control.limiter import CommandLimiter
 from impact_control.control.pacing import Pacing
 from impact_control.control.parameters import ControllerParameters, TrackingParameters, force_aim
+from impact_control.control.rigid_motion import RigidMotion
+from impact_control.control.ringing import Ringing
 from impact_control.control.situation import LoadedContact, Situation
 from impact_control.control.stiffness_check import StiffnessCheck
 from impact_control.control.way_back import WayBack
@@ -58,6 +59,7 @@ class Envelope:
         may_bear_a_weight: Whether what the arm feels may turn out to be a load.
         limiter: The last gate while the arm is commanded, and None otherwise.
         now: The situation of the present step.
+        rigid: The velocity that torque modes feed back.
         unintended: What the arm felt in that step beyond the mode's intent, if anything.
     """
 
@@ -78,6 +80,7 @@ class Envelope:
         self.force_model, self.force_bound = ForceModel(settings), ForceBound(settings)
         self.pacing, self.way_back = Pacing(arm, settings, interface), WayBack()
         self.knocks, self.stiffness_check = Knocks(), StiffnessCheck(arm.dof)
+        self.rigid, self.ringing = RigidMotion(arm.dof), Ringing()
         self._set_point_limits: list[Constraint] = []
         self._bounds_force = settings[TrackingParameters].contact_law != "ignore"
         self._estimate_timeout = settings[ControllerParameters].estimate_timeout
@@ -189,8 +192,7 @@ class Envelope:
             limits += self._set_point_guards.constraints(dynamics, allowed_speeds(dynamics))
         if not self._bounds_force:
             return limits, None
-        stiffness = per_joint(self.settings[ControllerParameters].stiffness, self.arm.dof)
-        stiffness *= self.pacing.gain_shares(stiffness, situation.period)
+        stiffness = self.pacing.stiffness(situation.period)
         if situation.intent is not None:  # The springs' share of the intended force is no excess.
             felt, state = self.unintended, situation.state
             spent = previous.added_torque + felt.intended_torque if felt else 0.0
@@ -220,6 +222,10 @@ class Envelope:
         own = self._torque_limits.update(dynamics, situation.torque_bounds, external, contact)
         return own.torque, [*own.constraints, *self.guards.constraints(dynamics, own.speeds)]
 
+    def expect(self, dynamics: Dynamics, acceleration: Array, torque: Array) -> None:
+        """Tell `rigid` which acceleration a mode means its torque to give."""
+        self.rigid.expect(self.now, dynamics, acceleration, torque, self.is_touched)
+
     def check(self, wanted: Command, is_stopping: bool = False) -> Command:
         """Return the nearest command that may be sent. A stop goes on even if the QP fails."""
         now, is_carried = self.now, self._is_carried
@@ -244,7 +250,7 @@ class Envelope:
         felt = self.unintended if is_opposed else None
         self.way_back.step(now.state, now.period, felt, force_aim(self.settings))
         if has_spring and now.intent is None:  # On torques, `force_bound` keeps that count.
-            limit, load = self.settings[ControllerParameters].force_limit, math.hypot(*now.residual)
+            limit, load = self.settings[ControllerParameters].force_limit, norm(now.residual)
             self.knocks.step(now.state.time, now.period, load, felt, limit)
         allowance = now.set_point_bounds, now.torque_bounds
         return self.limiter.step(wanted, now.state, now.period, allowance)
@@ -266,6 +272,15 @@ class Envelope:
         """After a survey, raise a RunError if the robot's own spring has proved far too stiff."""
         if not self.interface.takes_torque:
             self.stiffness_check.step(self.now, self.unintended is not None)
+
+    def check_ringing(self, is_torque_mode: bool) -> None:
+        """After a survey, raise a RunError if a mode without a spring keeps the arm oscillating."""
+        if not is_torque_mode or self.limiter is None:
+            self.ringing.reset()
+            return
+        self.ringing.step(self.limiter.torque, self.now.residual, self.now.period)
+        if self.ringing.is_lasting:
+            raise RunError("the arm oscillates and does not calm down; lower the mode's gains")
 
     def _confine_set_point(self, wanted: Command) -> Command:
         now = self.now
@@ -318,9 +333,16 @@ class Envelope:
     def _braking(self, wanted: Command) -> Array | None:
         """An arm that is being pushed along is not slowed, since that would resist the push."""
         now, state = self.now, self.now.state
-        external = now.residual if self.is_touched else 0.0 * now.residual
-        if external @ state.velocity > 0:
+        intent, is_touched, blocked = now.intent, self.is_touched, None
+        velocity, external = state.velocity, now.residual if is_touched else 0.0 * now.residual
+        if intent is not None and not intent.anywhere and is_touched:
+            jacobian = self.arm.point_jacobian(state.position, intent.link, intent.point)
+            blocked = intent.force.dot(jacobian)
+        if smooth := self.rigid.ahead(state.time):  # Or the braking would feed the joints' ringing.
+            velocity, external = smooth[0] if blocked is None else velocity, smooth[1]
+        if is_touched and inner(external, velocity) > 0:
             return None
-        dynamics = self._dynamics.update(state.position, state.velocity)
         torque = wanted.torque(state.position, state.velocity) + external
-        return self.pacing.braking(dynamics, torque)
+        if smooth:
+            torque += self.rigid.torque
+        return self.pacing.braking(state, velocity, torque, blocked)

@@ -2,7 +2,9 @@
 
 import math
 
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.small_matrices import apply, largest, norm
 from impact_control.control.follower import Follower
 from impact_control.control.parameters import TrackingParameters
 from impact_control.control.situation import Situation
@@ -16,6 +18,24 @@ HEAD_START = 0.1
 
 _ACCELERATION_SHARE = 0.95
 _CABINET_RATIO = 0.7  # The damping ratio of an iiwa's joint impedance, unless it is changed.
+
+
+@kernel
+def _led(
+    link_inertia: Matrix,
+    bias: Vector,
+    gravity: Vector,
+    rotors: Vector,
+    stiffness: Vector,
+    damping: Vector,
+    position: Vector,
+    velocity: Vector,
+    acceleration: Vector,
+) -> tuple[Array, Array]:
+    """Return q_set, and about how fast that moves."""
+    inertial = apply(link_inertia, acceleration) + rotors * acceleration + bias - gravity
+    set_point = position + (damping * velocity + inertial) / stiffness
+    return set_point, velocity + damping / stiffness * acceleration
 
 
 class FeedForward:
@@ -53,17 +73,14 @@ class FeedForward:
 
         It begins at `origin`, unless it goes on from the last step.
         """
-        (position, velocity, acceleration), state, arm = motion, now.state, self._arm
+        (position, velocity, _), state, arm = motion, now.state, self._arm
         if self._follower is None or abs(state.time - self._time) > 4 * now.period:
             self._follower = Follower(origin, now.set_point_velocity)
         self._time, before = state.time, self._follower.position
-        _, links, bias, gravity = arm.terms(state.position, state.velocity)
-        inertial = links @ acceleration + arm.rotor_inertia * acceleration + bias - gravity
-        lag = self._damping(now, gains) / gains.stiffness
         target, drift = position, velocity
         if self.is_on:
-            target = position + lag * velocity + inertial / gains.stiffness
-            drift = velocity + lag * acceleration
+            terms = *arm.terms(state.position, state.velocity)[1:], arm.rotor_inertia
+            target, drift = _led(*terms, gains.stiffness, self._damping(now, gains), *motion)
         return Reference(
             before, self._follower.step(target, drift, self._limit, now.period), now.period
         )
@@ -72,14 +89,14 @@ class FeedForward:
         """Draw the reference to within a leash in rad of the set-point, and return that shift."""
         assert self._follower is not None
         gap = set_point - self._follower.position
-        shift = max(1.0 - leash / max(math.hypot(*gap), 1e-12), 0.0) * gap
+        shift = max(1.0 - leash / max(norm(gap), 1e-12), 0.0) * gap
         self._follower.position = self._follower.position + shift
         return shift
 
     def _damping(self, now: Situation, gains: Command) -> Array:
-        if self._robots_damping.any():
+        if largest(self._robots_damping):
             own = self._robots_damping
-        elif self._cabinet.any():
+        elif largest(self._cabinet):
             own = self._arm.damping(now.state.position, self._cabinet, _CABINET_RATIO)
         else:
             return gains.damping

@@ -6,7 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
+from impact_control.common.small_matrices import (
+    apply,
+    inner,
+    largest,
+    norm,
+    product,
+    scaled_rows,
+    towards,
+)
 from impact_control.control.held_contacts import HeldContacts
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
@@ -57,11 +67,35 @@ class Prediction(NamedTuple):
 
 def discrepancy(predicted: Array, measured: Array, scale: float) -> float:
     """Return (28), `1 - exp(-|predicted - measured|_inf / a)`, which lies in [0, 1]."""
-    return -math.expm1(-np.abs(predicted - measured).max() / scale)
+    return -math.expm1(-largest(predicted - measured) / scale)
 
 
-def _size(forces: Array) -> float:
-    return math.hypot(*forces.ravel())
+@kernel
+def _coming(
+    unfelt: Vector, spent: Vector, gains: Matrix, limit: float, blend: float
+) -> tuple[Array, Array]:
+    """Return the forces that a stretch will add, and the part that has lately gone into motion."""
+    surprise = unfelt - spent
+    change = apply(gains, surprise)
+    # What was spent on a motion that has ended may be forgotten at once.
+    stale = norm(apply(gains, spent)) if inner(surprise, spent) < 0 else 0.0
+    believed = min((_LARGEST_SURPRISE * limit + stale) / max(norm(change), 1e-9), 1.0)
+    return change, towards(spent, unfelt, blend * believed)
+
+
+@kernel
+def _pressing(
+    ways: Matrix, doubts: Vector, gains: Matrix, forces: Vector, stretch: Vector, limit: float
+) -> tuple[Array, Array]:
+    """Return how each force at its ceiling grows with the set-point in N/rad, and its size in N."""
+    rows = scaled_rows(doubts, product(ways, gains))
+    return rows, np.maximum(doubts * apply(ways, forces), apply(rows, stretch) - limit)
+
+
+@kernel
+def _ahead(sizes: Vector, miss: Vector, rows: Matrix, velocity: Vector, horizon: float) -> Array:
+    """Add what has been missed, and what the arm's own retreat will add within the horizon."""
+    return sizes + miss + np.maximum(-horizon * apply(rows, velocity), 0.0)
 
 
 def _blend(period: float, time_constant: float) -> float:
@@ -104,15 +138,17 @@ class ForceModel:
         gains, stretch = contacts.gains(stiffness), set_point - state.position
         blend = _blend(period, parameters.direction_time)
         forces = contacts.measure(gains, stiffness, blend)
-        forces += self._coming(stretch + contacts.torque / stiffness, gains, limit, period)
+        learning = _blend(period, _SLOWER * parameters.force_correction_time)
+        unfelt = stretch + contacts.torque / stiffness
+        coming, self._spent = _coming(unfelt, self._spent, gains, limit, learning)
+        forces += coming
         ways = contacts.pressing_ways(forces, 0.5 * limit)
-        rows = contacts.doubts[:, None] * np.einsum("ci,cin->cn", ways, gains)
-        sizes = np.maximum(contacts.doubts * (ways * forces).sum(axis=1), rows @ stretch - limit)
+        rows, sizes = _pressing(ways, contacts.doubts, gains, forces, stretch, limit)
         contacts.note_miss(sizes, limit, blend)
-        contacts.velocity += blend / _SLOWER * (state.velocity - contacts.velocity)
-        sizes += contacts.miss + np.maximum(-horizon * rows @ contacts.velocity, 0.0)
+        contacts.velocity = towards(contacts.velocity, state.velocity, blend / _SLOWER)
+        sizes = _ahead(sizes, contacts.miss, rows, contacts.velocity, horizon)
 
-        directions = np.einsum("ci,cin->cn", ways, contacts.jacobians)
+        directions = product(ways, contacts.jacobian)
         position, rigid = next_equilibrium(directions, stiffness, state.position, set_point, period)
         error = discrepancy(rigid.offset, contacts.ceilings, parameters.damping_force_scale)
         self.discrepancy += damping_blend * (error - self.discrepancy)
@@ -125,7 +161,7 @@ class ForceModel:
         time, period, earlier = situation.state.time, situation.period, self._contacts
         memory = max(self._settings[ForceModelParameters].contact_memory, 2 * period)
         if abs(time - self._last_contact) > memory:
-            self._contacts, earlier, self._spent = None, None, 0.0 * situation.residual
+            self._contacts, earlier, self._spent = None, None, np.zeros(len(situation.residual))
         if situation.contacts:
             self._contacts, self._last_contact = HeldContacts.felt(situation.contacts, limit), time
             if earlier is not None:
@@ -133,14 +169,3 @@ class ForceModel:
         elif earlier is not None:
             earlier.release()
         return self._contacts
-
-    def _coming(self, unfelt: Array, gains: Array, limit: float, period: float) -> Array:
-        """Return the forces that a stretch will add, less what has lately gone into motion."""
-        surprise = unfelt - self._spent
-        change = gains @ surprise
-        # What was spent on a motion that has ended may be forgotten at once.
-        stale = _size(gains @ self._spent) if surprise.dot(self._spent) < 0 else 0.0
-        believed = min((_LARGEST_SURPRISE * limit + stale) / max(_size(change), 1e-9), 1.0)
-        time = _SLOWER * self._settings[ForceModelParameters].force_correction_time
-        self._spent += _blend(period, time) * believed * surprise
-        return change

@@ -48,7 +48,7 @@ class Knocks:
         self, time: float, period: float, load: float, felt: Unintended | None, limit: float
     ) -> None:
         """Take the size of the residual in Nm, what the arm feels, and `force_limit` in N."""
-        if felt is None or math.hypot(*felt.strongest.force) <= limit:
+        if felt is None or math.hypot(*felt.strongest.force.tolist()) <= limit:
             self._excess = max(self._excess - _FORGIVING * period, 0.0)
         elif abs(time - self._struck) > _NEW_BLOW and not self._excess:
             self._struck = time

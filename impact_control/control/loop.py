@@ -14,6 +14,7 @@ from impact_control.control.controller import Commands, Controller
 from impact_control.control.goals import Goal
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.planner import Planner
+from impact_control.control.rehearsal import rehearse
 from impact_control.control.transitions import Table
 from impact_control.model.arm import Arm
 from impact_control.model.load import Load
@@ -63,6 +64,7 @@ class ControlLoop:
         """`table` replaces the configured transitions. `parts` leaves work to other nodes."""
         self._settings, arm = settings, arm.copy()  # A load changes it.
         self.controller = controller = Controller(arm, settings, interface, table, whole_cell=True)
+        rehearse(arm, settings, interface, controller.table)
         self.memories = [Memory() for _ in controller.envelopes]
         self.sensing = [
             Sensing(arm, settings, memory, locates="filter" in parts)
@@ -105,8 +107,8 @@ class ControlLoop:
             self.carrying.step(self._time)
         if not senses_first:
             self._sense(arrived)
-        if due and self.planner is not None:
-            self._plan(self.planner, due[0])
+        if due:
+            self.plan(due[0])
         return commands
 
     def start(self) -> str:
@@ -203,7 +205,10 @@ class ControlLoop:
                 if percept.contacts is not None:
                     controller.envelopes[index].contacts = percept.contacts
 
-    def _plan(self, planner: Planner, state: JointState) -> None:
+    def plan(self, state: JointState) -> None:
+        """Give the planner its turn, if there is one. Each step ends with this."""
+        if (planner := self.planner) is None:
+            return
         controller = self.controller
         planner.state, planner.mode, planner.status = state, controller.mode, controller.status
         planner.answered = state.time

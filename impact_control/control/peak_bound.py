@@ -7,22 +7,36 @@ from functools import lru_cache
 import numpy as np
 
 from impact_control.common.errors import InputError
-from impact_control.common.kernels import IndexVector, Matrix, MatrixOut, Triple, Vector, kernel
-from impact_control.common.parameters import Array, Parameters, Settings, parameter, per_joint
+from impact_control.common.kernels import (
+    Form,
+    IndexVector,
+    Matrices,
+    Matrix,
+    Triple,
+    Vector,
+    kernel,
+)
+from impact_control.common.parameters import (
+    Array,
+    Parameters,
+    Settings,
+    parameter,
+    shared_per_joint,
+)
 from impact_control.common.small_matrices import (
     ORIGIN,
     cross,
     dot,
-    identity,
-    inner,
+    inverse,
     plus,
-    solve_positive,
+    plus_diagonal,
     triple,
 )
 from impact_control.control.parameters import ControllerParameters
-from impact_control.model.arm import Arm
+from impact_control.model.arm import Arm, joint_damping
+from impact_control.model.kinematics import jacobian_at, link_poses, placed
 from impact_control.model.records import OVER_LIMIT
-from impact_control.model.surface import Indices, in_base, sample_surface
+from impact_control.model.surface import Indices, sample_surface
 from impact_control.reference.trajectory import Trajectory, slowed
 
 _MARGIN = 1.06  # With the formula's own caution, it covers rotors that are a quarter heavier.
@@ -60,63 +74,75 @@ class PeakParameters(Parameters, section="qp_controller"):
 
 
 @kernel
-def _quadratic(form: Matrix, vector: Triple) -> float:
-    rows = triple(form, 0), triple(form, 1), triple(form, 2)
-    return dot(vector, (dot(rows[0], vector), dot(rows[1], vector), dot(rows[2], vector)))
+def _quadratic(form: Form, vector: Triple) -> float:
+    return dot(vector, (dot(form[0], vector), dot(form[1], vector), dot(form[2], vector)))
 
 
 @kernel
-def _through_inverse(form: Matrix, ridge: float, vector: Triple) -> Triple:
+def _with_outer(form: Form, first: Triple, second: Triple) -> Form:
+    """Return `form + first second^T`."""
+    x, y, z = form
+    return plus(x, second, first[0]), plus(y, second, first[1]), plus(z, second, first[2])
+
+
+@kernel
+def _through_inverse(form: Form, ridge: float, vector: Triple) -> Triple:
     """Return a multiple of `(form + ridge I)^-1 vector`, for a symmetric form."""
-    x = form[0, 0] + ridge, form[0, 1], form[0, 2]
-    y = form[1, 0], form[1, 1] + ridge, form[1, 2]
-    z = form[2, 0], form[2, 1], form[2, 2] + ridge
+    x = plus(form[0], (1.0, 0.0, 0.0), ridge)
+    y = plus(form[1], (0.0, 1.0, 0.0), ridge)
+    z = plus(form[2], (0.0, 0.0, 1.0), ridge)
     return dot(vector, cross(y, z)), dot(vector, cross(z, x)), dot(vector, cross(x, y))
 
 
 @kernel
 def _peaks(
+    chain: Matrices,
     links: IndexVector,
-    places: Matrix,
-    twists: Matrix,
-    mobility: Matrix,
-    stiffness: Vector,
-    damping: Vector,
+    points: Matrix,
+    rotors: Vector,
+    link_inertia: Matrix,
+    position: Vector,
     velocity: Vector,
+    stiffness: Vector,
+    damping_ratio: float,
+    gain_share: float,
     obstacle: float,
     reaction_time: float,
-    peaks: MatrixOut,
-) -> None:
-    """Write a row for each point: its peak F, and the overshoot of a force that rises slowly."""
-    jacobian, forms = np.empty((3, len(velocity))), np.empty((3, 3, 3))
+) -> tuple[float, float]:
+    """Return the highest peak F of any point, and overshoot of a force that rises slowly."""
+    poses, mobility = link_poses(chain, position), inverse(plus_diagonal(link_inertia, rotors))
+    twists, columns = jacobian_at(chain, poses, len(chain), ORIGIN), np.empty((len(chain), 3))
+    damping = joint_damping(link_inertia, rotors, stiffness, damping_ratio)
+    peak = overshoot = 0.0
     for index, link in enumerate(links):
-        motion, place = ORIGIN, triple(places, index)
+        motion, place = ORIGIN, placed(poses[link], triple(points, index))
         for joint in range(link):
-            column = plus(triple(twists.T, joint), cross(triple(twists[3:].T, joint), place), 1.0)
-            jacobian[0, joint], jacobian[1, joint], jacobian[2, joint] = column
+            turn = twists[3, joint], twists[4, joint], twists[5, joint]
+            column = plus(triple(twists.T, joint), cross(turn, place), 1.0)
+            columns[joint, 0], columns[joint, 1], columns[joint, 2] = column
             motion = plus(motion, column, velocity[joint])
-        forms[:] = 0.0  # J X^-1 J^T, for the inertia, the stiffness and the damping as X.
-        for first in range(3):
-            for joint in range(link):
-                entry = jacobian[first, joint]
-                moved = inner(jacobian[first, :link], mobility[joint])
-                for second in range(3):
-                    forms[0, first, second] += moved * jacobian[second, joint]
-                    forms[1, first, second] += entry * jacobian[second, joint] / stiffness[joint]
-                    forms[2, first, second] += entry * jacobian[second, joint] / damping[joint]
-        heavy = _through_inverse(forms[0], 1 / _HEAVIEST, motion)
-        stiff = _through_inverse(forms[1], 1 / obstacle, motion)
-        peaks[index] = 0.0
+        # J X^-1 J^T, for the inertia, the stiffness and the damping as X.
+        light = soft = slack = ORIGIN, ORIGIN, ORIGIN
+        for joint in range(link):
+            column, moved = triple(columns, joint), ORIGIN
+            for other in range(link):
+                moved = plus(moved, triple(columns, other), mobility[joint, other])
+            light = _with_outer(light, column, moved)
+            soft = _with_outer(soft, column, plus(ORIGIN, column, 1 / stiffness[joint]))
+            slack = _with_outer(slack, column, plus(ORIGIN, column, 1 / damping[joint]))
+        heavy = _through_inverse(light, 1 / _HEAVIEST, motion)
+        stiff = _through_inverse(soft, gain_share / obstacle, motion)
         for way in (motion, heavy, stiff):
             if not dot(way, way) > 0:
                 continue
             unit = plus(ORIGIN, way, 1 / math.sqrt(dot(way, way)))
-            mass = 1 / _quadratic(forms[0], unit)
-            drive, damper = 1 / _quadratic(forms[1], unit), 1 / _quadratic(forms[2], unit)
+            mass, drive = 1 / _quadratic(light, unit), gain_share / _quadratic(soft, unit)
+            damper = gain_share / _quadratic(slack, unit)
             share, speed = obstacle / (obstacle + drive), dot(unit, motion)
             pushing, blow = drive * reaction_time, math.sqrt(share * obstacle * mass + damper**2)
-            peaks[index, 0] = max(peaks[index, 0], speed * share * (pushing + blow))
-            peaks[index, 1] = max(peaks[index, 1], speed * share * (pushing + share * damper))
+            peak = max(peak, speed * share * (pushing + blow))
+            overshoot = max(overshoot, speed * share * (pushing + share * damper))
+    return peak, overshoot
 
 
 @lru_cache(maxsize=4)
@@ -157,18 +183,15 @@ class PeakBound:
         if self.is_on:
             self._links, self._points = _outermost_points(arm)
 
-    def peaks(self, position: Array, velocity: Array, gain_share: float = 1.0) -> Array:
+    def peaks(
+        self, position: Array, velocity: Array, gain_share: float = 1.0
+    ) -> tuple[float, float]:
         """Return the highest F and overshoot in N, with a share of the configured gains."""
         arm, controller, own = self._arm, self._settings[ControllerParameters], self._parameters
-        inertia, stiffness = arm.inertia(position), per_joint(controller.stiffness, arm.dof)
-        damping = arm.damping(position, stiffness, controller.damping_ratio)
-        places = in_base(arm.link_poses(position), self._links, self._points)
-        geometry = self._links, places, arm.joint_twists(position)
-        mobility = solve_positive(inertia, identity(arm.dof))
-        drive = mobility, gain_share * stiffness, gain_share * damping, velocity
-        peaks = np.empty((len(places), 2))
-        _peaks(*geometry, *drive, own.obstacle_stiffness, own.reaction_time, peaks)
-        return peaks.max(axis=0)
+        body = arm.chain, self._links, self._points, arm.rotor_inertia, arm.link_inertia(position)
+        drive = shared_per_joint(controller.stiffness, arm.dof), controller.damping_ratio
+        obstacle = own.obstacle_stiffness, own.reaction_time
+        return _peaks(*body, position, velocity, *drive, gain_share, *obstacle)
 
     def load(self, position: Array, velocity: Array, gain_share: float = 1.0) -> float:
         """Return how many times too fast a set-point is. The arm overshoots that speed."""
@@ -177,7 +200,7 @@ class PeakBound:
         lasting = min(controller.force_limit, limit / OVER_LIMIT)
         ratio = min(controller.damping_ratio * math.sqrt(gain_share), 0.99)
         haste = 1 + math.exp(-math.pi * ratio / math.sqrt(1 - ratio**2))
-        return _MARGIN * haste * float(max(peak / limit, overshoot / (limit - lasting)))
+        return _MARGIN * haste * max(peak / limit, overshoot / (limit - lasting))
 
     def slow(self, plan: Trajectory) -> Trajectory:
         """Return a plan on the same path that is nowhere too fast."""

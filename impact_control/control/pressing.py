@@ -15,6 +15,9 @@ from impact_control.qp.limits.friction_cone import friction_cone
 from impact_control.qp.problem import Constraint, Objective
 
 _GOAL_TIME = 0.02  # s
+_ERROR_TIME = 0.1  # s. The force comes late, so a quicker answer would make elastic joints ring.
+_BOUNCE_DAMPING = 9.0  # 1/s
+_SWING_GAIN, _SWING_TIMES = 0.85, np.array([0.018, 0.07])  # The times in s bound a band.
 _TOUCHING = 3.0  # N
 _FORCE_WEIGHT = 0.1  # On force over mass. The force gives way before the motion does.
 _LARGEST_TRIM = 0.3  # Of the desired force.
@@ -90,8 +93,8 @@ def _press(
     memory: VectorOut,
     rows: MatrixOut,
 ) -> bool:
-    """Advance the goal and the trim in `memory`, write the tasks, and say whether it touches."""
-    dof, (goal, trim) = len(mobility), memory
+    """Advance the goal, trim and error in `memory`, write the tasks, and say if it touches."""
+    dof, (goal, trim, error) = len(mobility), memory
     for joint in range(dof):
         rows[0, joint] = inner(normal, jacobian[:, joint])
     mass = effective_mass(mobility, rows[0])
@@ -101,11 +104,12 @@ def _press(
     push, touches = 0.0, force > min(_TOUCHING, 0.5 * desired)
     if touches:
         bound = _LARGEST_TRIM * desired
-        error = clamp(inner(normal, solution[dof:]) - force, -bound, bound)
+        latest = clamp(inner(normal, solution[dof:]) - force, -bound, bound)
+        error += period / (period + _ERROR_TIME) * (latest - error)
         if goal > 0.9 * desired:
-            trim = clamp(trim + period * integral_gain * error, -bound, bound)
+            trim = clamp(trim + period * integral_gain * latest, -bound, bound)
         push = gain * error + trim
-    memory[0], memory[1] = goal, trim
+    memory[0], memory[1], memory[2] = goal, trim, error
 
     rows[0, -1] = -push / mass - damping * inner(normal, twist) - inner(normal, drift)
     scale = math.sqrt(_FORCE_WEIGHT) / mass
@@ -123,9 +127,9 @@ class Pressing:
 
     def __init__(self, settings: Settings, dof: int, pose: pin.SE3) -> None:
         self._settings, self._dof = settings, dof
-        self._memory, self._rows = np.zeros(2), np.zeros((4, dof + 4))
+        self._memory, self._rows = np.zeros(3), np.zeros((4, dof + 4))
         self._tasks = Objective.of(self._rows)
-        self._last_touch = pose
+        self._last_touch, self._band = pose, np.full(2, np.nan)
         self.lost = False
 
     def step(
@@ -155,12 +159,29 @@ class Pressing:
             self._memory,
             self._rows,
         )
+        # A bounce is too quick for the observed velocity. This much damping makes no joint ring.
+        unseen = normal @ tool.jacobian[:3] @ (situation.state.velocity - dynamics.velocity)
+        self._rows[0, -1] -= _BOUNCE_DAMPING * unseen
+        swing = self._swing(force, parameters.desired_force, situation.period)
+        self._rows[0, -1] -= swing / dynamics.effective_mass(normal @ tool.jacobian[:3])
         if touches:
             self._last_touch, self.lost = tool.pose, False
         else:
             advance = inner(normal, self._last_touch.translation - tool.position)
             self.lost = advance > parameters.follow_distance
         return self._tasks
+
+    def _swing(self, force: float, desired: float, period: float) -> float:
+        """Return a push in N that damps the motors, which swing on their springs behind the tool.
+
+        Encoders on the links cannot see that, but the force does. It arrives about a quarter of a
+        swing late, so pushing along with its quick part opposes the motors' velocity.
+        """
+        excess = min(max(force - desired, -desired), desired)
+        if math.isnan(self._band[0]):
+            self._band.fill(excess)
+        self._band += period / (period + _SWING_TIMES) * (excess - self._band)
+        return _SWING_GAIN * float(self._band[0] - self._band[1])
 
     def cone(self, normal: Array) -> Constraint:
         """Return the friction cone, on the force that follows the joints among the variables."""

@@ -28,7 +28,7 @@ class LoadedContact(NamedTuple):
     @property
     def size(self) -> float:
         """Of the force in N, at the top of its plausible range."""
-        return self.doubt * math.hypot(*self.force)
+        return self.doubt * math.hypot(*self.force.tolist())
 
 
 @dataclass(slots=True)

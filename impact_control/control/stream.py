@@ -1,12 +1,16 @@
 """A smooth reference that follows a stream of joint positions, in the controller."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import largest, largest_ratio, towards
 from impact_control.model.arm import Arm
+from impact_control.qp.limits.set_point import top_speed
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.targets import Aim
 
@@ -20,6 +24,39 @@ _RETURN = 0.4  # s after which the way that was gone on trust has been taken bac
 _HASTE, _HASTE_TIME = 1.5, 0.3  # Times the stream's own speed, which is remembered for so many s.
 # A stream that stops gets to its last target, if that is within so many rad, and s at its speed.
 _NEAR, _NEAR_TIME = 0.03, 0.15
+
+
+@kernel
+def _within(values: Vector, limits: Vector) -> Array:
+    """Scale all values alike, until each is within its limit."""
+    return values / max(largest_ratio(values, np.maximum(limits, 1e-6)), 1.0)
+
+
+@kernel
+def _allowed(wanted: Vector, position: Vector, limits: Matrix, share: float, calm: float) -> Array:
+    """Cut a velocity back to a calm speed, and to a share of `JointLimits.velocity_range`."""
+    speeds = np.empty(len(wanted))
+    for joint in range(len(wanted)):
+        lower, upper = limits[joint, 0], limits[joint, 1]
+        room = position[joint] - lower if wanted[joint] < 0 else upper - position[joint]
+        speeds[joint] = min(share * top_speed(limits[joint], room), calm)
+    return _within(wanted, speeds)
+
+
+@kernel
+def _filtered(
+    position: Vector,
+    velocity: Vector,
+    acceleration: Vector,
+    wanted: Vector,
+    limit: Vector,
+    rate: float,
+    period: float,
+) -> tuple[Array, Array, Array]:
+    """Return q, v and a one period on."""
+    change = towards(acceleration, _within(rate * (wanted - velocity), limit), 3 * rate * period)
+    speed = velocity + period * change
+    return position + period * speed, speed, change
 
 
 class Stream:
@@ -38,6 +75,7 @@ class Stream:
 
     def __init__(self, arm: Arm, settings: Settings, aim: Aim) -> None:
         self._limits, self._parameters = arm.limits, settings[GeneratorParameters]
+        self._acceleration_limit = _ACCELERATION_SHARE * arm.limits.acceleration
         self.stamp, self.for_tool = aim.stamp, aim.for_tool
         self.position = self.velocity = self.acceleration = np.zeros(arm.dof)
         self._first: Aim | None = aim
@@ -60,9 +98,9 @@ class Stream:
         else:
             self.for_tool = aim.for_tool
             self._rows = np.vstack([self._ramp(time), aim.positions])
-            self._times = np.r_[time, np.maximum(aim.times, time + _SOONEST)]
+            self._times = [time, *np.maximum(aim.times, time + _SOONEST).tolist()]
             self._drift, self.goal, self.was_cut_short = aim.velocity, aim.positions[-1], False
-            self._patience, self._due = aim.patience, aim.times[-1]
+            self._patience, self._due = aim.patience, float(aim.times[-1])
             self.end_time = self._times[-1] + min(aim.patience, self._parameters.stream_timeout)
             self._share = max(1 - _BANDWIDTH / 3 * (_LAG + _LAG_PER_PERIOD * aim.period), 0.0)
             stride = np.abs(self._rows[1] - self._rows[0]).max() / _HASTE_TIME
@@ -78,50 +116,44 @@ class Stream:
             ):
                 self._brake(time)
         drift = self._velocity_at(time + period)
-        self._speed = max(self._speed * (1 - period / _HASTE_TIME), np.abs(drift).max())
+        self._speed = max(self._speed * (1 - period / _HASTE_TIME), largest(drift))
         gap, rate = self._ramp(time + period) - self.position, min(_BANDWIDTH, 0.3 / period)
         wanted = self._share * drift + rate / 3 * gap
-        lowest, highest = self._limits.velocity_range(self.position)
-        allowed = self._parameters.speed_fraction * np.where(wanted < 0, -lowest, highest)
         calm = self._parameters.approach_joint_speed + _HASTE * self._speed
-        wanted = wanted * _share_within(wanted, np.minimum(allowed, calm))
+        limits = self._limits.table, self._parameters.speed_fraction, calm
+        wanted = _allowed(wanted, self.position, *limits)
         wanted *= pace(wanted)
-        change = rate * (wanted - self.velocity)
-        change *= _share_within(change, _ACCELERATION_SHARE * self._limits.acceleration)
-        self.acceleration = self.acceleration + 3 * rate * period * (change - self.acceleration)
-        self.velocity = self.velocity + period * self.acceleration
-        self.position = self.position + period * self.velocity
+        motion = self.position, self.velocity, self.acceleration
+        self.position, self.velocity, self.acceleration = _filtered(
+            *motion, wanted, self._acceleration_limit, rate, period
+        )
 
     def _brake(self, time: float) -> None:
-        braking = np.abs(self.velocity / (_ACCELERATION_SHARE * self._limits.acceleration)).max()
+        braking = np.abs(self.velocity / self._acceleration_limit).max()
         place = self.position + (3 / _BANDWIDTH + braking / 2) * self.velocity
         self._rest(time, np.clip(place, self._limits.soft_lower, self._limits.soft_upper))
         self.was_cut_short = True
 
     def _rest(self, time: float, place: Array) -> None:
-        self._times, self._rows = np.array([time - 1.0, time]), np.array([place, place])
+        self._times, self._rows = [time - 1.0, time], np.array([place, place])
         self._drift, self._share, self._patience = 0.0 * place, 0.0, math.inf
         self.goal, self.end_time, self._due = place, time, time
 
     def _ramp(self, time: float) -> Array:
         times = self._times
-        index = min(max(int(np.searchsorted(times, time)), 1), len(times) - 1)
+        index = min(max(bisect_left(times, time), 1), len(times) - 1)
         share = (time - times[index - 1]) / max(times[index] - times[index - 1], 1e-9)
-        before, after = self._rows[index - 1], self._rows[index]
+        place = towards(self._rows[index - 1], self._rows[index], min(max(share, 0.0), 1.0))
         overdue = time - self._due
-        coasted = self._drift * np.interp(overdue, (0.0, _GRACE, _RETURN), (0.0, _GRACE, 0.0))
-        return before + min(max(share, 0.0), 1.0) * (after - before) + coasted
+        coasted = min(overdue, _GRACE * (_RETURN - overdue) / (_RETURN - _GRACE))
+        return place + coasted * self._drift if coasted > 0 else place
 
     def _velocity_at(self, time: float) -> Array:
         """A single position comes with its velocity, which holds until the next is overdue."""
         first, last = self._times[1], self._times[-1]
         if len(self._times) == 2:
-            return self._drift * np.interp(time - self._due, (_GRACE, _GRACE + _SPAN), (1.0, 0.0))
+            return self._drift * min(max(1 - (time - self._due - _GRACE) / _SPAN, 0.0), 1.0)
         early = max(time - _SPAN, first)
         return (self._ramp(early + 2 * _SPAN) - self._ramp(early)) / max(
             min(2 * _SPAN, last - first), 1e-6
         )
-
-
-def _share_within(values: Array, limits: Array) -> float:
-    return 1.0 / max(float((np.abs(values) / np.maximum(limits, 1e-6)).max()), 1.0)

@@ -5,12 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from impact_control.common.errors import InputError
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array, Parameters, parameter
+from impact_control.common.small_matrices import apply, gram, product, solved, towards
 from impact_control.control.situation import Situation
-from impact_control.model.parameters import Vector
+from impact_control.model import parameters
 from impact_control.model.records import Intent
 
 _POINT_TIME = 0.1  # s
+_LINK_TIME = 0.08  # s for which another link must be named. Each change jolts the arm.
+_FORCE_TIME = 0.025  # s, of each of two low-passes.
 _FELT = 1e-3  # m^2. Force components with a lever much below its root are left out.
 
 
@@ -20,7 +24,7 @@ class TouchParameters(Parameters, section="qp_controller"):
 
     contact_stiffness: float = parameter(500.0, "K_p in (20).", "N/m", (1, 5000))
     contact_damping: float = parameter(80.0, "K_d in (20).", "Ns/m", (1, 2000))
-    contact_inertia: Vector = parameter(
+    contact_inertia: parameters.Vector = parameter(
         (0.0, 0.0, 0.0),
         "M_d in (20), along the base's axes. Zeros: the natural one.",
         "kg",
@@ -42,7 +46,7 @@ class TouchParameters(Parameters, section="qp_controller"):
     force_damping_ratio: float = parameter(
         0.6, "Sets K_d in (25), against a hand of `hand_stiffness`.", "", (0.1, 5)
     )
-    force_direction: Vector = parameter(
+    force_direction: parameters.Vector = parameter(
         (0.0, 0.0, 0.0), "Of the desired force on the arm. Zeros: follow the estimate.", "", (-1, 1)
     )
 
@@ -57,28 +61,40 @@ class TouchedPoint:
 
     Attributes:
         point: In the frame of `link`.
+        residual: Smoothed. Ringing joints feign a large one, which must not be fed back.
         last_touch: The robot time at which there last was a contact.
     """
 
     def __init__(self, situation: Situation) -> None:
         self.link, self.point, self.last_touch = 0, np.zeros(3), situation.state.time
+        self._named = 0, 0.0  # The link that the filter names, and since when.
+        self.residual = self._halfway = situation.residual
         self.update(situation)
 
     def update(self, situation: Situation) -> None:
         """Take this step's contacts."""
+        share = situation.period / (situation.period + _FORCE_TIME)
+        self._halfway = towards(self._halfway, situation.residual, share)
+        self.residual = towards(self.residual, self._halfway, share)
         if not situation.contacts:
             return
-        contact = max(situation.contacts, key=lambda contact: contact.force @ contact.force)
-        blend = min(situation.period / _POINT_TIME, 1.0) if contact.link == self.link else 1.0
-        self.link, self.point = contact.link, self.point + blend * (contact.point - self.point)
-        self.last_touch = situation.state.time
+        contact = max(situation.contacts, key=lambda contact: contact.force.dot(contact.force))
+        self.last_touch = time = situation.state.time
+        if contact.link != self._named[0]:
+            self._named = contact.link, time
+        if contact.link == self.link:
+            blend = min(situation.period / _POINT_TIME, 1.0)
+            self.point = towards(self.point, contact.point, blend)
+        elif not self.link or time - self._named[1] > _LINK_TIME:
+            self.link, self.point = contact.link, contact.point
 
     def intent(self, force: float) -> Intent:
         """Return the intent to be pushed with a force in N, wherever the hand may be."""
         return Intent(self.link, self.point, np.array([force, 0.0, 0.0]), anywhere=True)
 
 
-def force_at(jacobian: Array, residual: Array) -> Array:
+@kernel
+def force_at(jacobian: Matrix, residual: Vector) -> Array:
     """Return (7) of Magrini et al., `(J^T)^# r` in N, less what the joints cannot feel."""
-    values, axes = np.linalg.eigh(jacobian @ jacobian.T)
-    return axes @ (values / (values**2 + _FELT**2) * (jacobian @ residual @ axes))
+    square = product(jacobian, jacobian.T)
+    return solved(gram(square, square, _FELT**2), apply(square, apply(jacobian, residual)))

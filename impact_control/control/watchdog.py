@@ -16,9 +16,12 @@ from impact_control.control.envelope import Envelope
 from impact_control.control.modes.hold import Hold
 from impact_control.control.parameters import WatchdogParameters
 from impact_control.control.period import Period
+from impact_control.control.rehearsal import rehearse
 from impact_control.control.supervisor import Word
+from impact_control.control.transitions import make_table
 from impact_control.control.tuning import LIVE_IN_HOLD, Tuner
 from impact_control.model.arm import Arm
+from impact_control.model.cell import CellParameters
 from impact_control.model.load import Load
 from impact_control.model.records import (
     TORQUE_INTERFACE,
@@ -56,6 +59,7 @@ class Watchdog:
         self._bearing = Bearing(self._load, interface)
         self.envelope, self._hold = Envelope(arm, settings, interface, base), Hold(arm, settings)
         self._hold.join(self.envelope)
+        rehearse(arm, Settings(*settings, CellParameters()), interface, make_table(()))
         self._tuner = Tuner(settings, arm.dof, TORQUE_INTERFACE, LIVE_IN_HOLD)
         self._period = Period()
         self._last: SentCommand | None = None

@@ -5,7 +5,9 @@ from collections import deque
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import eigen, norm, product
 from impact_control.control.contact_forces import Unintended
 from impact_control.control.situation import LoadedContact
 from impact_control.model.records import ELBOW, JointState
@@ -104,7 +106,7 @@ class WayBack:
         if contact.link > ELBOW and self._on_the_elbow > _SURE_TIME:
             return True
         is_vague = is_hard or contact.link <= ELBOW or contact.doubt > _SURE_DOUBT
-        if math.hypot(*contact.force @ contact.jacobian) < _VAGUE_LEVER * contact.size:
+        if norm(contact.force.dot(contact.jacobian)) < _VAGUE_LEVER * contact.size:
             return True  # At the bound, this very force would pass for no contact.
         return weakest_lever(contact.jacobian) < (_VAGUE_LEVER if is_vague else _BLIND_LEVER)
 
@@ -113,15 +115,16 @@ def _is_in_the_wrist(contact: LoadedContact, aim: float) -> bool:
     """Say whether a contact fits no single place, and is where the wrist could close on an edge."""
     if contact.link <= ELBOW or contact.doubt < _NOTCH_DOUBT or contact.size < _NOTCH_FORCE * aim:
         return False
-    return 0 < math.hypot(*contact.jacobian[:, -2]) < _NOTCH_LEVER
+    return 0 < norm(contact.jacobian[:, -2]) < _NOTCH_LEVER
 
 
 def _resists(contact: LoadedContact, way: Array, aim: float) -> bool:
-    torque = contact.force @ contact.jacobian
-    is_pressed = contact.size > _PRESSING * aim and math.hypot(*torque) > _LEAST_TORQUE
+    torque = contact.force.dot(contact.jacobian)
+    is_pressed = contact.size > _PRESSING * aim and norm(torque) > _LEAST_TORQUE
     return is_pressed and torque.dot(way) < 0
 
 
-def weakest_lever(jacobian: Array) -> float:
+@kernel
+def weakest_lever(jacobian: Matrix) -> float:
     """Return the least torque in Nm that 1 N at a point causes, in any direction."""
-    return math.sqrt(max(np.linalg.eigvalsh(jacobian @ jacobian.T)[0], 0.0))
+    return math.sqrt(max(eigen(product(jacobian, jacobian.T))[0][0], 0.0))

@@ -39,10 +39,10 @@ class FrankaParameters(Parameters, section="franka"):
         (35.0, 35.0, 32.0, 30.0, 29.0, 27.0, 24.0),
         "External torque at which the robot's reflex stops it.",
         "Nm",
-        (1, 200),
+        (1, 1000),
     )
     collision_wrench: tuple[float, ...] = parameter(
-        (100.0, 100.0, 100.0, 35.0, 35.0, 35.0), "The same for the wrench.", "N, Nm", (1, 500)
+        (100.0, 100.0, 100.0, 35.0, 35.0, 35.0), "The same for the wrench.", "N, Nm", (1, 1000)
     )
 
 

@@ -17,7 +17,7 @@ AXIS_DELTA = math.radians(10.0)  # As users recall it; KUKA does not say.
 _SHORTEST_LEVER = 0.1  # m. Keeps the estimated wrench finite in a singular posture.
 _MODEL_ERROR = 5.0  # Nm and N, which the robot's estimate may be off by.
 _POSTURES, _SPACING = 200, 0.05
-_HIGHEST = 200.0, 500.0  # Of the two parameters.
+_HIGHEST = 200.0, 500.0  # Nm and N: beyond these the reflex would protect nothing.
 
 
 def _to_wrench(arm: Arm, position: Array) -> Array:

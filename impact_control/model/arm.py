@@ -12,9 +12,11 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import InputError, blame, unknown
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array, per_joint
 from impact_control.common.resources import shipped_names, shipped_urdf
 from impact_control.common.text import read_text
+from impact_control.model import kinematics
 from impact_control.model.inertias import massless_links, with_inertias_of
 from impact_control.model.packages import expand_xacro, is_xacro
 from impact_control.model.parameters import ArmParameters
@@ -81,6 +83,12 @@ class Terms(NamedTuple):
     gravity: Array
 
 
+@kernel
+def joint_damping(link_inertia: Matrix, rotors: Vector, stiffness: Vector, ratio: float) -> Array:
+    """Return `Arm.damping`, where M is at hand."""
+    return 2.0 * ratio * np.sqrt(stiffness * (np.diag(link_inertia) + rotors))
+
+
 class Arm:
     """A serial arm with revolute joints. Its methods are functions of their arguments alone.
 
@@ -119,7 +127,7 @@ class Arm:
     def _create_data(self) -> None:
         self.data, shared = self.model.createData(), self.model.createData()
         self._terms = Terms(shared, shared.M, shared.nle, shared.g)
-        self._terms_at, self._link_views = b"", list(self.data.oMi)
+        self._terms_at, self.chain = b"", kinematics.chain_of(self.model)
 
     def with_model(self, model: pin.Model) -> "Arm":
         """Return a copy of this arm with other inertias."""
@@ -273,8 +281,7 @@ class Arm:
 
     def link_poses(self, position: Array) -> Array:
         """Return the homogeneous transforms of links 0 to n, with shape (n + 1, 4, 4)."""
-        pin.forwardKinematics(self.model, self.data, position)
-        return np.array([pose.homogeneous for pose in self._link_views])
+        return kinematics.link_poses(self.chain, np.asarray(position, float))
 
     def link_pose(self, position: Array, link: int) -> pin.SE3:
         """Return the pose of one link."""
@@ -288,7 +295,7 @@ class Arm:
 
     def joint_twists(self, position: Array) -> Array:
         """Return each joint's unit twist at the base origin: (6, n), linear rows first."""
-        return pin.computeJointJacobians(self.model, self.data, position)
+        return kinematics.joint_twists(self.chain, np.asarray(position, float))
 
     def tool_jacobian(self, position: Array) -> Array:
         """Return the (6, n) map to the tool point's velocity, then its angular velocity."""
@@ -302,9 +309,8 @@ class Arm:
 
     def point_jacobian(self, position: Array, link: int, point: Array) -> Array:
         """Return the (3, n) map to the velocity of a point that is given in its link's frame."""
-        pin.computeJointJacobians(self.model, self.data, position)
-        placement = pin.SE3(np.eye(3), point)
-        return pin.getFrameJacobian(self.model, self.data, link, placement, _ALIGNED)[:3]
+        position, point = np.asarray(position, float), np.asarray(point, float)
+        return kinematics.point_jacobian(self.chain, position, link, point)
 
     def terms(self, position: Array, velocity: Array) -> Terms:
         """Return the terms at a state. They are valid until it is called with another.
@@ -319,6 +325,8 @@ class Arm:
 
     def link_inertia(self, position: Array) -> Array:
         """Return M(q): the inertia that link-side torque sensors see."""
+        if self._terms_at.startswith(position.tobytes()):
+            return self._terms.link_inertia.copy()
         return pin.crba(self.model, self.data, position)
 
     def inertia(self, position: Array) -> Array:
@@ -339,5 +347,5 @@ class Arm:
 
     def damping(self, position: Array, stiffness: Array, ratio: float) -> Array:
         """Return the joint damping `2 ratio sqrt(K diag(M + B))`, in Nms/rad."""
-        inertia = self.link_inertia(position).diagonal() + self.rotor_inertia
-        return 2.0 * ratio * np.sqrt(stiffness * inertia)
+        stiffness = np.asarray(stiffness, float)
+        return joint_damping(self.link_inertia(position), self.rotor_inertia, stiffness, ratio)

@@ -7,10 +7,11 @@ import pinocchio as pin
 
 from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import identity, inner, solve_positive
+from impact_control.common.small_matrices import inner, inverse
 from impact_control.model.arm import Arm
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
+_UNTURNED = np.eye(3)
 
 
 class Motion(NamedTuple):
@@ -84,11 +85,21 @@ class Dynamics:
         _complete(*given, self.inertia, self.coriolis, twist)
         self.tool = Motion(pin.updateFramePlacement(model, data, frame), twist, jacobian, drift)
         self._mobility: Array | None = None
+        self._measured = self.velocity, self.tool
         return self
+
+    def assume(self, velocity: Array | None) -> None:
+        """Give `velocity` and all twists another joint velocity, or with None the state's again."""
+        self.velocity, self.tool = _, (pose, _, jacobian, drift) = self._measured
+        if velocity is not None:
+            self.velocity, self.tool = (
+                velocity,
+                Motion(pose, jacobian.dot(velocity), jacobian, drift),
+            )
 
     @property
     def _data(self) -> pin.Data:
-        return self.arm.terms(self.position, self.velocity).data
+        return self.arm.terms(self.position, self._measured[0]).data
 
     @property
     def gravity(self) -> Array:
@@ -99,7 +110,7 @@ class Dynamics:
     def mobility(self) -> Array:
         """The inverse of the inertia."""
         if self._mobility is None:
-            self._mobility = solve_positive(self.inertia, identity(self.arm.dof))
+            self._mobility = inverse(self.inertia)
         return self._mobility
 
     def frame(self, link: int, placement: pin.SE3) -> Motion:
@@ -111,7 +122,7 @@ class Dynamics:
 
     def point(self, link: int, point: Array) -> Motion:
         """Return the motion of a point that is given in its link's frame."""
-        return self.frame(link, pin.SE3(np.eye(3), point))
+        return self.frame(link, pin.SE3(_UNTURNED, point))
 
     def effective_mass(self, row: Array) -> float:
         """Return the mass in kg that is felt along one row of a Jacobian."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from impact_control.common.kernels import Vector, VectorOut, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import norm
 
 OVER_LIMIT = 1.2
 """An unintended force is over its bound, and a collision, from so many times `force_limit` on."""
@@ -99,13 +100,13 @@ class Intent:
 
     def part_of(self, force: Array) -> Array:
         """Return the part of a force that is intended."""
-        size = math.hypot(*self.force)
+        size = math.hypot(*self.force.tolist())
         if self.anywhere:
-            return force * min(size / max(math.hypot(*force), 1e-9), 1.0)
+            return force * min(size / max(math.hypot(*force.tolist()), 1e-9), 1.0)
         direction = self.force / max(size, 1e-9)
-        along = float(direction @ force)
+        along = float(direction.dot(force))
         across, along = force - along * direction, min(max(along, 0.0), size)
-        share = min(self.friction * along / max(math.hypot(*across), 1e-9), 1.0)
+        share = min(self.friction * along / max(norm(across), 1e-9), 1.0)
         return along * direction + share * across
 
 

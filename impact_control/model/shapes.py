@@ -24,7 +24,7 @@ MESH_SIZE_LIMIT = 32 * MEBIBYTE
 _LARGEST_LINK = 5.0  # m. Beyond this a mesh is surely in millimetres.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shape:
     """A solid on a link.
 
@@ -40,6 +40,16 @@ class Shape:
     kind: str
     size: tuple[float, ...] = ()
     mesh: "trimesh.Trimesh | None" = None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Shape) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self) -> tuple[object, ...]:
+        return self.link, self.placement.homogeneous.tobytes(), self.kind, self.size, id(self.mesh)
 
     def triangles(self) -> "trimesh.Trimesh":
         """Return the surface as a mesh in the link's frame."""

@@ -48,6 +48,11 @@ def in_base(link_poses: Array, links: Indices, points: Array) -> Array:
 
 def sample_surface(shapes: Sequence[Shape], spacing: float) -> Surface:
     """Cover the outside of each link with points about `spacing` m apart, always the same."""
+    return _sampled(tuple(shapes), spacing)
+
+
+@lru_cache(maxsize=24)  # Each run of a study has a new arm with the same shapes.
+def _sampled(shapes: tuple[Shape, ...], spacing: float) -> Surface:
     links, points, normals = [], [], []
     for link in sorted({shape.link for shape in shapes}):
         own = [shape for shape in shapes if shape.link == link]
@@ -56,7 +61,10 @@ def sample_surface(shapes: Sequence[Shape], spacing: float) -> Surface:
         links.append(np.full(len(kept), link, dtype=np.intp))
         points.append(samples[kept, :3])
         normals.append(samples[kept, 3:])
-    return Surface(np.concatenate(links), np.vstack(points), np.vstack(normals))
+    arrays = np.concatenate(links), np.vstack(points), np.vstack(normals)
+    for shared in arrays:
+        shared.flags.writeable = False
+    return Surface(*arrays)
 
 
 def reachable_surface(arm: Arm, spacing: float) -> Surface:

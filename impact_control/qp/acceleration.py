@@ -40,16 +40,16 @@ def allowed_speeds(dynamics: Dynamics) -> Bounds:
 
 
 @kernel
-def headroom(matrix: Matrix, velocity: Vector, bound: VectorOut) -> None:
-    """Turn the bound of a limit on the velocity v into one on a, through `v + HORIZON a`."""
+def headroom(matrix: Matrix, velocity: Vector, horizon: float, bound: VectorOut) -> None:
+    """Turn the bound of a limit on the velocity v into one on a, through `v + horizon a`."""
     for row in range(len(matrix)):
-        bound[row] = (bound[row] - inner(matrix[row], velocity)) / HORIZON
+        bound[row] = (bound[row] - inner(matrix[row], velocity)) / horizon
 
 
 def on_acceleration(limit: Constraint, velocity: Array) -> Constraint:
     """Turn a limit on the velocity into one on the acceleration."""
     bound = limit.bound.copy()
-    headroom(limit.matrix, velocity, bound)
+    headroom(limit.matrix, velocity, HORIZON, bound)
     return Constraint(limit.name, limit.matrix, bound, limit.penalty)
 
 

@@ -2,8 +2,13 @@
 
 from typing import NamedTuple
 
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import identity, solve_positive
+from impact_control.common.small_matrices import (
+    apply,
+    gram,
+    solved_columns,
+)
 from impact_control.qp.problem import Affine
 
 _CONTACT_COMPLIANCE = 1e-6  # m/N. Keeps the model defined when J_u loses rank.
@@ -14,6 +19,16 @@ class Equilibrium(NamedTuple):
 
     position: Affine
     force: Affine
+
+
+@kernel
+def _equilibrium(
+    directions: Matrix, stiffness: Vector, position: Vector, set_point: Vector, period: float
+) -> tuple[Array, Array, Array, Array]:
+    yielding = directions / stiffness
+    gain = -solved_columns(gram(yielding, directions, _CONTACT_COMPLIANCE), directions)
+    growth, force = period * gain, apply(gain, set_point - position)
+    return gram(yielding.T, growth.T, period), set_point + apply(yielding.T, force), growth, force
 
 
 def next_equilibrium(
@@ -32,12 +47,5 @@ def next_equilibrium(
         directions: J_u, (contacts, n): each row gives a point's speed along its force.
         stiffness: The diagonal of K, in Nm/rad.
     """
-    yielding = directions / stiffness
-    compliance = yielding @ directions.T + identity(len(directions), _CONTACT_COMPLIANCE)
-    gain = -solve_positive(compliance, directions)
-    force = Affine(gain * period, gain @ (set_point - position))
-    moved = Affine(
-        period * identity(len(position)) + yielding.T @ force.matrix,
-        set_point + yielding.T @ force.offset,
-    )
-    return Equilibrium(moved, force)
+    terms = _equilibrium(directions, stiffness, position, set_point, period)
+    return Equilibrium(Affine(*terms[:2]), Affine(*terms[2:]))

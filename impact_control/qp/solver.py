@@ -2,6 +2,8 @@
 
 import math
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,9 @@ from impact_control.qp.problem import Problem, StandardForm
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")  # It warns of every optional solver that is absent.
     import qpsolvers
+
+
+_takes_shortcut = True
 
 
 class SolveError(RunError):
@@ -53,13 +58,24 @@ def _attempt(form: StandardForm, solver: str) -> Array | None:
     return solution if solution is not None and math.isfinite(solution.dot(solution)) else None
 
 
+@contextmanager
+def without_shortcut() -> Iterator[None]:
+    """Call the solver even if no limit binds, so that a benchmark compares like with like."""
+    global _takes_shortcut
+    before, _takes_shortcut = _takes_shortcut, False
+    try:
+        yield
+    finally:
+        _takes_shortcut = before
+
+
 def solve(problem: Problem, solver: str = "quadprog") -> Array:
     """Return the optimal x. A SolveError names the constraint without which there is one."""
     hessian, pull = cost = problem.cost()
     free = np.empty(problem.size)
     try:
-        if _free_optimum(hessian, pull, free) and problem.admits(free):  # As in most steps.
-            return free
+        if _takes_shortcut and _free_optimum(hessian, pull, free) and problem.admits(free):
+            return free  # As in most steps.
     except np.linalg.LinAlgError:
         pass  # Some solvers cope with a cost that is only semidefinite.
     if (solution := _attempt(problem.build(cost), solver)) is not None:

@@ -21,6 +21,7 @@ from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoints import PoseWaypoints
 
 _FORCE_WINDOW = 0.01  # s
+_TELLING = 0.7  # Of the plan's peak force.
 _REFUSALS = 3  # In a row. One may be due to a noisy estimate.
 
 
@@ -74,6 +75,8 @@ class Catcher:
             position = felt[len(felt) // 2].position
             torque, rows = np.mean([r.torque for r in felt], 0), self._arm.tool_jacobian(position)
             force = np.linalg.lstsq(rows[:3].T, torque, rcond=None)[0][:2]
+            if np.linalg.norm(plan.sample(stamp).force) < _TELLING * plan.peak_force:
+                force = plan.sample(stamp).force  # The residual's own error would pass for mass.
             hand = self._arm.tool_pose(position).translation[:2]
         self._was_seen |= self._estimator.update(stamp, pose, force, hand)
 

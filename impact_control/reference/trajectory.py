@@ -59,17 +59,22 @@ class Trajectory:
 
     def position(self, time: float) -> Array:
         """Return the position at a robot time. It rests before the start and after the end."""
-        knots, coefficients = self._segments
-        elapsed = min(max(time - self.start_time, 0.0), knots[-1])
-        index = min(bisect_right(knots, elapsed), len(knots) - 1) - 1
-        since = elapsed - knots[index]
-        return np.dot((since**3, since * since, since, 1.0), coefficients[index])
+        since, coefficients = self._segment(time)
+        return np.dot((since**3, since * since, since, 1.0), coefficients)
 
     def velocity(self, time: float) -> Array:
         """Return the velocity at a robot time."""
         if not self.start_time <= time < self.end_time:
             return np.zeros(self.positions.shape[1])
-        return self.spline(time - self.start_time, 1)
+        since, coefficients = self._segment(time)
+        return np.dot((3 * since * since, 2 * since, 1.0, 0.0), coefficients)
+
+    def _segment(self, time: float) -> tuple[float, Array]:
+        """Return the s since the last knot, and the cubic that begins there."""
+        knots, coefficients = self._segments
+        elapsed = min(max(time - self.start_time, 0.0), knots[-1])
+        index = min(bisect_right(knots, elapsed), len(knots) - 1) - 1
+        return elapsed - knots[index], coefficients[index]
 
 
 def slowed(plan: Trajectory, load: Callable[[Array, Array], float]) -> Trajectory:

@@ -3,13 +3,16 @@
 import gc
 import itertools
 import logging
+import os
 import signal
 import sys
+import threading
 import time
+from contextlib import suppress
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.extras import require, require_basics
@@ -93,17 +96,30 @@ def run_node(name: str, arguments: list[str]) -> int:
         node.on_shutdown(None)
         node.destroy_node()
         rclpy.try_shutdown()
-        del node
-        gc.unfreeze()
-        gc.collect()  # Only then does the middleware remove its shared memory.
+        # The middleware removes its shared memory once all its handles are gone. They lie in
+        # cycles through the node, which the collector would take a good part of a second to find.
+        vars(node).clear()
     return 0
 
 
-def main(name: str = "") -> int:
-    """Run the node that is named, by default after the program itself."""
+def main(name: str = "") -> NoReturn:
+    """Run the node that is named, by default after the program itself, and end the process.
+
+    The node has closed its files by then, so the interpreter need not take itself apart.
+    """
     use_one_thread()
     logging.basicConfig(format="warning: %(message)s")
-    name = name or Path(sys.argv[0]).name
+    status = _status_of_run(name or Path(sys.argv[0]).name)
+    for thread in threading.enumerate():  # One may still be saving the parameters.
+        if not thread.daemon and thread is not threading.current_thread():
+            thread.join()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)
+
+
+def _status_of_run(name: str) -> int:
     try:
         require_basics()
         require("rclpy", *{"simulator": ["mujoco"], "recorder": ["rosbags"]}.get(name, []))

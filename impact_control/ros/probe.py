@@ -10,18 +10,24 @@ from std_srvs.srv import Trigger
 from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array
 from impact_control.messages.encode import Encoder
-from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE, Topic
+from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE, JOINT_STREAM, MODE, Topic
 from impact_control.model.arm import Arm
 from impact_control.ros.inboxes import make_inboxes
 from impact_control.ros.transport import TO_DRIVER, WireFactory, interface
 
 CYCLE = 1e-3  # s
 _LONGEST_WAIT = 0.05  # s
+_FORCE, _DEPTH, _PRESSING_TIME = 12.0, 0.01, 0.02  # N, m and s
+_STREAM_INTERVAL = 33  # Cycles
 _STARTUP_TIME = 120.0  # s
 
 
 class Probe:
-    """Publishes the states of an arm at rest, with sensor noise, into one namespace."""
+    """Publishes the states of an arm at rest, with sensor noise, into one namespace.
+
+    Attributes:
+        presses: Whether the tool lies on a surface, and a stream asks for a place inside that.
+    """
 
     def __init__(self, arm: Arm, position: Array, domain: int, namespace: str) -> None:
         self._context = rclpy.Context()
@@ -31,15 +37,28 @@ class Probe:
         answers = Topic("forward_effort_controller/commands", FLOAT_ARRAY)
         self._answers = self._inboxes.open(answers, TO_DRIVER, wakes=True, raw=True)
         self._states = self._node.create_publisher(interface(JOINT_STATE), "joint_states", 10)
+        self._targets = self._node.create_publisher(interface(JOINT_STATE), JOINT_STREAM.name, 10)
+        self._modes, self._mode = self._inboxes.open(MODE), ""
         self._start = self._node.create_client(Trigger, "qp_controller/start")
         self._encode, self._random = Encoder(arm, WireFactory()), np.random.default_rng(0)
         self._position, self._gravity = position, arm.gravity(position)
-        self._samples = 0
+        jacobian = arm.tool_jacobian(position)
+        self._pushed = _FORCE * jacobian[2]
+        self._target = position - _DEPTH * np.linalg.pinv(jacobian)[:, 2]
+        self._samples, self._share, self.presses = 0, 0.0, False
+
+    @property
+    def mode(self) -> str:
+        """The controller's, or '' if none has told it."""
+        self._mode = message.data if (message := self._modes.latest()) else self._mode
+        return self._mode
 
     def cycle(self) -> float:
         """Send a state, and return the time in s until its command. Then wait out the cycle."""
         self._samples += 1
         effort = self._gravity + 0.03 * self._random.standard_normal(len(self._gravity))
+        self._share += CYCLE / _PRESSING_TIME * (self.presses - self._share)
+        effort -= self._share * self._pushed
         state = self._encode.joints(
             self._samples * CYCLE, position=self._position, velocity=0 * effort, effort=effort
         )
@@ -49,6 +68,8 @@ class Probe:
         while self._answers.latest() is None and time.perf_counter() < sent + _LONGEST_WAIT:
             self._inboxes.wait(_LONGEST_WAIT)
         latency = time.perf_counter() - sent
+        if self.presses and self._samples % _STREAM_INTERVAL == 0:
+            self._targets.publish(self._encode.joints(self._samples * CYCLE, position=self._target))
         time.sleep(max(sent + CYCLE - time.perf_counter() - 1e-4, 0.0))
         return latency
 

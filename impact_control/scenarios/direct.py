@@ -77,7 +77,7 @@ class DirectRun:
         """Answer the present sample, advance the plant, and return the sample's time."""
         simulator = self.robot.simulator
         time, arrived = simulator.truth.time, [self.read(i) for i in range(len(self._readers))]
-        self._look()
+        self.look()
         if self._will_start and time >= START_TIME:
             self._will_start = False
             self.loop.start()
@@ -133,7 +133,7 @@ class DirectRun:
             records.commands.append(sent)
             watchdog.hear(sent)
 
-    def _look(self) -> None:
+    def look(self) -> None:
         """Pass on what the cameras have seen, and what the gripper announces."""
         simulator, loop = self.robot.simulator, self.loop
         if (payload := self.robot.announcement()) is not None:

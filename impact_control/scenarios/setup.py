@@ -62,6 +62,10 @@ class SimulatedRobot:
                 plan = plan_from_start(configuration, first)
         unplanned = _CYCLE_TIME if configuration.is_cell else 0.0
         self.plan_duration = unplanned if plan is None else plan_duration(configuration, plan)
+        if configuration.is_cell:
+            from impact_control.scenarios.impact_mapping import provide_impact_map  # It simulates.
+
+            provide_impact_map(configuration)
         interface = ADAPTERS[self._driver.adapter].interface
         Controller(arm, settings, interface, whole_cell=True).check(self.simulator.state.position)
         if settings[ControllerParameters].behaviour == "catch":

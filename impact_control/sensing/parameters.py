@@ -27,9 +27,7 @@ class ResidualParameters(Parameters, section="contact_estimator"):
     gain: float = parameter(
         50.0, "Bandwidth of the momentum residual. Higher is quicker and noisier.", "1/s", (1, 2000)
     )
-    undo_velocity_lag: bool = parameter(
-        True, "Whether to undo a driver's smoothing of velocities. A cell never does."
-    )
+    undo_velocity_lag: bool = parameter(True, "Whether to undo a driver's smoothing of velocities.")
     zeroing_time: float = parameter(
         0.3,
         "The residual's median over this time at rest is its offset. No contact is seen meanwhile.",
@@ -146,6 +144,11 @@ class FilterParameters(Parameters, section="contact_estimator"):
         0.15, "Standard deviation of the residual's error in motion.", "Nm", (0.001, 10)
     )
     max_contacts: int = parameter(2, "The most contacts that are told apart.", "", (1, 2))
+    held_contact: bool = parameter(
+        False,
+        "Whether a contact keeps its place on the skin, as a hand does. The arm's motion under it "
+        "then serves as a hint.",
+    )
     hint_radius: float = parameter(
         0.02, "Standard deviation of a hinted contact point.", "m", (0.002, 1)
     )

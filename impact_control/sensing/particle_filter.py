@@ -14,6 +14,7 @@ from impact_control.model.surface import reachable_surface
 from impact_control.sensing.anchor import Anchor, place_of
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.gate import ContactGate
+from impact_control.sensing.held_point import HeldPoint
 from impact_control.sensing.likelihood import (
     FORCE_RIDGE,
     ContactLikelihood,
@@ -63,6 +64,8 @@ class ContactFilter:
         self._contacts: tuple[Contact, ...] = ()
         self._previous: Residual | None = None
         self._hint: Hint | None = None
+        self._held = HeldPoint(arm, self._likelihood) if parameters.held_contact else None
+        self._own_hint: Hint | None = None
         self._last_contact = self._last_fit = -np.inf
 
     def hint(self, hint: Hint) -> None:
@@ -72,6 +75,8 @@ class ContactFilter:
     def step(self, residual: Residual) -> ContactSet | None:
         """Update the filter, or return None if no update is due. An onset is never kept waiting."""
         evidence = self._gate.judge(residual)
+        if self._held is not None:
+            residual = self._held.steadied(residual)
         previous = self._previous or replace(residual, time=-np.inf)
         is_early = 0 <= residual.time - previous.time < 0.999 / self._parameters.filter_rate
         if is_early and evidence.touching == bool(self._contacts):
@@ -104,6 +109,10 @@ class ContactFilter:
             self._anchor.forget()
         elapsed, self._last_contact = abs(time - self._last_contact), time
         variance = sigma**2 + _SHAPE_ERROR**2 * (residual.torque @ residual.torque)
+        if self._held is not None:
+            if not self._contacts:
+                self._held.forget()
+            self._own_hint = self._held.step(residual, np.diag(variance**-0.5))
         variance += (_LAG_ERROR * (residual.torque - previous.torque)) ** 2
         contact, misfit = self._update(self._single, residual, np.diag(variance**-0.5))
         self._second_touch.note_misfit(misfit, elapsed)
@@ -188,7 +197,9 @@ class ContactFilter:
     ) -> tuple[Contact, float]:
         """Return a cloud's contact, and the least misfit of its particles."""
         poses, hint, near = self._arm.link_poses(residual.position), self._hint, None
-        if hint is not None and abs(residual.time - hint.time) <= self._parameters.hint_timeout:
+        if hint is None or abs(residual.time - hint.time) > self._parameters.hint_timeout:
+            hint = self._own_hint if cloud is self._single else None
+        if hint is not None:
             near = hint.closeness(self._surface, poses, self._parameters.hint_radius)
         particles = cloud.propose(None if near is None else near / max(near.sum(), 1.0))
         twists = self._arm.joint_twists(residual.position)

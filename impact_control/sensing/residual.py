@@ -8,7 +8,6 @@ from impact_control.common.errors import InputError
 from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.model.arm import Arm
-from impact_control.model.cell import CellParameters
 from impact_control.model.load import Load
 from impact_control.model.records import JointState, Residual
 from impact_control.sensing.corrections import corrected_arm
@@ -39,9 +38,6 @@ class ResidualEstimator:
         stiction = per_joint(corrections.coulomb_friction, arm.dof)
         self.offsets = OffsetTracker(arm, self._parameters, stiction, self._memory)
         self.gate = ContactGate(arm, settings)
-        # A grab waits for `settled`, and an LWR's pads rattle on for as long as it does.
-        is_cell = bool(settings[CellParameters].arm_names)
-        self._undoes_lag = self._parameters.undo_velocity_lag and not is_cell
         self.lag, self._has_told_lag = VelocityLag(), False
         self._load = Load(arm)
         self._load_observers: list[MomentumObserver] = []
@@ -50,7 +46,7 @@ class ResidualEstimator:
 
     def step(self, state: JointState) -> Residual:
         """Return the residual at a sample, with the evidence of contact."""
-        if self._undoes_lag:
+        if self._parameters.undo_velocity_lag:
             velocity = self.lag.step(state.time, state.position, state.velocity)
             state = state if velocity is state.velocity else replace(state, velocity=velocity)
         self._load.step(self._memory, state.time)

@@ -13,10 +13,7 @@ _JUMP, _BLOW = (0.25, 0.7), (0.15, 1.2)
 _CALM = 1.05  # Of its usual size.
 _RINGING_TIME = 0.4  # s after a touch, in which the torque turns by itself.
 _PRESENT_TIME, _FALL_TIME, _RISE_TIME = 0.06, 0.3, 5.0  # s, of the misfit and of its usual level.
-_MISFIT_RISE = (
-    2.0,
-    6.0,
-)  # As chi-square: where a second touch begins to show, and where it is sure.
+_MISFIT_RISE = 2.0, 6.0  # As chi-square: where a second touch begins to show, and is sure.
 _WORST_MISFIT, _SUSPICION_TIME = 40.0, 3.0
 
 

@@ -1,25 +1,36 @@
 """One simulated robot, apart from its physics: its own joint loop, and its sensors."""
 
-import math
 from collections import deque
-from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.delays import read_delays
+from impact_control.common.kernels import Vector, kernel
 from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import norm
 from impact_control.model.arm import Arm
 from impact_control.model.cell import CellParameters
 from impact_control.model.records import Command, Contact, JointState, SentCommand, Truth
 from impact_control.sim.imperfections import Imperfections
 from impact_control.sim.layout import true_bases
 from impact_control.sim.parameters import PlantParameters
-from impact_control.sim.signal_path import LowPass, Network
+from impact_control.sim.signal_path import Lateness, LowPass, Network
 
 _BRAKE_STIFFNESS = 2000.0  # Nm/rad for each kg m^2, with which it holds until the first command.
 
 Motion = tuple[Array, Array]
 """Joint positions and velocities."""
+
+
+@kernel
+def _motor_torques(
+    asked: Vector, limit: Vector, velocity: Vector, friction: Vector, slip_speed: Vector
+) -> tuple[Array, Array]:
+    """Return the torque that the motors give, and what their smooth friction leaves of it."""
+    given = np.minimum(np.maximum(asked, -limit), limit)
+    return given, given - friction * np.tanh(velocity / slip_speed)
 
 
 class SimulatedArm:
@@ -48,12 +59,17 @@ class SimulatedArm:
         self.sag = 1 / errors.springs if errors.reads_links and np.all(errors.springs) else 0.0
         dice = np.random.default_rng([plant.seed, 9, index])
         self._network = Network(errors.extra_delay, errors.loss, dice)
+        delays = read_delays(Path(plant.command_delays)) if plant.command_delays else np.zeros(1)
+        self._lateness = Lateness(delays, self.period, np.random.default_rng([plant.seed, 10]))
         self._filters = [LowPass(errors.torque_filter_time, self.period) for _ in range(2)]
         # The planar arms of a cell have next to no rotors.
         inertia = arm.inertia(start).diagonal() if in_cell else arm.rotor_inertia
         self._brake_stiffness, zero = _BRAKE_STIFFNESS * np.minimum(inertia, 1.0), np.zeros(arm.dof)
         self._brakes = self._due = self._braked(start)
-        self._command, self._rubs = self._due, bool(np.any(errors.smooth_friction))
+        self._command, self._friction = (
+            self._due,
+            (zero + errors.smooth_friction, zero + errors.slip_speed),
+        )
         self._motor_velocity = self._link_velocity = zero
         self._in_transit: deque[Command | None] = deque([None] * plant.delay_samples)
         self._glide = self._asked = self._rate = zero
@@ -73,11 +89,13 @@ class SimulatedArm:
         changes = self._asked - self.sent.torque, self._asked - previous.torque(*motion)
         if previous is self._brakes:  # What holds an unknown load until then is no command of ours.
             changes = self._asked * (due is not None), self._asked
-        self._rate = np.abs(changes).min(axis=0) / self.period
+        self._rate = np.minimum(abs(changes[0]), abs(changes[1])) / self.period
         last = self._command
-        if arrived := self._network.carry(due):
+        if arrived := self._network.carry(self._lateness.carry(due)):
             stiffness = self.errors.stiffness_scale * arrived.stiffness
-            self._command = replace(arrived, stiffness=stiffness)
+            self._command = Command(
+                arrived.set_point, stiffness, arrived.damping, arrived.added_torque
+            )
         active = self._command
         self._glide = (active.set_point - last.set_point) * active.stiffness / self._ticks
         self._torques, self._touches, self._peaks = [], {}, {}
@@ -97,16 +115,14 @@ class SimulatedArm:
         gravity = self._arm.gravity(position)
         torque = self._command.torque(position - self.sag * gravity, velocity)
         torque += gravity - remaining * self._glide
-        self._torques.append(np.minimum(np.maximum(torque, -limit), limit))
-        if not self._rubs:
-            return self._torques[-1]
-        errors = self.errors
-        return self._torques[-1] - errors.smooth_friction * np.tanh(velocity / errors.slip_speed)
+        given, left = _motor_torques(torque, limit, velocity, *self._friction)
+        self._torques.append(given)
+        return left
 
     def feel(self, link: int, force: Array, place: Array, peak: float = 0.0) -> None:
         """Note a link's mean force over one tick, its place in the scene's frame, and its peak."""
-        if size := math.hypot(*force):
-            sums = np.concatenate([force, size * place, [size]])
+        if size := norm(force):
+            sums = np.concatenate((force, size * place, (size,)))
             self._touches[link] = self._touches.get(link, 0.0) + sums
             self._peaks[link] = max(self._peaks.get(link, 0.0), peak)
 
@@ -122,7 +138,7 @@ class SimulatedArm:
         self._motor_velocity, self._link_velocity = motors[1], links[1]
         position, velocity = links if errors.reads_links else motors
         if step := errors.encoder_step:
-            position = step * np.round(position / step)
+            position = step * np.rint(position / step)
             velocity = (position - self.state.position) / self.period if time else 0.0 * position
         filtered = self._filters[0](measured), self._filters[1](external)
         self.state = JointState(time, position, velocity, *filtered)

@@ -29,7 +29,9 @@ class Push(NamedTuple):
 
     def travel(self, time: float) -> float:
         """Return how far the palm is beyond the place of first touch."""
-        coming, going = np.clip([time - self.start, time - self.end], 0.0, RAMP_TIME) / RAMP_TIME
+        coming, going = (
+            min(max((time - at) / RAMP_TIME, 0.0), 1.0) for at in (self.start, self.end)
+        )
         ease_in, ease_out = (share * share * (3 - 2 * share) for share in (coming, going))
         return float(self.depth * ease_in - _RETREAT * ease_out)
 

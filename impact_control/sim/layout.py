@@ -57,6 +57,11 @@ def true_box(settings: Settings) -> Box:
     return Box(pin.SE3(pin.rpy.rpyToMatrix(0.0, 0.0, angle), position), size)
 
 
+def true_box_mass(settings: Settings) -> float:
+    """Return its mass in kg."""
+    return settings[BoxSceneParameters].box_mass or settings[BoxParameters].box_mass
+
+
 def _table(settings: Settings) -> Box:
     """Return the table on which that box rests."""
     pose, size = true_box(settings)

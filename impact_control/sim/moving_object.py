@@ -60,4 +60,5 @@ class MovingObject:
     def sighting(self, time: float) -> Sighting | None:
         """Show it to the camera while that still tracks it, and return what arrives now."""
         is_tracked = time < self._parameters.tracking_ends
-        return self._camera.step(time, self.truth()[:4] if is_tracked else None)
+        seen = self.truth()[:4] + np.array([0.0, self._parameters.pose_bias, 0.0, 0.0])
+        return self._camera.step(time, seen if is_tracked else None)

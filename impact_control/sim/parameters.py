@@ -128,6 +128,7 @@ class BoxSceneParameters(Parameters, section="scene"):
     box_size_scatter: float = parameter(
         0.0, "That draw makes each edge longer or shorter by this.", "m", (0, 0.04)
     )
+    box_mass: float = parameter(0.0, "Its true mass. 0: the believed one.", "kg", (0, 50))
     pad_friction: float = parameter(0.8, "Between the arms and the box.", "", (0.01, 2))
     table_size: tuple[float, float] = parameter(
         (0.18, 0.7), "Of its top, along x and y. `friction` is the table's.", "m", (0.01, 10)
@@ -172,6 +173,9 @@ class PlantParameters(Parameters, section="scene"):
     noise_scale: float = parameter(1.0, "Multiplies the torque noise.", "", (0, 100))
     delay_samples: int = parameter(
         1, "Samples until a command takes effect. The realistic plant adds up to 3.", "", (0, 50)
+    )
+    command_delays: str = parameter(
+        "", "A file from `bench --out`, whose delays are replayed on top of those. Empty: none."
     )
 
 
@@ -237,6 +241,9 @@ class MovingObjectParameters(Parameters, section="scene"):
         0.005, "Its free deceleration over g. The seed varies it by 30 %.", "", (0, 0.3)
     )
     pose_noise: float = parameter(0.001, "Rms error of its tracked position.", "m", (0, 0.1))
+    pose_bias: float = parameter(
+        0.0, "A constant error of that position, along its path.", "m", (-0.1, 0.1)
+    )
     pose_delay: float = parameter(0.01, "Until a tracked pose arrives.", "s", (0, 1))
     tracking_ends: float = parameter(1e6, "The robot time at which poses stop.", "s", (0, 1e6))
 

@@ -9,10 +9,10 @@ from scipy.linalg import block_diag
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
-from impact_control.model.cell import GRAVITY, INWARD, BoxParameters, CellParameters, box_inertia
+from impact_control.model.cell import GRAVITY, INWARD, CellParameters, box_inertia
 from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.compliant_contact import Contacts, friction_share, implicit_step
-from impact_control.sim.layout import true_box
+from impact_control.sim.layout import true_box, true_box_mass
 from impact_control.sim.parameters import BoxSceneParameters, SceneParameters
 
 _SHORTEST_STEP = 1e-8  # s
@@ -41,7 +41,7 @@ class PlanarPhysics:
         self._pad_ends = [np.array([side * cell.pad_radius, 0.0, 0.0]) for side in (-1, 1)]
         self._frictions = scene.pad_friction, settings[SceneParameters].friction
         self._table, self._size = true_box(settings)
-        mass = settings[BoxParameters].box_mass
+        mass = true_box_mass(settings)
         self._box_mobility = np.diag(1 / np.array([mass, mass, box_inertia(mass, self._size)[1]]))
         (x, _, z), turn = self._table.translation, -pin.log3(self._table.rotation)[1]
         self._position = np.concatenate([*(own.state.position for own in arms), [x, z, turn]])

@@ -1,5 +1,6 @@
 """What happens to a signal on its way: filters, delays and losses."""
 
+import itertools
 import math
 from collections import deque
 
@@ -38,3 +39,20 @@ class Network:
         if dice[1] < _JITTER:
             self._delays = self._delays[::-1]
         return self._sent[self._delays[0]]
+
+
+class Lateness:
+    """Replays a computer's delays in s. While a command is late, no state is answered."""
+
+    def __init__(self, delays: Array, period: float, random: np.random.Generator) -> None:
+        samples = np.roll((delays / period).astype(int), random.integers(len(delays)))
+        self._waits, self._wait = itertools.cycle(samples.tolist()), 0
+        self._held: Command | None = None
+
+    def carry(self, command: Command | None) -> Command | None:
+        """Take this sample's command, and return the one that leaves now, if any."""
+        if self._wait:
+            self._wait -= 1
+        else:
+            self._wait, self._held = next(self._waits), command
+        return None if self._wait else self._held

@@ -8,7 +8,16 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import InputError, RunError
+from impact_control.common.kernels import (
+    IndexMatrix,
+    IndexVector,
+    Matrix,
+    MatrixOut,
+    Vector,
+    kernel,
+)
 from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.small_matrices import inner, norm
 from impact_control.model.arm import Arm
 from impact_control.model.cell import CellParameters
 from impact_control.sim.arm import SimulatedArm
@@ -21,6 +30,30 @@ _SPRING_TIMESTEP = 5e-4  # s, wherever a joint or an obstacle is a spring.
 _FLEXIBLE_TIMESTEP = 2.5e-4  # s. `joint_flexibility` is hardly damped, and may be stiffer.
 _STIFF_OBSTACLE = 75e3  # N/m. A stiffer one needs a shorter step.
 _RESTING_DEPTH = 1e-3  # m. A body that starts deeper in another would be thrown out.
+
+
+@kernel
+def _add_contacts(
+    geoms: IndexMatrix,
+    rows: IndexVector,
+    frames: Matrix,
+    places: Matrix,
+    forces: Vector,
+    bodies: IndexVector,
+    spring_count: int,
+    felt: MatrixOut,
+) -> None:
+    """Add the contacts that MuJoCo resists to `felt`. Their rows hold the force in their frame."""
+    for index, row in enumerate(rows):
+        if row < 0 or min(geoms[index, 0], geoms[index, 1]) < spring_count:
+            continue
+        size = norm(forces[row : row + 3])
+        for side in range(2):  # The force acts on the second body.
+            sums = felt[bodies[geoms[index, side]]]
+            for axis in range(3):
+                sums[axis] += (2 * side - 1) * inner(frames[index, axis::3], forces[row:])
+                sums[3 + axis] += size * places[index, axis]
+            sums[6] += size
 
 
 class SpatialPhysics:
@@ -50,9 +83,11 @@ class SpatialPhysics:
         self._data = data = mujoco.MjData(self._model)
         law = scene.spring_count, scene.obstacle_stiffness, scene.friction
         self._obstacles = SpringObstacles(self._model, data, *law) if scene.spring_count else None
-        self._spring_count = scene.spring_count
+        self._felt = self._obstacles.felt if self._obstacles else np.zeros((self._model.nbody, 8))
+        self._bodies = self._model.geom_bodyid.astype(np.intp), scene.spring_count
         self._instability = data.warning[mujoco.mjtWarning.mjWARN_BADQACC]
         shape = (*postures.shape, 2 if springs.any() else 1)
+        self._hinges = np.ones(shape[-1])
         self._position, self._velocity, self._torque = (
             values[: math.prod(shape)].reshape(shape)
             for values in (data.qpos, data.qvel, data.qfrc_applied)
@@ -95,9 +130,11 @@ class SpatialPhysics:
                 obstacles.push()
                 mujoco.mj_step2(model, data)
             if data.ncon and (obstacles is None or self._has_box or self._moving):
-                self._report_contacts()
-        if obstacles is not None:
-            self._report_springs(obstacles.felt)
+                found = data.contact
+                indices = found.geom.astype(np.intp), found.efc_address.astype(np.intp)
+                contacts = found.frame, found.pos, data.efc_force
+                _add_contacts(*indices, *contacts, *self._bodies, self._felt)
+        self._report()
         if self._instability.number:
             raise RunError("the simulation became unstable")
 
@@ -113,27 +150,14 @@ class SpatialPhysics:
         # MuJoCo finds a body's geoms by a tree in its inertial frame, which has just moved.
         self._model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_MIDPHASE
 
-    def _report_contacts(self) -> None:
-        """Let the arms feel the contacts that MuJoCo resists."""
-        contacts, wrench = self._data.contact, np.zeros(6)
-        frames, places = contacts.frame, contacts.pos.copy()  # Iterating over it is very slow.
-        for index, geoms in enumerate(contacts.geom.tolist()):
-            for sign, body in zip((-1, 1), self._model.geom_bodyid[geoms].tolist(), strict=True):
-                if 1 <= body <= self._links and min(geoms) >= self._spring_count:
-                    mujoco.mj_contactForce(self._model, self._data, index, wrench)
-                    force = wrench[:3] @ frames[index].reshape(3, 3)  # Acts on the second body.
-                    self._feel(body, sign * force, places[index])
-
-    def _report_springs(self, felt: Array) -> None:
-        for body in felt[: self._links + 1, 6].nonzero()[0].tolist():
-            row = felt[body]
-            self._feel(body, row[:3], row[3:6] / row[6], float(row[7]))
-        felt.fill(0.0)
-
-    def _feel(self, body: int, force: Array, place: Array, peak: float = 0.0) -> None:
-        """Pass on a force of one substep, or the sum of several."""
-        arm, link = divmod(body - 1, self._dof)
-        self._arms[arm].feel(link + 1, force / self._substeps, place, peak)
+    def _report(self) -> None:
+        """Let the arms feel what was summed over the substeps, as `SpringObstacles.felt` has it."""
+        for index in self._felt[1 : self._links + 1, 6].nonzero()[0].tolist():
+            (arm, link), row = divmod(index, self._dof), self._felt[index + 1]
+            self._arms[arm].feel(
+                link + 1, row[:3] / self._substeps, row[3:6] / row[6], float(row[7])
+            )
+        self._felt.fill(0.0)
 
     def motors(self) -> tuple[Array, Array]:
         """Return the positions and velocities that the encoders see."""
@@ -141,7 +165,7 @@ class SpatialPhysics:
 
     def links(self) -> tuple[Array, Array]:
         """Return those of the links, which differ if the joints are flexible."""
-        return self._position.sum(axis=2), self._velocity.sum(axis=2)
+        return self._position.dot(self._hinges), self._velocity.dot(self._hinges)
 
     def box(self) -> tuple[pin.SE3, Array] | None:
         """Return the pose of a cell's box, and its twist in the cell's axes."""

@@ -10,10 +10,10 @@ import pinocchio as pin
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
-from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters
+from impact_control.model.cell import GRAVITY, CellParameters
 from impact_control.model.shapes import Shape
 from impact_control.sim.arm import SimulatedArm
-from impact_control.sim.layout import draw_from, fixed_boxes, true_box
+from impact_control.sim.layout import draw_from, fixed_boxes, true_box, true_box_mass
 from impact_control.sim.moving_object import MovingObject
 from impact_control.sim.parameters import BoxSceneParameters, PlantParameters, SceneParameters
 from impact_control.sim.springs import NO_FORCE
@@ -157,4 +157,4 @@ def _add_loose_box(spec: Any, settings: Settings, contact: dict[str, Any]) -> No
     body.add_freejoint()
     friction = [settings[BoxSceneParameters].pad_friction, 0, 0]
     gripped = contact | {"contype": _BOX_BIT, "friction": friction}
-    body.add_geom(type=_CUBOID, size=size / 2, mass=settings[BoxParameters].box_mass, **gripped)
+    body.add_geom(type=_CUBOID, size=size / 2, mass=true_box_mass(settings), **gripped)

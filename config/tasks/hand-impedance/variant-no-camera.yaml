@@ -1,4 +1,4 @@
-# The particle filter alone finds the touched point.
+# The same as the default: the arm alone finds the touched point.
 /**:
   ros__parameters:
     scene:

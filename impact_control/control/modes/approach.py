@@ -29,8 +29,9 @@ class Approach(BoxMode):
     def step_all(self, situation: Situation) -> list[Command]:
         """Solve (3.39)."""
         job, gains = self.job, self.gains
-        job.measure()
+        job.observe()
         job.aim()  # A tracked box's pose keeps improving.
+        job.feel_landings()
         fields, self.goals = job.fields, [field.point for field in job.fields]
         share = smoothstep(self.job.time - self.began, 0.0, gains.approach_ramp_time)
         hands, tasks = job.hands, []
@@ -61,7 +62,9 @@ class Approach(BoxMode):
         return np.concatenate([forward, -rate * spin]) + gain * error
 
     def outcome(self, situation: Situation) -> str | None:
-        """Return `missed` once a hand is well beyond its face."""
+        """Return `missed` once a hand is well beyond its face, and `onset` once one has landed."""
         pairs = zip(self.job.fields, self.job.hands, strict=True)
         depth = max(-field.gap(hand.position) for field, hand in pairs)
-        return "missed" if depth > self.gains.overreach else None
+        if depth > self.gains.overreach:
+            return "missed"
+        return "onset" if self.job.heights else None

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from impact_control.common.errors import RunError
-from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.parameters import Array, Settings
 from impact_control.control.envelope import Envelope
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
@@ -83,11 +83,8 @@ class Mode(ABC):
 
     def spring_to(self, set_point: Array, situation: Situation) -> Command:
         """Return the configured joint impedance about a set-point."""
-        arm, parameters = self.arm, self.settings[ControllerParameters]
-        stiffness = per_joint(parameters.stiffness, arm.dof)
-        damping = arm.damping(situation.state.position, stiffness, parameters.damping_ratio)
-        share = self.envelope.pacing.gain_shares(stiffness, situation.period)
-        return Command(set_point, share * stiffness, share * damping, np.zeros(arm.dof))
+        gains = self.envelope.pacing.gains(situation.state.position, situation.period)
+        return Command(set_point, *gains, np.zeros(self.arm.dof))
 
     def at_tool(self, force: Array, friction: float = 0.0) -> Intent:
         """Return the intent of a force on the tool point, in N along the base's axes."""

@@ -8,10 +8,12 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.parameters import Array
-from impact_control.model.cell import INWARD, BoxParameters
+from impact_control.model.cell import GRAVITY, INWARD, BoxParameters
 from impact_control.model.dynamics import Motion
 
 _SIGHTING_SHARE = 0.1  # Of each sighting in the running mean.
+_WEIGHING_TIME = 0.15  # s
+_MASS_RANGE = 2.5  # Times the believed mass, either way.
 _HISTORY = 500  # Steps for which a sighting may be late.
 
 
@@ -29,6 +31,7 @@ class BoxEstimate:
 
     Attributes:
         pose: In the cell's frame; `twist` likewise, about the box's centre.
+        mass: In kg: the believed one, until it has been weighed.
         rest: Its pose before the first impact.
         pad_rotations: How each pad should lie on it, in its own frame.
         grips: The place of each pad in the box's frame, since it was gripped.
@@ -39,7 +42,8 @@ class BoxEstimate:
     def __init__(self, parameters: BoxParameters) -> None:
         self.size = np.array(parameters.box_size)
         self.pose = self.rest = pin.SE3(np.eye(3), np.array(parameters.box_position))
-        self.twist = np.zeros(6)
+        self.twist, self.mass = np.zeros(6), parameters.box_mass
+        self._believed_mass = self.mass
         self.pad_rotations: list[Array] = []
         self.grips: list[Array] = []
         self.sighting: tuple[float, pin.SE3] | None = None
@@ -78,6 +82,13 @@ class BoxEstimate:
         center = center_between([hand.pose for hand in hands], self.size)
         self.pose = pin.SE3(self._rotation(hands), center)
         self.grips = [self.pose.actInv(hand.position) for hand in hands]
+
+    def weigh(self, force: float, acceleration: float, period: float) -> None:
+        """Take the force in N with which it bears down on the hands, at an upward acceleration."""
+        felt = force / max(acceleration - GRAVITY[2], -0.5 * GRAVITY[2])
+        mass = self.mass + period / _WEIGHING_TIME * (felt - self.mass)
+        believed = self._believed_mass
+        self.mass = min(max(mass, believed / _MASS_RANGE), believed * _MASS_RANGE)
 
     def _rotation(self, hands: Sequence[Motion]) -> Array:
         """Return the rotation halfway between those that the pads imply."""

@@ -18,6 +18,7 @@ from impact_control.reference.spreading.fields import ApproachField
 from impact_control.reference.spreading.impact_map import configured_map
 from impact_control.reference.spreading.parameters import FieldParameters
 
+_LEAST_BLOW = 15.0  # N
 _LANDING = ("approach", "intermediate")
 _MODES = (*_LANDING, "carry", "set_down", "let_go")
 _FAILURES = {
@@ -33,6 +34,7 @@ class Member:
 
     Attributes:
         hand: The pad's motion.
+        is_observed: Whether that motion is its `RigidMotion`.
         posture: To which its spare freedom is drawn.
     """
 
@@ -52,6 +54,13 @@ class Member:
         """Compute the dynamics and the hand's motion at a state."""
         (pose, *rest), turn = self.dynamics.update(position, velocity).tool, self._to_cell
         self.hand = Motion(self.base * pose, *map(turn.dot, rest))
+        self.is_observed = False
+
+    def observe(self) -> None:
+        """Give the tasks the velocity without the joints' ringing, until the next update."""
+        velocity = self.envelope.rigid.observe(self.envelope.now, self.dynamics)
+        self.dynamics.assume(velocity)
+        self.hand, self.is_observed = self.hand._replace(twist=self.hand.jacobian @ velocity), True
 
     def locate(self) -> tuple[pin.SE3, Array]:
         """Return the hand's pose and Jacobian, which need no velocity."""
@@ -94,6 +103,12 @@ class BoxJob:
         for member in self.members:
             member.update(member.state.position, member.state.velocity)
 
+    def observe(self) -> None:
+        """The same, once in each step, for a mode that feeds velocities back."""
+        self.measure()
+        for member in self.members:
+            member.observe()
+
     def aim(self) -> None:
         """Lay the fields towards where the box is now taken to rest."""
         shape, self.fields = self._settings[FieldParameters], []
@@ -129,10 +144,20 @@ class BoxJob:
             return []
         if mode == "approach" and not self.is_near(index):
             return ["in the way"]
-        self.box.disturb()
-        self.heights.setdefault(index, self.box.rest.actInv(member.hand.position)[2])
+        self._land(index)
         is_full = all(other.envelope.touch == "settled" for other in self.members)
         return [member.envelope.touch, *["full_contact"] * is_full]
+
+    def feel_landings(self) -> None:
+        """Note each pad that bears a blow. Behind elastic joints the detector can be 0.2 s late."""
+        for index, (member, field) in enumerate(zip(self.members, self.fields, strict=True)):
+            is_due = index not in self.heights and self.is_near(index)
+            if is_due and -field.normal @ member.felt_force() > _LEAST_BLOW:
+                self._land(index)
+
+    def _land(self, index: int) -> None:
+        self.box.disturb()
+        self.heights.setdefault(index, self.box.rest.actInv(self.members[index].hand.position)[2])
 
     def failure(self, mode: str, event: str) -> str:
         """Say why a cycle has failed, if an event in a mode means that."""

@@ -14,7 +14,7 @@ from impact_control.control.modes.box_estimate import BoxEstimate
 from impact_control.control.modes.box_job import BoxJob
 from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.control.situation import Situation
-from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters
+from impact_control.model.cell import GRAVITY, CellParameters
 from impact_control.model.records import Command, Intent
 from impact_control.model.surface import enclosing_spheres
 from impact_control.qp.acceleration import on_acceleration
@@ -89,7 +89,7 @@ class BoxMode(Mode):
 
     def intend_landing(self, index: int) -> None:
         """Let a pad press on its face as hard as it takes to land and to grip."""
-        weight = -self.settings[BoxParameters].box_mass * GRAVITY[2]
+        weight = -self.box.mass * GRAVITY[2]
         force = -_LANDING_SHARE * (self.gains.grip_force + weight) * self.job.fields[index].normal
         self._intend(index, force, self.arm.tool.translation, _LANDING_FRICTION)
 
@@ -120,17 +120,21 @@ class BoxMode(Mode):
         for index, member in enumerate(members):
             envelope, first = member.envelope, index * width
             contact = member.hand.jacobian if gripping else None
-            torque, own = envelope.on_torque(envelope.now, member.dynamics, contact=contact)
-            constraints += [limit.on(first) for limit in own]
             posture = posture_task(member.dynamics, member.posture, 25.0, 10.0, _POSTURE_WEIGHT)
             objectives.append(posture.on(first))
+            member.dynamics.assume(None)
+            error = envelope.rigid.torque if member.is_observed else envelope.rigid.error
+            torque, own = envelope.on_torque(envelope.now, member.dynamics, error, contact)
+            constraints += [limit.on(first) for limit in own]
             torques.append(torque)
         problem = Problem(width * len(members), objectives, [*constraints, *limits])
         self.solution = solve(problem, self.envelope.solver).reshape(-1, width)
-        return [
-            Command(member.state.position, zero, zero, torque.at(row))
-            for member, torque, row in zip(members, torques, self.solution, strict=True)
-        ]
+        commands = []
+        for member, torque, row in zip(members, torques, self.solution, strict=True):
+            commands.append(Command(member.state.position, zero, zero, added := torque.at(row)))
+            if member.is_observed:
+                member.envelope.expect(member.dynamics, row[:dof], added)
+        return commands
 
     def _keep_apart(self, width: int) -> list[Constraint]:
         if self._apart is None:

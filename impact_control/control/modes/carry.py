@@ -13,13 +13,21 @@ from impact_control.model.cell import GRAVITY, BoxParameters
 from impact_control.model.records import Command
 from impact_control.qp.problem import Affine, Objective
 from impact_control.qp.tasks.position import twist_rate_task
-from impact_control.reference.spreading.fields import CarryField, SetDownField
+from impact_control.reference.spreading.fields import CarryField, SetDownField, saturated
 
 _CONTACT_WEIGHTS = (3000.0, 120.0)  # Linear and angular. They stand for the equalities (3.61).
 # Shares of its weight, and for how many s the hands must feel less. A box that accelerates
 # downwards feels light too, but only briefly.
-_DROPPED, _ON_THE_TABLE = (0.6, 0.25), (0.4, 0.08)
+_DROPPED, _DROP_TIME, _ON_THE_TABLE, _LANDING_TIME = 0.25, 0.25, 0.4, 0.08
+_NEAR, _INTEGRAL_GAIN = 0.04, 100.0  # m from the goal within which errors add up, and 1/s^2.
+_HARDEST = 2.5, 8.0  # m/s^2 and rad/s^2
+_RATTLE_TIME = 0.25  # s
 _SET_DOWN_MARGIN = 0.01  # m above the pick-up height at which the descent has become slow.
+
+
+def _gentle(rate: Array) -> Array:
+    """Bound a twist's rate. A heavy arm would meet its torque-rate limit, and then swing."""
+    return np.concatenate([saturated(rate[:3], _HARDEST[0]), saturated(rate[3:], _HARDEST[1])])
 
 
 class Carry(BoxMode):
@@ -49,6 +57,7 @@ class Carry(BoxMode):
         self._set_out()
 
     def _set_out(self) -> None:
+        self._lag, self._felt = np.zeros(3), math.inf
         self._last_loaded, way = self.job.time, self._goal.translation - self.box.pose.translation
         self.goals = [hand.position + way for hand in self.job.hands]
         for index in range(len(self.goals)):
@@ -57,16 +66,22 @@ class Carry(BoxMode):
     def step_all(self, situation: Situation) -> list[Command]:
         """Solve the grasp-force QP (3.54), and then (3.63)."""
         job, box, gains = self.job, self.box, self.gains
-        job.measure()
+        job.observe()
         hands = job.hands
         box.follow(self.job.time, hands)
         velocity, forward = self._field.sample(box.pose.translation)
         spin, turning = self._field.sample_turn(box.pose, velocity)
         error = np.concatenate([velocity, spin]) - box.twist
-        wanted = np.concatenate([forward, turning]) + gains.carry_gain * error
+        if math.dist(box.pose.translation, self._goal.translation) < _NEAR:
+            self._lag += job.period * error[:3]
+        wanted = np.concatenate([forward + _INTEGRAL_GAIN * self._lag, turning])
+        wanted = _gentle(wanted + gains.carry_gain * error)
 
         twist = np.concatenate([velocity, box.twist[3:]])
-        grasp = Grasp(self.settings, box.pose, twist, [hand.pose for hand in hands])
+        # The pads still rattle at first, and would slide whenever their force dips.
+        firmness = 1 + self._is_lifting() * math.exp((self.began - job.time) / _RATTLE_TIME)
+        pads = [hand.pose for hand in hands]
+        grasp = Grasp(self.settings, box.pose, twist, pads, box.mass, firmness)
         wrenches = grasp.wrenches(wanted, self.envelope.solver)
         dof = self.arm.dof
         firsts = [index * (dof + 6) + dof for index in range(len(hands))]
@@ -79,6 +94,9 @@ class Carry(BoxMode):
             tasks.append(press.weighted(force).on(first))
         limits = [limit.on(first) for limit, first in zip(grasp.limits, firsts, strict=True)]
         commands = self.solve(tasks, limits, gripping=True)
+        self._felt = -sum(member.felt_force()[2] for member in job.members)
+        if self._is_lifting():
+            box.weigh(self._felt, acceleration.at(self.solution.ravel())[2], job.period)
         for index, row in enumerate(self.solution):
             self.intend_grip(index, row[dof:], gains.grip_friction)
         return commands
@@ -95,7 +113,7 @@ class Carry(BoxMode):
         spin = pin.skew(self.box.twist[3:])
         wanted[:3] += spin @ spin @ (hand.position - self.box.pose.translation)
         relative = Affine(matrix, hand.drift - grasp_map.T @ box.offset)
-        return twist_rate_task(relative, wanted, *_CONTACT_WEIGHTS)
+        return twist_rate_task(relative, _gentle(wanted), *_CONTACT_WEIGHTS)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `lost` if the box is free, has slid or feels light, and `arrived` at the goal."""
@@ -104,15 +122,18 @@ class Carry(BoxMode):
             return "lost"
         return "arrived" if self._has_arrived() else None
 
-    def _light_for(self, share: float, duration: float) -> bool:
-        """Say whether the hands have felt less than a share of the box's weight for this long."""
-        weight = self.settings[BoxParameters].box_mass * GRAVITY[2]
-        if sum(member.felt_force()[2] for member in self.job.members) / weight > share:
+    def _is_lifting(self) -> bool:
+        return len(self.box.grips) > 1
+
+    def _light_for(self, mass: float, duration: float) -> bool:
+        """Say whether the hands have felt less than the weight of a mass for this long."""
+        if self._felt > -mass * GRAVITY[2]:
             self._last_loaded = self.job.time
         return self.job.time - self._last_loaded > duration
 
     def _is_dropped(self) -> bool:
-        return len(self.box.grips) > 1 and self._light_for(*_DROPPED)
+        least = _DROPPED * self.settings[BoxParameters].box_mass
+        return self._is_lifting() and self._light_for(least, _DROP_TIME)
 
     def _has_arrived(self) -> bool:
         way = self._goal.translation - self.box.pose.translation
@@ -135,8 +156,8 @@ class SetDown(Carry):
         self._field = SetDownField(self.box.pose.translation, self._goal, self.shape)
         self._set_out()
 
-    def _is_dropped(self) -> bool:
+    def _is_lifting(self) -> bool:
         return False
 
     def _has_arrived(self) -> bool:
-        return self._light_for(*_ON_THE_TABLE)
+        return self._light_for(_ON_THE_TABLE * self.box.mass, _LANDING_TIME)

@@ -12,7 +12,7 @@ from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
-from impact_control.model.dynamics import Dynamics
+from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.keeping import ORIENTATION_WEIGHT, Keeping
 from impact_control.reference.halting.plan import FORCE, HaltingPlan, HandSample
@@ -21,6 +21,8 @@ from impact_control.reference.halting.stages import Stage
 _UP = np.eye(3)[2:]
 _ORIENTATION_SHARE = 0.05  # The tool may tilt where that keeps a joint within its speed limit.
 _HEAVIER = 1.5  # How many times the planned force a catch may take.
+_LEEWAY = 1.35  # Times the peak that was planned before the mass showed: the spring adds no more.
+_SLACK = 0.015  # m by which the hand may give way rather than add more.
 _AFTERMATH = 0.3  # s after the plan's end, for the last replan to arrive.
 
 
@@ -83,11 +85,19 @@ class Catch(TorqueMode):
         weight = _ORIENTATION_SHARE * ORIENTATION_WEIGHT
         self._keeping = Keeping(self.dynamics, _UP, orientation_weight=weight)
         self._intended_for: HaltingPlan | None = None
+        self._ceiling, self._is_approaching = 0.0, True
+
+    def learns_errors(self) -> bool:
+        """Only until the object is near. Its wrong mass would pass for an error of the arm."""
+        return self._is_approaching
 
     def intend(self, situation: Situation, wanted: HandSample) -> None:
         """Intend the plan's largest force, in its direction. The object may be heavier."""
         if (plan := situation.halting_plan) is not None and plan is not self._intended_for:
             self._intended_for, forces = plan, plan.table[:, FORCE]
+            if plan.sample(situation.state.time).stage < Stage.HALT:
+                self._ceiling = _LEEWAY * plan.peak_force
+            self._ceiling = max(self._ceiling, plan.peak_force)
             force = _HEAVIER * forces[np.linalg.norm(forces, axis=1).argmax()]
             self.intent = self.at_tool(
                 np.r_[force, 0.0], self.settings[ForceParameters].friction_bound
@@ -101,6 +111,10 @@ class Catch(TorqueMode):
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the impedance in the plane, and the tasks that keep height and orientation."""
         tool, wanted = dynamics.tool, self.sample(situation)
+        self.intend(situation, wanted)
+        self._is_approaching &= not Stage.CLOSE <= wanted.stage <= Stage.PUSH
+        if wanted.stage is Stage.HALT:
+            wanted = self._eased(wanted, tool)
         _impedance(
             dynamics.mobility,
             tool.position,
@@ -116,9 +130,19 @@ class Catch(TorqueMode):
             self._rows,
             self._external,
         )
-        self.intend(situation, wanted)
         keeping = self._keeping.tasks(dynamics, dynamics.position)
         return Demand([self._impedance, keeping], self._external)
+
+    def _eased(self, wanted: HandSample, tool: Motion) -> HandSample:
+        """Keep the spring from adding much to the planned peak, until the hand is far behind."""
+        if not (planned := math.hypot(*wanted.force)):
+            return wanted
+        way = wanted.force / planned
+        behind = float(way @ (tool.position[:2] - wanted.position))
+        faster = float(way @ (tool.twist[:2] - wanted.velocity))
+        resisting = wanted.stiffness * behind + wanted.damping * faster
+        allowed = self._ceiling + wanted.stiffness * max(behind - _SLACK, 0.0)
+        return wanted._replace(force=way * (planned - max(planned + resisting - allowed, 0.0)))
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` a little after the plan's end."""

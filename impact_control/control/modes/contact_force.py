@@ -2,9 +2,8 @@
 
 import math
 
-import numpy as np
-
 from impact_control.common.parameters import unit_vector
+from impact_control.common.small_matrices import inner, norm, towards
 from impact_control.control.modes.contact_impedance import null_space_task
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.pressing import ForceParameters
@@ -14,6 +13,7 @@ from impact_control.model.dynamics import Dynamics
 from impact_control.qp.tasks.impedance import impedance_task
 
 _DIRECTION_TIME = 0.1  # s
+_ALIGNED = 0.5  # Cosine. A direction that is farther off is replaced at once.
 _REACTION = 0.3  # Of the desired force. With less, nobody pushes back.
 _PATIENCE = 1.5  # s without a contact. Friction may stop the point short of `follow_distance`.
 _SOFTEST_HAND = 200.0  # N/m
@@ -46,35 +46,35 @@ class ContactForce(TorqueMode):
         touched.update(situation)
         point = dynamics.point(touched.link, touched.point)
         jacobian, velocity = point.jacobian[:3], point.twist[:3]
-        force = force_at(jacobian, situation.residual)
-        size = float(np.linalg.norm(force))
+        force = force_at(jacobian, touched.residual)
+        size = norm(force)
         if not any(parameters.force_direction) and size > _REACTION * goal.desired_force:
-            turn = min(situation.period / _DIRECTION_TIME, 1.0) * (force / size - self._direction)
-            self._direction = unit_vector(self._direction + turn)
+            is_wrong = inner(self._direction, force) < _ALIGNED * size  # As a first place may be.
+            share = 1.0 if is_wrong else min(situation.period / _DIRECTION_TIME, 1.0)
+            self._direction = unit_vector(towards(self._direction, force / size, share))
 
-        reaction = float(self._direction @ force)
+        reaction = inner(self._direction, force)
         if reaction > _REACTION * goal.desired_force:
             self._last_reaction = dynamics.position
         since = self.arm.link_pose(self._last_reaction, touched.link).act(touched.point)
         ahead = point.position + _STOPPING_TIME * velocity - since
         self._is_lost = bool(
-            np.linalg.norm(ahead) > goal.follow_distance
-            and reaction <= _REACTION * goal.desired_force
+            norm(ahead) > goal.follow_distance and reaction <= _REACTION * goal.desired_force
         )
 
         # Ask for no more force than would move the free point at `follow_speed`.
-        mass = dynamics.effective_mass(self._direction @ jacobian)
+        mass = dynamics.effective_mass(self._direction.dot(jacobian))
         stiffness = parameters.force_gain * max(parameters.hand_stiffness, _SOFTEST_HAND)
         rate = 2.0 * parameters.force_damping_ratio * math.sqrt(stiffness / mass)
         lead = mass * rate * goal.follow_speed / parameters.force_gain
-        damper = mass * rate * max(float(self._direction @ velocity), 0.0) / parameters.force_gain
+        damper = mass * rate * max(inner(self._direction, velocity), 0.0) / parameters.force_gain
         self.intent = touched.intent(goal.intended_force + damper)
         desired = min(goal.desired_force, reaction + lead) * self._direction
         drive = impedance_task(dynamics, point, parameters.force_gain * (force - desired))
-        damping = -rate * drive.matrix @ dynamics.velocity
+        damping = -rate * drive.matrix.dot(dynamics.velocity)
         null_space = null_space_task(dynamics, self.posture, parameters)
         task = drive._replace(target=drive.target + damping)
-        return Demand([task, null_space], external=force @ jacobian)
+        return Demand([task, null_space], external=force.dot(jacobian))
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `lost` in time to stop within `follow_distance` of the last reaction."""

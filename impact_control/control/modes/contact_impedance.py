@@ -20,7 +20,7 @@ from impact_control.sensing.parameters import ResidualParameters
 _NULL_SPACE_WEIGHT = 1e-3
 _NEAR_POSTURE = 0.02  # rad, and rad/s
 _NEAR_POINT = 0.0015  # m
-_LONGEST_RETURN = 4.0  # s
+_LET_GO, _LONGEST_RETURN = 0.3, 4.0  # s. A light touch comes and goes with the noise.
 
 
 def null_space_task(dynamics: Dynamics, posture: Array, parameters: TouchParameters) -> Objective:
@@ -32,7 +32,7 @@ def null_space_task(dynamics: Dynamics, posture: Array, parameters: TouchParamet
 def has_returned(arm: Arm, situation: Situation, posture: Array, touched: TouchedPoint) -> bool:
     """Say whether the arm is let go, and is back or has had its time."""
     state = situation.state
-    if situation.contacts:
+    if situation.contacts or state.time - touched.last_touch < _LET_GO:
         return False
     if state.time - touched.last_touch > _LONGEST_RETURN:
         return True
@@ -96,7 +96,7 @@ class ContactImpedance(TorqueMode):
         touched.update(situation)
         point = dynamics.point(touched.link, touched.point)
         anchor = self.arm.link_pose(self.posture, touched.link).act(touched.point)
-        force = force_at(point.jacobian[:3], situation.residual)
+        force = force_at(point.jacobian[:3], touched.residual)
         spring = parameters.contact_stiffness * (anchor - point.position)
         damper = parameters.contact_damping * point.twist[:3]
         self.intent = touched.intent(math.hypot(*spring) + math.hypot(*damper))

@@ -31,11 +31,20 @@ class Grasp:
     """
 
     def __init__(
-        self, settings: Settings, pose: pin.SE3, twist: Array, pads: Sequence[pin.SE3]
+        self,
+        settings: Settings,
+        pose: pin.SE3,
+        twist: Array,
+        pads: Sequence[pin.SE3],
+        mass: float = 0.0,
+        firmness: float = 1.0,
     ) -> None:
-        """`twist` is the box's. Of its velocity only the direction counts, for the friction."""
+        """`twist` is the box's. Of its velocity only the direction counts, for the friction.
+
+        A `mass` in kg replaces the believed one, and `firmness` multiplies `grip_force`.
+        """
         box, grab = settings[BoxParameters], settings[GrabParameters]
-        radius, mass = settings[CellParameters].pad_radius, box.box_mass
+        radius, mass = settings[CellParameters].pad_radius, mass or box.box_mass
         rotation, moments = pose.rotation, box_inertia(mass, np.array(box.box_size))
         self._mobility = identity(6, 1.0 / mass).copy()
         self._mobility[3:, 3:] = rotation / moments @ rotation.T
@@ -56,7 +65,9 @@ class Grasp:
             self.maps.append(identity(6).copy())
             self.maps[-1][3:, :3] = pin.skew(pad.translation - pose.translation)
             outward = -pad.rotation[:, 2]
-            self.limits.append(pad_limit(outward, grab.grip_friction, radius, grab.grip_force))
+            self.limits.append(
+                pad_limit(outward, grab.grip_friction, radius, firmness * grab.grip_force)
+            )
 
     def acceleration(self, firsts: Sequence[int]) -> Affine:
         """Return the box's acceleration, if the wrenches start at these variables."""

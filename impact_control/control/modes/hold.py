@@ -38,6 +38,11 @@ class Hold(Mode):
     def _tracking(self) -> BoundedTracking:
         return BoundedTracking(self.arm, self.settings, self.envelope)
 
+    @property
+    def is_braking(self) -> bool:
+        """Whether the arm has yet to come to rest."""
+        return self._brake is not None
+
     def enter(self, situation: Situation) -> None:
         """Brake, unless the arm rests, or only has to catch up with a goal that is reached."""
         kept = situation.intent if situation.intent and situation.intent.kept else None

@@ -12,6 +12,8 @@ from impact_control.qp.problem import Affine
 from impact_control.qp.tasks.position import twist_rate_task
 
 _PATIENCE = 3.0  # How many times `overreach` a reference may go into the box.
+_DEEPEST = 0.04  # m of that depth which count. A heavy arm would crush the box with more.
+_LONGEST_RATTLE = 0.35  # s
 _DAMPED = 1e-4 * np.eye(6)  # Keeps the inverse Jacobian finite near a singularity.
 
 
@@ -43,13 +45,16 @@ class Intermediate(BoxMode):
         for index in range(len(self._fields)):
             self.intend_landing(index)
         self._targets = [hand.pose for hand in self.job.hands]
+        self._squeezed_for = 0.0
 
     def step_all(self, situation: Situation) -> list[Command]:
         """Solve (3.50)."""
         gains, period, rate = self.gains, self.job.period, self.shape.approach_turn_rate
         stiffness = np.repeat(gains.intermediate_stiffness, 3)
         damping = np.repeat(gains.intermediate_damping, 3)
+        self.job.feel_landings()
         preload = gains.grip_force * (len(self.job.heights) == len(self._targets))
+        self._squeezed_for += period * (len(self.job.heights) == len(self._targets))
         tasks = []
         for index, member in enumerate(self.job.members):
             target, (pose, jacobian) = self._targets[index], member.locate()
@@ -59,10 +64,12 @@ class Intermediate(BoxMode):
             twist = np.concatenate([velocity, spin])
             wanted_velocity = jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + _DAMPED, twist)
             member.update(member.state.position, wanted_velocity)
-            feedback = stiffness * pose_error(target, pose)
+            error, normal = pose_error(target, pose), self._fields[index].normal
+            error[:3] -= normal * max(normal @ error[:3] - _DEEPEST, 0.0)
+            feedback = stiffness * error
             mobility = jacobian @ member.dynamics.mobility @ jacobian.T
-            wanted = pressing_straight(feedback, self._fields[index].normal, mobility)
-            wanted += mobility[:, :3] @ (preload * self._fields[index].normal)
+            wanted = pressing_straight(feedback, normal, mobility)
+            wanted += mobility[:, :3] @ (preload * normal)
             wanted += np.concatenate([forward, -rate * spin])
             wanted -= damping * (jacobian @ member.state.velocity)
             task = twist_rate_task(
@@ -75,9 +82,13 @@ class Intermediate(BoxMode):
         return self.solve(tasks)
 
     def outcome(self, situation: Situation) -> str | None:
-        """Return `missed` once a hand is well beyond its face, or its reference far beyond."""
+        """Return `missed` once a hand is well beyond its face, or its reference far beyond.
+
+        Nothing here damps elastic joints. So a long rattle counts as `full_contact` too.
+        """
         for field, hand, target in zip(self._fields, self.job.hands, self._targets, strict=True):
             depth = -min(field.gap(hand.position), field.gap(target.translation) / _PATIENCE)
             if depth > self.gains.overreach:
                 return "missed"
-        return None
+        is_held = all(member.envelope.is_touched for member in self.job.members)
+        return "full_contact" if is_held and self._squeezed_for > _LONGEST_RATTLE else None

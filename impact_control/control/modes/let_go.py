@@ -32,7 +32,7 @@ class LetGo(BoxMode):
 
     def step_all(self, situation: Situation) -> list[Command]:
         """Draw each hand to its target."""
-        self.job.measure()
+        self.job.observe()
         tasks = []
         for index, (hand, target) in enumerate(zip(self.job.hands, self._targets, strict=True)):
             near = hand.position + saturated(target.translation - hand.position, _LONGEST_PULL)

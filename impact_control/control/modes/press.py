@@ -17,6 +17,10 @@ class Press(TorqueMode):
 
     reads_contacts = False
 
+    def learns_errors(self) -> bool:
+        """Not on the surface, where the force has an integrator of its own."""
+        return not self.envelope.is_touched
+
     def enter(self, situation: Situation) -> None:
         """Begin with no force."""
         super().enter(situation)

@@ -24,7 +24,7 @@ class Retract(Track):
 
     def enter(self, situation: Situation) -> None:
         """Plan a move by which the link that goes farthest goes `retract_distance`."""
-        super().enter(situation)
+        super().enter(replace(situation, stream=None))
         arm, state, parameters = self.arm, situation.state, self.settings[ControllerParameters]
         way = situation.residual / per_joint(parameters.stiffness, arm.dof)
         way *= 1e-3 / max(float(np.linalg.norm(way)), 1e-12)
@@ -43,8 +43,8 @@ class Retract(Track):
 
     def step(self, situation: Situation) -> Command:
         """Follow that move."""
-        return super().step(replace(situation, plan=self._plan))
+        return super().step(replace(situation, plan=self._plan, stream=None))
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` or `blocked` at its end."""
-        return super().outcome(replace(situation, plan=self._plan))
+        return super().outcome(replace(situation, plan=self._plan, stream=None))

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 from impact_control.common.parameters import Parameters, parameter
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
-from impact_control.control.pressing import ForceParameters
+from impact_control.control.pressing import ForceParameters, force_along
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.tasks.keeping import Keeping
 from impact_control.qp.tasks.velocity import momentum_task, speed_task
+
+_LEAST_BLOW = 20.0  # N
+_LAUNCH_TIME = 0.15  # s in which the joints ring from setting out, and feign more than that.
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Strike(TorqueMode):
         """Lay the line through where the tool is."""
         super().enter(situation)
         self._keeping = Keeping(self.dynamics, self.guards.tangents)
+        self._launched = situation.state.time + _LAUNCH_TIME
         force = self.settings[ForceParameters]
         self.intent = self.at_tool(force.intended_force * self.guards.normal, force.friction_bound)
 
@@ -53,7 +57,20 @@ class Strike(TorqueMode):
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `missed` beyond the strike's distance, and `onset` for a touch that had none."""
-        if situation.contacts:
+        if situation.contacts or self._is_stopped(situation):
             return "onset"
         travel = self.guards.normal.dot(self.pose.translation - self.dynamics.tool.position)
         return "missed" if travel > self.settings[StrikeParameters].strike_distance else None
+
+    def _is_stopped(self, situation: Situation) -> bool:
+        """Say whether the tool meets more force than its own acceleration can feign.
+
+        Behind elastic joints and a robot's torque filter, the detector can be 0.1 s late.
+        """
+        if situation.state.time < self._launched:
+            return False
+        normal, jacobian = self.guards.normal, self.dynamics.tool.jacobian
+        if (force := force_along(normal, jacobian, situation.residual)) < _LEAST_BLOW:
+            return False
+        mass = self.dynamics.effective_mass(normal @ jacobian[:3])
+        return force > mass * self.settings[StrikeParameters].strike_acceleration

@@ -74,18 +74,27 @@ class TorqueMode(Mode):
         self.posture, self._implied = situation.state.position, None
         self.pose = self.dynamics.update(self.posture, situation.state.velocity).tool.pose
 
+    def learns_errors(self) -> bool:
+        """Say whether the model's error is to be learnt now, which acts as an integrator."""
+        return True
+
     def step(self, situation: Situation) -> Command:
         """Return the torque of the QP's solution."""
         state = situation.state
         dynamics = self.dynamics.update(state.position, state.velocity)
+        envelope, rigid = self.envelope, self.envelope.rigid
+        dynamics.assume(rigid.observe(situation, dynamics, self.learns_errors()))
         objectives, external, contact, limits = self.demand(situation, dynamics)
-        envelope = self.envelope
+        dynamics.assume(None)  # The limits are on the true velocity.
+        external = rigid.torque if external is None else external + rigid.torque
         torque, own = envelope.on_torque(situation, dynamics, external, contact)
         self.problem = Problem(torque.matrix.shape[1], objectives, [*own, *limits])
         self.solution = solve(self.problem, envelope.solver)
         if contact is not None and (self.intent is None or self.intent is self._implied):
             self._imply_intent(contact)
-        return Command(state.position, self._zero, self._zero, torque.at(self.solution))
+        added = torque.at(self.solution)
+        rigid.expect(situation, dynamics, self.solution[: self.arm.dof], added, envelope.is_touched)
+        return Command(state.position, self._zero, self._zero, added)
 
     def _imply_intent(self, contact: Array) -> None:
         """A mode that plans a force on the tool, and declares no intent, intends that force."""

@@ -4,6 +4,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from impact_control.common.kernels import Vector, kernel
+from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import largest, norm
 from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.brake import AT_REST
 from impact_control.control.feed_forward import FeedForward
@@ -23,6 +26,14 @@ _ARRIVED = 2e-4  # rad
 _SHORT = 0.02  # rad
 _PROGRESS = 2e-3  # rad
 _PATIENCE = 1.0  # s without that much progress, after which the goal counts as blocked.
+
+
+@kernel
+def _foretold(
+    position: Vector, velocity: Vector, acceleration: Vector, limit: Vector, delay: float
+) -> tuple[Array, Array, Array]:
+    gentle = np.minimum(np.maximum(acceleration, -_GENTLE * limit), _GENTLE * limit)
+    return position + delay * velocity, velocity + delay * gentle, gentle
 
 
 class Track(Mode):
@@ -70,8 +81,8 @@ class Track(Mode):
         if (source := stream or situation.plan) is None or time < source.end_time:
             return None
         goal = source.goal if isinstance(source, Stream) else source.positions[-1]
-        distance = float(np.linalg.norm(goal - situation.previous.set_point))
-        is_slow = stream is None or np.abs(stream.velocity).max() < _STREAM_AT_REST
+        distance = norm(goal - situation.previous.set_point)
+        is_slow = stream is None or largest(stream.velocity) < _STREAM_AT_REST
         if distance < _ARRIVED and is_slow:
             return "blocked" if stream and stream.was_cut_short and situation.contacts else "done"
         if distance < self._nearest - _PROGRESS:
@@ -102,10 +113,8 @@ class Track(Mode):
         pace = partial(self.envelope.pacing.pace, stream.position, period=period)
         stream.step(situation.state.time, period, pace)
         delay = self._leading.delay(period) * self._leading.is_on
-        gentle = _GENTLE * self.arm.limits.acceleration
-        acceleration = np.clip(stream.acceleration, -gentle, gentle)
-        velocity = stream.velocity + delay * acceleration
-        motion = stream.position + delay * stream.velocity, velocity, acceleration
+        present = stream.position, stream.velocity, stream.acceleration
+        motion = _foretold(*present, self.arm.limits.acceleration, delay)
         if situation.state.time < stream.end_time:
             self._nearest = np.inf
         return self._leading.step(situation, gains, situation.previous.set_point, *motion)

@@ -1,8 +1,12 @@
 """The upper bound on each contact force."""
 
+import math
+
 import numpy as np
 
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import row_norms, scaled_rows
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.problem import Affine, Bounds, Constraint
 
@@ -10,6 +14,19 @@ _PENALTY = 1e3  # Against tracking costs of order 1.
 _CALM_SPEED, _CALM_BRAKING = 1.2, 12.0  # rad/s, and twice the deceleration in rad/s^2.
 _PUSH_PENALTY = 300.0  # As for distances: it gives way only to the joints' own limits.
 _PUSH_DAMPING = 20.0  # 1/s
+
+
+@kernel
+def _calm_rows(
+    growth: Matrix, room: Vector, horizon: float, lower: Vector, upper: Vector
+) -> tuple[Array, Array]:
+    scale = 1.0 / np.maximum(row_norms(growth), 1e-9)
+    matrix, bound = scaled_rows(scale, growth), room * scale
+    for index, row in enumerate(matrix if bound.min() < 0 else matrix[:0]):
+        speed = min(math.sqrt(_CALM_BRAKING * max(-bound[index], 0.0) * horizon), _CALM_SPEED)
+        down = np.minimum(np.maximum(-speed * row, lower), upper)
+        bound[index] = max(bound[index], np.minimum(row * down, row * (lower + upper) / 2).sum())
+    return matrix, bound
 
 
 def contact_force_limit(
@@ -22,14 +39,7 @@ def contact_force_limit(
     force's gradient, within the `speeds`, that can stop where the force is at the bound.
     The limit is soft, and heavy enough to outweigh every task. Rows are scaled to rad/s.
     """
-    scale = 1.0 / np.maximum(np.linalg.norm(force.matrix, axis=1), 1e-9)
-    matrix, bound = force.matrix * scale[:, None], (limit - force.offset) * scale
-    if bound.min() < 0:
-        way = np.maximum(-bound, 0.0) * horizon
-        speed = np.minimum(np.sqrt(_CALM_BRAKING * way), _CALM_SPEED)
-        present, down = (speeds.lower + speeds.upper) / 2, -speed[:, None] * matrix
-        calm = np.minimum(matrix * speeds.clip(down), matrix * present).sum(axis=1)
-        bound = np.maximum(bound, calm)
+    matrix, bound = _calm_rows(force.matrix, limit - force.offset, horizon, *speeds)
     return Constraint("contact force bound", matrix, bound, _PENALTY)
 
 

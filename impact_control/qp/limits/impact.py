@@ -12,6 +12,12 @@ from impact_control.qp.acceleration import headroom
 from impact_control.qp.impact_models import ImpactModel
 from impact_control.qp.problem import NARROWEST, Bounds, Constraint
 
+APPROACH_HORIZON = 0.08
+"""The time constant in s with which the tool's speed may approach its limit.
+
+A strike rides on that limit, so it is feedback of the measured velocity. More makes joints ring.
+"""
+
 _PENALTY = 300.0
 _APPROACH_DECELERATION = 1.0  # m/s^2 with which the arm slows down towards a guarded zone.
 
@@ -54,7 +60,7 @@ def _rows(
         bound[1 + joint] = upper[joint] + NARROWEST
         bound[1 + dof + joint] = NARROWEST - lower[joint]
     if on_acceleration:
-        headroom(matrix, velocity, bound)
+        headroom(matrix, velocity, APPROACH_HORIZON, bound)
     return inner(matrix[0], velocity)
 
 

@@ -30,17 +30,23 @@ def braking_speed(distance: float, deceleration: float, period: float) -> float:
 
 
 @kernel
+def top_speed(limits: Vector, room: float) -> float:
+    """Return a joint's speed limit at a distance in rad from its stop, by its row of limits."""
+    _, _, _, speed, _, gain, offset = limits
+    return clamp(math.sqrt(gain * max(room, 0.0)) - offset, 0.0, speed)
+
+
+@kernel
 def speed_range(limits: Vector, position: float, period: float) -> tuple[float, float]:
     """Return the velocities that respect the speed limit and can stop before each stop.
 
     `limits` is one joint's row of `JointLimits.table`.
     """
-    lower, upper, margin, top_speed, acceleration, gain, offset = limits
+    lower, upper, margin, _, acceleration, _, _ = limits
 
     def towards(room: float) -> float:
-        envelope = clamp(math.sqrt(gain * max(room, 0.0)) - offset, 0.0, top_speed)
         braking = braking_speed(room - margin, _BRAKING_SHARE * acceleration, period)
-        return min(_SPEED_SHARE * envelope, braking)
+        return min(_SPEED_SHARE * top_speed(limits, room), braking)
 
     down, up = towards(position - lower), towards(upper - position)
     return min(-down, up), up

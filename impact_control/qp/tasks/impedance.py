@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import eigen, product, scaled_rows
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.position import acceleration_task
@@ -11,16 +13,17 @@ _SHORTEST_LEVER = 0.14  # m
 _LEAST_MOBILITY = 1e-6  # 1/kg
 
 
-def movable_axes(jacobian: Array) -> tuple[Array, Array]:
+@kernel
+def movable_axes(jacobian: Matrix) -> tuple[Array, Array]:
     """Return weighted rows along which a point can move, and the projection onto them.
 
     On the first links, and on a stretched arm, a point hardly moves in some direction. A spring
     there could not hold the joints, so that direction fades out and is left to the posture.
     """
-    squares, axes = np.linalg.eigh(jacobian @ jacobian.T)
+    squares, axes = eigen(product(jacobian, jacobian.T))
     squares = np.maximum(squares, 1e-9)
     share = 1.0 / (1.0 + (_SHORTEST_LEVER**2 / squares) ** 6)
-    return (axes * (share / np.sqrt(squares))).T, (axes * share) @ axes.T
+    return scaled_rows(share / np.sqrt(squares), axes), product(axes.T, scaled_rows(share, axes))
 
 
 def impedance_task(
@@ -40,9 +43,9 @@ def impedance_task(
     """
     jacobian = point.jacobian[:3]
     rows, projection = movable_axes(jacobian)
-    inverse = jacobian @ dynamics.mobility @ jacobian.T
+    inverse = jacobian.dot(dynamics.mobility).dot(jacobian.T)
     if inertia is not None:
         root = np.linalg.cholesky(inverse + _LEAST_MOBILITY * np.eye(3))
         lightness, axes = np.linalg.eigh(root.T @ (inertia[:, None] * root))  # 1 / each ratio.
         inverse = root @ (axes / np.maximum(lightness, 1.0 / ratio)) @ axes.T @ root.T
-    return acceleration_task(point, inverse @ (projection @ force), rows)
+    return acceleration_task(point, inverse.dot(projection.dot(force)), rows)

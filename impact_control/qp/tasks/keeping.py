@@ -6,8 +6,9 @@ from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import clamp, plus, triple
 from impact_control.model.dynamics import Dynamics
+from impact_control.model.kinematics import turn_between
 from impact_control.qp.problem import Objective
-from impact_control.qp.tasks.orientation import orientation_rows, turn_between
+from impact_control.qp.tasks.orientation import orientation_rows
 from impact_control.qp.tasks.position import acceleration_rows, feedback
 from impact_control.qp.tasks.posture import posture_rows
 

@@ -7,24 +7,9 @@ import pinocchio as pin
 
 from impact_control.common.kernels import Matrix, MatrixOut, Triple, Vector, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import ORIGIN, cross, dot, plus, triple
 from impact_control.model.dynamics import Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.position import feedback
-
-
-@kernel
-def turn_between(target: Matrix, rotation: Matrix) -> Triple:
-    """Return `log(target R^T)`, the turn in rad from a rotation to a target.
-
-    Only the first three rows and columns count. Close to half a turn it loses precision.
-    """
-    sine, cosine = ORIGIN, -0.5  # The sine comes with the axis as its direction.
-    for axis in range(3):
-        start, end = triple(rotation.T, axis), triple(target.T, axis)
-        sine, cosine = plus(sine, cross(start, end), 0.5), cosine + 0.5 * dot(start, end)
-    size = math.sqrt(dot(sine, sine))
-    return plus(ORIGIN, sine, math.atan2(size, cosine) / max(size, 1e-300))
 
 
 @kernel

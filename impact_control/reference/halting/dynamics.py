@@ -90,7 +90,7 @@ class Dynamics:
     def attach(self, knot: Knot) -> Knot:
         """Put the hand on the contact point, moving with it: the jump map at a touch."""
         point, angle = self._outline(knot.spot)
-        arm = turn(knot.pose[2], point) + self._task.hand_radius * self.normal(knot)
+        arm = turn(knot.pose[2], point) + self._task.touch_radius * self.normal(knot)
         spin = knot.twist[2]
         linear = self._friction(knot.twist[:2], 0) - self.hand_force(knot) / self._mass
         angular = self._spin_change(point, turn(angle, knot.force))
@@ -112,10 +112,10 @@ class Dynamics:
         """Return the signed distance between the hand's surface and the object's."""
         offset = knot.position - knot.pose[:2]
         if self._body.object_shape == "circle":
-            return ca.norm_2(offset) - self._depth - self._task.hand_radius
+            return ca.norm_2(offset) - self._depth - self._task.touch_radius
         beyond = ca.fabs(turn(-knot.pose[2], offset)) - ca.vertcat(self._depth, self._half_width)
         outside = ca.sqrt(ca.sumsqr(ca.fmax(beyond, 0)) + 1e-12)
-        return outside + ca.fmin(ca.mmax(beyond), 0) - self._task.hand_radius
+        return outside + ca.fmin(ca.mmax(beyond), 0) - self._task.touch_radius
 
     def resting_place(self, knot: Knot) -> Expression:
         """Return where the untouched object stops: `v |v| / (2 mu g)` further on."""

@@ -64,8 +64,23 @@ class HaltingParameters(Parameters, section="reference_generator"):
     hand_acceleration_limit: float = parameter(3.0, "In free motion.", "m/s^2", (0.1, 50))
     hand_jerk_limit: float = parameter(80.0, "In free motion, on each axis.", "m/s^3", (1, 5000))
     halting_force_limit: float = parameter(60.0, "Largest planned normal force.", "N", (1, 2000))
-    closing_speed: float = parameter(0.015, "Relative speed at the touch.", "m/s", (0.001, 0.5))
+    closing_speed: float = parameter(
+        0.015, "The least relative speed at the touch.", "m/s", (0.001, 0.5)
+    )
+    touch_hardness: float = parameter(
+        0.0,
+        "The touch's peak for each m/s. If not 0, the hand closes as fast as the halting force "
+        "hides that peak.",
+        "Ns/m",
+        (0, 1e6),
+    )
     closing_gap: float = parameter(0.0012, "The gap closed at that speed.", "m", (1e-4, 0.02))
+    closing_depth: float = parameter(
+        0.0,
+        "How much of that gap lies beyond the object as it is seen, for a biased camera.",
+        "m",
+        (0, 0.02),
+    )
     push_speed: float = parameter(0.15, "The object's top speed in a push.", "m/s", (0.02, 2))
     alpha_range: tuple[float, ...] = parameter(
         (1.0, 20.0), "Slowest and fastest rate of the force model.", "1/s", (0.5, 200)
@@ -94,3 +109,8 @@ class HaltingParameters(Parameters, section="reference_generator"):
                 f"{self.section}.workspace_upper: must exceed workspace_lower by more than "
                 "twice travel_reserve on each axis"
             )
+
+    @property
+    def touch_radius(self) -> float:
+        """How far from the object's seen outline the hand's centre is planned to halt it, in m."""
+        return self.hand_radius - self.closing_depth

@@ -77,6 +77,11 @@ class HaltingPlan:
         return float(self.table[-1, TIME])
 
     @property
+    def peak_force(self) -> float:
+        """The largest planned force, in N."""
+        return float(np.linalg.norm(self.table[:, FORCE], axis=1).max())
+
+    @property
     def alphas(self) -> dict[Stage, float]:
         """The force model's rate in each contact stage, in 1/s."""
         pairs = self.table[:, [STAGE, ALPHA]].tolist()

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from impact_control.common.parameters import Array, Settings
 from impact_control.reference.halting import plan as columns
 from impact_control.reference.halting.estimator import ObjectState, finite_vector
-from impact_control.reference.halting.feasibility import CatchRefusedError, check_catch
+from impact_control.reference.halting.feasibility import CatchRefusedError, check_catch, force_floor
 from impact_control.reference.halting.outline import facing_side
 from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
 from impact_control.reference.halting.plan import HaltingPlan, join
@@ -27,8 +27,8 @@ _SETTLED = 0.015  # m/s of error in the estimate, under which a first plan is wo
 _FIRST_DEADLINES = 2  # A first plan has no warm start, so it gets this many.
 # A stage is replanned until this many seconds before its end.
 _COMMITMENT = {Stage.APPROACH: 0.06, Stage.CLOSE: 0.0, Stage.HALT: 0.25, Stage.PUSH: 0.25}
-_CLOSING_TIMES = (0.005, 0.15)  # s by which a replan may put the touch ahead.
-_HALTED = 0.02  # m/s
+_CLOSING_TIMES = (0.005, 0.25)  # s by which a replan may put the touch ahead.
+_HALTED, _NEARLY_HALTED = 0.02, 0.15  # m/s
 _AT_GOAL = 0.02  # m
 
 
@@ -124,6 +124,8 @@ class HaltingPlanner:
             return replace(last, state=state.coast(start), hand=motion, time_to_touch=left)
         if stage is Stage.CLOSE:
             return self._contact_problem(stage, state.coast(start), self.plan, solution)
+        if self._stages[-1] is Stage.HALT and state.speed < _NEARLY_HALTED:
+            return None  # Or the hand would chase what is left of its drift and spin.
         # Until the start, the object is taken to change its velocity as planned.
         then, planned = (self.plan.row(at)[columns.OBJECT] for at in (state.time, start))
         error = np.concatenate([state.pose, state.velocity]) - then
@@ -160,18 +162,22 @@ class HaltingPlanner:
         yaw = state.coast(state.time + encounter.time_to_touch).pose[2]
         side = facing_side(self._body, yaw, state.velocity)
         resting = np.vstack([hand, np.zeros((2, 2))])
-        return Problem(self._stages, state, side, resting, *encounter[1:])
+        # A fast object leaves less room to close in, but its halting force hides a harder touch.
+        floor = force_floor(state.mass, state.speed, encounter.braking_distance)
+        speed = max(task.closing_speed, task.touch_hardness and floor / task.touch_hardness)
+        return Problem(self._stages, state, side, resting, *encounter[1:], closing_speed=speed)
 
     def _contact_problem(
         self, stage: Stage, state: ObjectState, plan: HaltingPlan, solution: "Solution"
     ) -> Problem:
         """Start at the point of the outline that the hand's reference touches or closes on."""
         hand = plan.sample(state.time)
-        touch = Touch(self._body, self._task.hand_radius, state, hand)
+        touch = Touch(self._body, self._task.touch_radius, state, hand)
         problem = Problem(self._from(stage), state, touch.side, np.array(hand[:3]), spot=touch.spot)
-        if stage is Stage.CLOSE:  # Close for as long as the gap now needs.
-            speed = self._task.closing_speed
-            duration = float(np.clip(touch.gap / speed, *_CLOSING_TIMES))
+        problem = replace(problem, closing_speed=(speed := solution.problem.closing_speed))
+        if stage is Stage.CLOSE:  # For as long as the gap needs. A biased camera sees one for ever.
+            left = solution.end_of(stage) - state.time if self._task.closing_depth else np.inf
+            duration = float(np.clip(min(touch.gap / speed, left), *_CLOSING_TIMES))
             return replace(problem, state=touch.settle(speed * duration, speed), longest=duration)
         problem = replace(problem, state=touch.settle())
         if not hand.stage.in_contact:

@@ -12,7 +12,7 @@ from impact_control.reference.halting.parameters import ObjectParameters
 from impact_control.reference.halting.plan import HandSample
 from impact_control.reference.halting.stages import Stage
 
-_DEFLECTION, _DEFLECTION_RATE = 0.01, 0.05  # m and m/s that are left to the impedance.
+_DEFLECTION, _DEFLECTION_RATE = 0.02, 0.05  # m and m/s that are left to the impedance.
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Problem:
         alpha: The rate of a contact stage that has begun, and must keep it.
         longest: A bound on the first stage's duration, so that replans do not put its end off.
             A CLOSE that has begun lasts exactly this long.
+        closing_speed: In m/s, if it is higher than the parameter.
     """
 
     stages: tuple[Stage, ...]
@@ -39,6 +40,7 @@ class Problem:
     spot: float = 0.0
     alpha: float | None = None
     longest: float = math.inf
+    closing_speed: float = 0.0
 
     @property
     def time(self) -> float:

@@ -60,8 +60,9 @@ def check_sequence(stages: tuple[Stage, ...]) -> None:
 class Program:
     """`min cost(w, p)` within bounds on w and on `constraints(w, p)`, for one sequence of modes.
 
-    w holds a knot and a control for each of `steps`, then the last knot. p holds the first knot
-    and `Dynamics.symbols`. An opening control is (spot, duration, alpha, peak, overrun).
+    w holds a knot and a control for each of `steps`, then the last knot. p holds the first knot,
+    `Dynamics.symbols` and the closing speed.
+    An opening control is (spot, duration, alpha, peak, overrun).
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class Program:
         self._pending: list[tuple[Expression, ArrayLike, ArrayLike]] = []
 
         start = ca.SX.sym("start", KNOT_SIZE)
+        self._closing_speed = ca.SX.sym("closing_speed")
         knot = self._new_knot()
         self._require(ca.vertcat(*knot) - start)
         for index, stage in enumerate(stages):
@@ -91,7 +93,7 @@ class Program:
         self._flush()
         self.nlp = {
             "x": ca.vertcat(*self._variables),
-            "p": ca.vertcat(start, self.dynamics.symbols),
+            "p": ca.vertcat(start, self.dynamics.symbols, self._closing_speed),
             "f": self._cost,
             "g": ca.vertcat(*self._constraints),
         }
@@ -112,13 +114,17 @@ class Program:
             self._cost -= alpha / fastest
 
         if stage is Stage.CLOSE and previous is not None:
-            duration = task.closing_gap / task.closing_speed
+            duration = task.closing_gap / self._closing_speed
         opened = knot._replace(duration=duration, alpha=alpha, peak=peak, overrun=overrun)
         if stage.is_free:
             opened = opened._replace(spot=spot)
         if not stage.in_contact:
             opened = opened._replace(force=ca.SX.zeros(2), force_rate=ca.SX.zeros(2))
         elif previous is None or not previous.in_contact:
+            if previous is Stage.CLOSE and task.closing_depth:
+                # The touch has come before, and the hand's damper has taken that speed off.
+                slowing = self._closing_speed * self.dynamics.normal(opened)
+                opened = opened._replace(twist=opened.twist - ca.vertcat(slowing, 0))
             opened = self.dynamics.attach(opened)
         return self._link(Step(stage, 0.0), opened)
 
@@ -160,7 +166,7 @@ class Program:
         touching = self.dynamics.attach(knot)
         if following is Stage.CLOSE:
             self._require(knot.position - touching.position - task.closing_gap * normal)
-            self._require(knot.velocity - touching.velocity + task.closing_speed * normal)
+            self._require(knot.velocity - touching.velocity + self._closing_speed * normal)
             self._require(knot.acceleration - touching.acceleration)
         elif stage.is_free and following.in_contact:  # The velocity may jump, as in (20).
             self._require(knot.position - touching.position)

@@ -144,7 +144,7 @@ class Solver:
             lower[alpha], upper[alpha] = problem.alpha - 1e-3, problem.alpha + 1e-3
         result = solver(
             x0=np.clip(np.concatenate(parts), lower, upper),
-            p=np.concatenate([problem.first_knot, problem.symbols]),
+            p=np.concatenate([problem.first_knot, problem.symbols, [self._closing_speed(problem)]]),
             **{"lbx": lower, "ubx": upper, "lbg": self._limits[0], "ubg": self._limits[1]},
         )
         values = result["g"].full().ravel()
@@ -154,13 +154,16 @@ class Solver:
         parts = np.split(result["x"].full().ravel(), np.cumsum([len(p) for p in parts[:-1]]))
         return Solution(problem, guess.steps, np.array(parts[::2]), parts[1::2], float(result["f"]))
 
+    def _closing_speed(self, problem: Problem) -> float:
+        return max(problem.closing_speed, self._task.closing_speed)
+
     def _first_guess(self, problem: Problem) -> Solution:
         """Coast to the hand's place, brake at a constant force, and push back gently."""
         task, state = self._task, problem.state
         braking = 2 * problem.braking_distance / max(state.speed, 0.05)
         durations = {
             Stage.APPROACH: max(problem.time_to_touch, 0.1),
-            Stage.CLOSE: task.closing_gap / task.closing_speed,
+            Stage.CLOSE: task.closing_gap / self._closing_speed(problem),
             Stage.HALT: min(max(braking, 0.2), 3.0),
             Stage.PUSH: 2.0,
             Stage.RELEASE: 0.3,

@@ -1,6 +1,8 @@
 """The impact map: from the heights at which the hands land to the box's twist just afterwards."""
 
+import hashlib
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ from impact_control.reference.spreading.parameters import FieldParameters
 
 FORMAT = "impact_control impact map"
 FORMAT_VERSION = 1
+AUTO = "auto"
 _MOST_SAMPLES = 2000
 _LARGEST = 100.0  # Of any height or velocity in a file.
 _SMOOTHING = 1e-3  # The samples come from a noisy plant, and two of them may coincide.
@@ -99,9 +102,28 @@ def configured_map(arm: Arm, settings: Settings) -> ImpactMap | None:
     name = settings[FieldParameters].impact_map
     if not name:
         return None
-    shipped = {path.stem: path for path in share_directory().glob("config/impact_maps/*.json")}
-    path = shipped.get(name) or Path(name).expanduser()
-    return read_impact_map(path, map_conditions(arm, settings))
+    conditions = map_conditions(arm, settings)
+    path = fitting_map(conditions) if name == AUTO else _shipped().get(name)
+    if name == AUTO and path and not path.is_file():
+        raise InputError(
+            "reference_generator.impact_map: no map fits this robot and box yet; simulate the task "
+            "once with these settings, as in `impact-control run dual-grab --config FILE`"
+        )
+    return read_impact_map(path or Path(name).expanduser(), conditions)
+
+
+def fitting_map(conditions: Mapping[str, Any]) -> Path:
+    """Return the shipped map for these conditions, or else where one is kept once it is made."""
+    for _, path in sorted(_shipped().items()):
+        if read_json(path, _whole_number)["conditions"] == conditions:
+            return path
+    digest = hashlib.sha256(json.dumps(conditions, sort_keys=True).encode()).hexdigest()
+    home = os.environ.get("XDG_DATA_HOME") or "~/.local/share"
+    return Path(home, "impact_control", "impact_maps", f"{digest[:16]}.json").expanduser()
+
+
+def _shipped() -> dict[str, Path]:
+    return {path.stem: path for path in share_directory().glob("config/impact_maps/*.json")}
 
 
 def _whole_number(text: str) -> int | float:

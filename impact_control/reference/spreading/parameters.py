@@ -38,7 +38,9 @@ class FieldParameters(Parameters, section="reference_generator"):
     )
     set_down_speed: float = parameter(0.1, "At which the box meets the table.", "m/s", (0.01, 0.5))
     impact_map: str = parameter(
-        "", "A file from `impact-control impact-map`, or a shipped map's name. Empty: no map."
+        "",
+        "A file from `impact-control impact-map`, or a shipped map's name. Empty: no map. `auto`: "
+        "one that fits, which the first simulation makes and keeps.",
     )
 
     def __post_init__(self) -> None:
