@@ -5,11 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from impact_control.analysis.signals import Signals
+from impact_control.analysis.signals import Mask, Signals
 from impact_control.common.parameters import Array
 from impact_control.model.records import OVER_LIMIT
 
-_IMPACT_TIME = 0.3  # s at the start of each contact that no position controller can govern.
+IMPACT_TIME = 0.3
+"""The time in s at the start of each contact that no position controller can govern."""
+
+USUAL_TIME_OVER, LONGEST_TIME_OVER = 0.5, 1.0
+"""The `time_over_limit` in s within which nearly every collision stays, and every one must."""
+
 _RELEASE_WINDOW = 1.0  # s before and after the end of the last contact.
 _ROUNDING = 1.001
 
@@ -46,6 +51,27 @@ def time_over_limit(signals: Signals, force_limit: float) -> float:
     return float(np.diff(signals.time)[is_over[1:]].sum())
 
 
+def _lasting_contact(signals: Signals) -> Mask:
+    """Select the samples in contact, without the impact with which each contact begins."""
+    lasting = signals.touching.copy()
+    for start, _ in signals.contacts:
+        lasting &= ~signals.during(start, start + IMPACT_TIME)
+    return lasting
+
+
+def _percentile_95(values: Array) -> float | None:
+    return reduce(lambda found: np.percentile(found, 95), values)
+
+
+def lasting_force(signals: Signals) -> float | None:
+    """Return the 95th percentile in N of the unintended force in lasting contact, on the worst arm.
+
+    Where a lone arm intends no contact, this is `contact_force_p95_n`.
+    """
+    forces = (_percentile_95(own.unintended_force[_lasting_contact(own)]) for own in signals.arms)
+    return max((force for force in forces if force is not None), default=None)
+
+
 def common_figures(signals: Signals) -> dict[str, Any]:
     """Return the figures that every run has, over all its arms."""
     touching = np.any([own.touching for own in signals.arms], axis=0)
@@ -62,9 +88,7 @@ def common_figures(signals: Signals) -> dict[str, Any]:
 
 def tracking_figures(signals: Signals) -> dict[str, Any]:
     """Return the figures of a trajectory that is followed through contact."""
-    settled, release = signals.touching.copy(), np.zeros(len(signals.time), dtype=bool)
-    for start, _ in signals.contacts:
-        settled &= ~signals.during(start, start + _IMPACT_TIME)
+    settled, release = _lasting_contact(signals), np.zeros(len(signals.time), dtype=bool)
     if signals.contacts and not signals.touching[-1]:
         end = signals.contacts[-1][1]
         release = signals.during(end - _RELEASE_WINDOW, end + _RELEASE_WINDOW)
@@ -73,7 +97,7 @@ def tracking_figures(signals: Signals) -> dict[str, Any]:
     travel = np.linalg.norm(np.diff(signals.tool, axis=0), axis=1)
     return {
         "first_link": None if first is None else signals.records.truth[first].contacts[0].link,
-        "contact_force_p95_n": reduce(lambda f: np.percentile(f, 95), signals.force[settled]),
+        "contact_force_p95_n": _percentile_95(signals.force[settled]),
         "contact_force_median_n": reduce(np.median, signals.force[settled]),
         "contact_travel_m": float(travel[signals.touching[1:]].sum()),
         "tracking_error_free_peak_m": reduce(np.max, error[:first]),

@@ -1,13 +1,15 @@
 """A report as one HTML file that needs no network. Every text is escaped here."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
+from impact_control.analysis.figure_names import figure_name, named_figures, show_figure
 from impact_control.analysis.formatting import show
 from impact_control.analysis.plots import LEFT, RIGHT, Plot, Span, render, shades
+from impact_control.analysis.verdict import Verdict
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2530; max-width: 1100px;
@@ -16,10 +18,19 @@ h1 { font-size: 1.5em; margin-bottom: 0.2em; } h2 { font-size: 1.05em; margin: 1
 svg { width: 100%; height: auto; display: block; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 0.15em 1.2em 0.15em 0; text-align: left; border-bottom: 1px solid #e3e6ea; }
-dl { columns: 22em; column-gap: 3em; }
+dl { columns: 28em; column-gap: 3em; }
 dl div { display: flex; justify-content: space-between; gap: 1em; break-inside: avoid;
-         border-bottom: 1px solid #e3e6ea; }
-dt { color: #55606d; } dd { margin: 0; text-align: right; font-weight: 600; }
+         padding: 0.15em 0; border-bottom: 1px solid #e3e6ea; }
+dt { flex: none; } dd { margin: 0; text-align: right; font-weight: 600; }
+.key { display: block; font-size: 0.75em; color: #66717e; }
+.headline { font-size: 1.15em; font-weight: 600; margin: 0.8em 0 0.4em; padding: 0.5em 0.8em;
+            background: #fdf3dc; border-left: 4px solid #b7791f; }
+.headline.good { background: #e4f3e6; border-color: #24753a; }
+.headline.bad { background: #fde7e5; border-color: #c0392b; }
+.verdict { width: 100%; } .verdict :is(th, td) { vertical-align: top; padding-block: 0.3em; }
+.verdict :is(th, .outcome) { white-space: nowrap; font-weight: 600; width: 1%; }
+.held, .none { color: #24753a; } .broken, .failed { color: #c0392b; }
+.exceeded, .untested, .unbounded { color: #8a5a12; }
 .shade { padding: 0.1em 0.7em; margin-right: 0.4em; border: 1px solid #c9ced4; border-radius: 3px; }
 .warning { background: #fde7e5; border-left: 4px solid #c0392b; padding: 0.4em 0.8em; }
 pre { background: #f6f7f9; padding: 1em; overflow-x: auto; } details { margin-top: 1.5em; }
@@ -40,6 +51,10 @@ Drag to turn the view, or click a plot.</p>
 """
 
 
+def _name_and_key(key: str) -> str:
+    return f'{escape(figure_name(key).name)} <code class="key">{escape(key)}</code>'
+
+
 class Page:
     """Collects the parts of a report, top to bottom."""
 
@@ -52,15 +67,44 @@ class Page:
         """Add a line of text."""
         self._parts.append(f'<p class="{"warning" if warning else ""}">{escape(text)}</p>')
 
+    def heading(self, title: str) -> None:
+        """Begin a section."""
+        self._parts.append(f"<h2>{escape(title)}</h2>")
+
+    def verdict(self, verdict: Verdict) -> None:
+        """Add the headline of a verdict, and a row for each of its checks."""
+        tone = "bad" if verdict.is_bad else "good" if verdict.is_good else ""
+        rows = "".join(
+            f'<tr><th>{escape(subject)}</th><td class="outcome {outcome.name.lower()}">'
+            f"{outcome.value}</td><td>{escape(detail)}</td></tr>"
+            for subject, outcome, detail in verdict.checks
+        )
+        self._parts.append(f'<p class="headline {tone}">{escape(verdict.headline)}</p>')
+        self._parts.append(f'<table class="verdict">{rows}</table>')
+
     def figures(self, values: dict[str, Any]) -> None:
-        """Add names and values, in columns."""
-        cells = (f"<dt>{escape(k)}</dt><dd>{escape(show(v))}</dd>" for k, v in values.items())
+        """Add the figures that apply, in columns, by their plain names and their keys."""
+        cells = (
+            f"<dt>{_name_and_key(key)}</dt><dd>{escape(text)}</dd>"
+            for key, _, text in named_figures(values)
+        )
         self._parts.append(f"<dl><div>{'</div><div>'.join(cells)}</div></dl>")
+
+    def compared_figures(self, runs: Sequence[str], *rows: Sequence[Any]) -> None:
+        """Add a table of figures. A row is a key, and its value in each run."""
+        lines = (
+            [_name_and_key(key), *(escape(show_figure(key, value)) for value in values)]
+            for key, *values in rows
+        )
+        self._table(["figure", *runs], lines)
 
     def table(self, headings: Sequence[str], *rows: Sequence[Any]) -> None:
         """Add a table."""
+        self._table(headings, ([escape(show(cell)) for cell in row] for row in rows))
+
+    def _table(self, headings: Sequence[str], escaped_rows: Iterable[Sequence[str]]) -> None:
         lines = ["".join(f"<th>{escape(heading)}</th>" for heading in headings)]
-        lines += ["".join(f"<td>{escape(show(cell))}</td>" for cell in row) for row in rows]
+        lines += ["".join(f"<td>{cell}</td>" for cell in row) for row in escaped_rows]
         self._parts.append(f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>")
 
     def plots(
@@ -82,7 +126,8 @@ class Page:
 
     def picture(self, title: str, svg: str) -> None:
         """Add a picture that has no time axis."""
-        self._parts.append(f"<h2>{escape(title)}</h2>{svg}")
+        self.heading(title)
+        self._parts.append(svg)
 
     def playback(self, scene: dict[str, Any]) -> None:
         """Add the 3D playback of `playback.playback_scene`. It shares a cursor with the plots."""

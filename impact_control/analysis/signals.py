@@ -72,8 +72,7 @@ class Signals:
     @cached_property
     def force(self) -> Array:
         """The contact force in N, as 10 ms means."""
-        sizes = [force_size(truth.contacts) for truth in self.records.truth]
-        return sensor_mean(self.time, np.array(sizes, dtype=float))
+        return sensor_mean(self.time, self._sampled_force)
 
     @cached_property
     def instant_force(self) -> Array:
@@ -88,13 +87,26 @@ class Signals:
     @cached_property
     def unintended_force(self) -> Array:
         """The contact force in N less what the mode intended, as 10 ms means."""
+        return sensor_mean(self.time, self._sampled_unintended_force)
+
+    @cached_property
+    def instant_unintended_force(self) -> Array:
+        """The highest force in N within each sample, less the intended share of its mean."""
+        return self.instant_force - (self._sampled_force - self._sampled_unintended_force)
+
+    @cached_property
+    def _sampled_force(self) -> Array:
+        return np.array([force_size(truth.contacts) for truth in self.records.truth], dtype=float)
+
+    @cached_property
+    def _sampled_unintended_force(self) -> Array:
         intents = [None, *(intent for _, intent in self.records.intents)]
         latest = np.searchsorted([time for time, _ in self.records.intents], self.time - 1e-7)
         sizes = [
             force_size(_beyond(intents[index], truth.contacts))
             for index, truth in zip(latest, self.records.truth, strict=True)
         ]
-        return sensor_mean(self.time, np.array(sizes, dtype=float))
+        return np.array(sizes, dtype=float)
 
     @cached_property
     def touching(self) -> Mask:

@@ -9,13 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from impact_control.analysis.figure_names import figure_title
+from impact_control.analysis.metrics import LONGEST_TIME_OVER, USUAL_TIME_OVER
 from impact_control.analysis.page import Page
 from impact_control.analysis.plots import to_svg
 
 Row = dict[str, Any]
 
 PEAK, OVER, LASTING = "instant_force_peak_n", "time_over_limit_s", "contact_force_median_n"
-_USUAL_OVER, _LONGEST_OVER, _USUAL_SHARE = 0.5, 1.0, 0.98  # s, s, and the share within the first.
+_USUAL_SHARE = 0.98  # Of the collisions, which must stay within the usual time over the limit.
 _OUTER_LINKS = 3
 _SHOWN = 2  # Of the worst by each figure.
 
@@ -39,10 +41,10 @@ class Stress(NamedTuple):
         """The title of each figure that is shown, and the line that it is judged by, or 0."""
         outer = f"links {max(self.dof - _OUTER_LINKS + 1, 1)} to {self.dof}"
         return {
-            PEAK: ("peak force, N", self.peak_force_limit),
-            OVER: ("time over 1.2 times force_limit, s", _USUAL_OVER),
-            LASTING: (f"lasting force on {outer}, N", self.force_limit),
-            "slowdown": ("time taken, over the planned", 0.0),
+            PEAK: (figure_title(PEAK), self.peak_force_limit),
+            OVER: (figure_title(OVER), USUAL_TIME_OVER),
+            LASTING: (f"Lasting force on {outer}, N", self.force_limit),
+            "slowdown": ("Time taken, over the planned", 0.0),
         }
 
     def table(self) -> list[list[Any]]:
@@ -56,21 +58,18 @@ class Stress(NamedTuple):
 
     def failures(self) -> list[str]:
         """Say which targets were missed, and how often."""
-        peaks, overs, count = (
-            np.array(self.values(PEAK)),
-            np.array(self.values(OVER)),
-            len(self.rows),
-        )
-        slow = int((overs > _USUAL_OVER).sum())
+        peaks, overs = np.array(self.values(PEAK)), np.array(self.values(OVER))
+        count = len(self.rows)
+        slow = int((overs > USUAL_TIME_OVER).sum())
         counts = {
             "ended in a fault or tripped a guard": sum(not row["completed"] for row in self.rows),
             "broke a joint limit": sum(bool(row.get("limit_violations")) for row in self.rows),
             "peaked above peak_force_limit": (peaks > (self.peak_force_limit or math.inf)).sum(),
-            f"stayed over force_limit for more than {_USUAL_OVER:g} s": (
+            f"stayed over force_limit for more than {USUAL_TIME_OVER:g} s": (
                 slow * (slow > (1 - _USUAL_SHARE) * count + 1e-9)
             ),
-            f"stayed over force_limit for more than {_LONGEST_OVER:g} s": (
-                overs > _LONGEST_OVER
+            f"stayed over force_limit for more than {LONGEST_TIME_OVER:g} s": (
+                overs > LONGEST_TIME_OVER
             ).sum(),
         }
         return [f"{number} of {count} {what}" for what, number in counts.items() if number]

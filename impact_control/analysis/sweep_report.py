@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
+from impact_control.analysis.figure_names import figure_name, figure_title
 from impact_control.analysis.formatting import show
 from impact_control.analysis.page import Page
 from impact_control.analysis.plots import to_svg
@@ -34,7 +35,7 @@ class Sweep(NamedTuple):
 
     def table(self) -> list[list[Any]]:
         """Return headings, and a line for each group."""
-        headings = "completed", f"{self.figure}: median", "lowest", "highest"
+        headings = "completed", f"{figure_title(self.figure)}: median", "lowest", "highest"
         lines: list[list[Any]] = [[*self.keys, *headings]]
         for label, rows in self.groups().items():
             values = self.values(rows)
@@ -65,7 +66,7 @@ def _plot(sweep: Sweep) -> str:
         (line,) = axes.plot(places, list(map(np.median, groups)), label=label or "median")
         for x, values in points:
             axes.plot([x] * len(values), values, "o", color=line.get_color(), alpha=0.5)
-    axes.set(xlabel=sweep.keys[0], ylabel=sweep.figure)
+    axes.set(xlabel=sweep.keys[0], ylabel=figure_title(sweep.figure))
     axes.grid(alpha=0.3)
     if lines:
         axes.legend(title=", ".join(sweep.keys[1:]), frameon=False)
@@ -78,6 +79,6 @@ def write_report(path: Path, title: str, sweep: Sweep) -> None:
     page.paragraph("Simulated runs. All figures come from the simulator's ground truth.")
     for fault in dict.fromkeys(row["fault"] for row in sweep.rows if row.get("fault")):
         page.paragraph(fault, warning=True)
-    page.picture(sweep.figure, _plot(sweep))
+    page.picture(f"{figure_name(sweep.figure).name} ({sweep.figure})", _plot(sweep))
     page.table(*sweep.table())
     page.write(path)

@@ -46,7 +46,7 @@ def execute(options: argparse.Namespace) -> int:
     runs = [read_run(folder) for folder in options.runs]
     names, figures = list(map(str, options.runs)), _differences([run.summary for run in runs])
     page = Page("Comparison of simulated runs")
-    page.table(["figure", *names], *figures)
+    page.compared_figures(names, *figures)
     page.paragraph("What was set differently:")
     page.table(["parameter", *names], *_differences([run.values for run in runs]))
     signals = {

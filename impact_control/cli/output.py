@@ -1,13 +1,18 @@
 """Where commands write, and how they print."""
 
 import argparse
+import re
 import shutil
+import textwrap
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from impact_control.analysis.formatting import show
+from impact_control.analysis.verdict import Verdict
 from impact_control.common.errors import InputError
+
+_WIDEST, _NARROWEST = 100, 60  # Columns in which sentences are wrapped.
 
 
 def add_output_options(
@@ -46,3 +51,23 @@ def print_table(rows: Iterable[Sequence[Any]]) -> None:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for row in cells:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def _wrapped(text: str, width: int) -> list[str]:
+    """Break a text into lines, but neither within a word nor between a number and its unit."""
+    glued = re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", text)
+    lines = textwrap.wrap(glued, width, break_long_words=False, break_on_hyphens=False)
+    return [line.replace("\N{NO-BREAK SPACE}", " ") for line in lines]
+
+
+def print_verdict(verdict: Verdict) -> None:
+    """Print the headline, and a row for each check, with its sentences wrapped beside it."""
+    width = min(max(shutil.get_terminal_size((_WIDEST, 0)).columns, _NARROWEST), _WIDEST)
+    print(textwrap.fill(verdict.headline, width), end="\n\n")
+    labels = [(check.subject, check.outcome.value) for check in verdict.checks]
+    width -= sum(max(map(len, column)) + 2 for column in zip(*labels, strict=True))
+    rows = []
+    for label, check in zip(labels, verdict.checks, strict=True):
+        first, *rest = _wrapped(check.detail, width)
+        rows += [(*label, first), *(("", "", line) for line in rest)]
+    print_table(rows)

@@ -37,9 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    """Check all input, run, and print the figures."""
+    """Check all input, run, and print the verdict and the figures."""
     require("mujoco", "rosbags", "matplotlib", *([] if options.direct else ["rclpy"]))
+    from impact_control.analysis.figure_names import named_figures
+    from impact_control.analysis.signals import Signals
     from impact_control.configuration.layers import make_layer
+    from impact_control.scenarios.bounds import judge
     from impact_control.scenarios.kinds import load_scenario
     from impact_control.scenarios.results import RunLabel, write_results
 
@@ -54,7 +57,9 @@ def execute(options: argparse.Namespace) -> int:
     label = RunLabel(options.scenario, options.variant, "direct" if options.direct else "ros")
     summary = write_results(folder, trace, configuration, label)
     del summary["schema"]
-    output.print_table((key, value) for key, value in summary.items() if value is not None)
+    output.print_verdict(judge(Signals(trace, configuration.arm), summary, configuration.settings))
+    print()
+    output.print_table((figure.name, figure.text) for figure in named_figures(summary))
     print(f"\nreport: {(folder / 'report.html').resolve()}")
     return 0 if summary["completed"] else 1
 

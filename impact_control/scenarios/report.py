@@ -16,6 +16,7 @@ from impact_control.configuration.loading import Configuration
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.reference.spreading.parameters import FieldParameters
+from impact_control.scenarios.bounds import judge
 from impact_control.scenarios.figures.box import EFFORT_TIME, BoxSignals
 from impact_control.sim.layout import fixed_boxes, true_bases, true_box
 from impact_control.sim.parameters import MovingObjectParameters
@@ -27,18 +28,12 @@ _BEFORE_PEAK, _AFTER_PEAK, _BEFORE_LANDING = 0.05, 0.2, 0.1  # s
 def write_report(
     path: Path, signals: Signals, summary: dict[str, Any], configuration: Configuration
 ) -> None:
-    """Write `report.html`: the figures, the playback, the whole run, and its impacts enlarged."""
+    """Write `report.html`: the verdict, the playback, the force, the figures, and more plots."""
     arm, settings, trace = configuration.arm, configuration.settings, signals.trace
     page = Page(f"{summary['scenario']} on {summary['robot']} ({summary['variant']})")
     page.paragraph("A simulated run. All figures come from the simulator's ground truth.")
-    for time, node, cause in trace.faults:
-        page.paragraph(f"At {time:.3f} s, {node}: {cause}", warning=True)
-    page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    page.verdict(judge(signals, summary, settings))
     if configuration.is_cell:
-        page.paragraph(
-            "The box is judged as carry ends. box_true_error_m is its distance from the goal; "
-            "box_error_m leaves out where it sits between the hands, unless it is tracked."
-        )
         size, motion = true_box(settings).size, _box_plots(signals, configuration)
     else:
         size = settings[MovingObjectParameters].extents
@@ -46,12 +41,21 @@ def write_report(
     bases, boxes = true_bases(settings), fixed_boxes(arm, settings)
     page.playback(playback_scene(trace, arm, bases, boxes, size))
     force = _force_plot(signals, _force_line(configuration))
-    plots = [force, *motion, *(plot for own in signals.arms for plot in _joint_plots(own))]
+    plots = [*motion, *(plot for own in signals.arms for plot in _joint_plots(own))]
     modes = dict.fromkeys(mode for _, mode in trace.modes)
     spans = [Span(mode, *span) for mode in modes for span in signals.spans(mode)]
-    page.plots(plots, spans, Span("all", signals.time[0], signals.time[-1]))
+    whole = Span("all", signals.time[0], signals.time[-1])
+    page.plots([force], spans, whole)
+    page.heading("Figures")
+    page.figures({key: value for key, value in summary.items() if key not in _IN_THE_TITLE})
+    if configuration.is_cell:
+        page.paragraph(
+            "The box is judged as the carry ends. Unless it is tracked, no controller can know "
+            "where it sits between the hands, so one of its two errors leaves that out."
+        )
+    page.plots(plots, spans, whole)
     if close_up := _close_up(signals, configuration, force):
-        page.enlarged([force._replace(title="Contact force"), *plots[2:]], spans, close_up)
+        page.enlarged([force._replace(title="Contact force"), *plots[1:]], spans, close_up)
     page.listing("Parameters", configuration.to_yaml())
     page.write(path)
 
@@ -75,7 +79,7 @@ def _force_line(configuration: Configuration) -> tuple[str, float] | None:
         return None
     if controller.behaviour in ("strike", "hybrid", "force"):
         return "goal", configuration.settings[ForceParameters].desired_force
-    return ("bound", controller.force_limit) if controller.behaviour == "track" else None
+    return ("force_limit", controller.force_limit) if controller.behaviour == "track" else None
 
 
 def _force_plot(signals: Signals, line: tuple[str, float] | None) -> Plot:
@@ -91,7 +95,7 @@ def _force_plot(signals: Signals, line: tuple[str, float] | None) -> Plot:
         level = max(level, line[1])
     if peak <= 2.5 * level:
         return Plot("Contact force", "N", curves)
-    title = f"Contact force (the peak of {peak:.0f} N is off the scale)"
+    title = f"Contact force (10 ms means; the peak of {peak:.0f} N is off the scale)"
     return Plot(title, "N", curves, 2.5 * level)
 
 
