@@ -161,5 +161,5 @@ def test_nineteen_of_twenty_seeds(speed, bound, mass):
         f"{max(peaks):.1f} N; final speed at worst {max(r.speed for r in results):.3f} m/s"
     )
     assert all(is_soft_halt(result, np.inf) for result in results)
-    # A stated limit of the planner's bare defaults: see docs/halting-planner.md.
+    # With the planner's bare defaults, 25 kg at 0.88 m/s does not always stay under 40 N.
     assert max(peaks) < 50 if (speed, mass) == (0.88, 25) else passed >= 19

@@ -1,4 +1,14 @@
-"""How much lighter than it is a point of the arm may be made to feel."""
+"""How much lighter than it is a point of the arm may be made to feel.
+
+The model has rigid joints, and leaves out the 50 ms by which the modes smooth the force. For 3 kg,
+500 N/m, 80 Ns/m and a gain of 200/s, the largest stable ratio of natural to chosen inertia is:
+
+    loop delay    hand of 2,000 N/m    10,000 N/m    100,000 N/m
+     3 ms         9.2                  3.6           1.2
+     5 ms         8.3                  2.7           1.1
+    10 ms         6.2                  1.6           1.0
+    20 ms         3.1                  1.0           1.0
+"""
 
 import numpy as np
 from numpy.polynomial import Polynomial
