@@ -276,12 +276,16 @@ class Controller(Supervisor):
 
     def _commands(self, states: Sequence[JointState], period: float) -> Commands:
         events, self._events = self._events, []
-        only_for = None if events else self._modes[self.mode][0]
-        situations = self._survey(states, period, only_for)
+        present = self._modes[self.mode][0]
+        # While a mode goes on, the survey leaves out what it does not read.
+        springy = bool(events) or not present.needs_torque
+        touchable = bool(events) or present.reads_contacts or self._awaits_contact
+        situations = self._survey(states, period, springy, touchable)
         if self.running:
             self.envelopes[0].check_stiffness()  # A cell's arms take torques.
+        if self.running and present.needs_torque:
             for envelope in self.envelopes:
-                envelope.check_ringing(self._modes[self.mode][0].needs_torque and not self.fault)
+                envelope.check_ringing()
         is_touched = bool(situations[0].contacts) and (self._was_touched or not self._is_braking())
         if is_touched and not self._was_touched and self.running:
             events.append("contact")
@@ -293,13 +297,13 @@ class Controller(Supervisor):
         elif self.mode != "hold":
             events += self._breaches()
         if events or self._outcome(situations):
-            if only_for is not None and (only_for.needs_torque or not only_for.reads_contacts):
-                situations = self._survey(states, period, None)
+            if not (springy and touchable):  # The next mode may read what was left out.
+                situations = self._survey(states, period)
             for event in events:
                 self._switch(event, situations)
             if outcome := self._outcome(situations):
                 self._switch(outcome, situations)
-            situations = self._survey(states, period, None)
+            situations = self._survey(states, period)
         wanted, intents = [], []
         for mode, situation in zip(self._modes[self.mode], situations, strict=False):
             wanted += mode.step_all(situation)
@@ -314,11 +318,13 @@ class Controller(Supervisor):
         ]
 
     def _survey(
-        self, states: Sequence[JointState], period: float, only_for: Mode | None
+        self,
+        states: Sequence[JointState],
+        period: float,
+        springy: bool = True,
+        touchable: bool = True,
     ) -> list[Situation]:
-        """Gather a step's inputs. While a mode goes on, leave out what it does not read."""
-        springy = only_for is None or not only_for.needs_torque
-        touchable = only_for is None or only_for.reads_contacts or self._awaits_contact
+        """Gather a step's inputs for each arm, as `Envelope.survey` does, with the plans."""
         situations = []
         for envelope, state, intent in zip(self.envelopes, states, self.intents, strict=True):
             situations.append(now := envelope.survey(state, period, intent, springy, touchable))

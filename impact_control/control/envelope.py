@@ -222,9 +222,11 @@ class Envelope:
         own = self._torque_limits.update(dynamics, situation.torque_bounds, external, contact)
         return own.torque, [*own.constraints, *self.guards.constraints(dynamics, own.speeds)]
 
-    def expect(self, dynamics: Dynamics, acceleration: Array, torque: Array) -> None:
+    def expect(
+        self, situation: Situation, dynamics: Dynamics, acceleration: Array, torque: Array
+    ) -> None:
         """Tell `rigid` which acceleration a mode means its torque to give."""
-        self.rigid.expect(self.now, dynamics, acceleration, torque, self.is_touched)
+        self.rigid.expect(situation, dynamics, acceleration, torque, self.is_touched)
 
     def check(self, wanted: Command, is_stopping: bool = False) -> Command:
         """Return the nearest command that may be sent. A stop goes on even if the QP fails."""
@@ -273,11 +275,9 @@ class Envelope:
         if not self.interface.takes_torque:
             self.stiffness_check.step(self.now, self.unintended is not None)
 
-    def check_ringing(self, is_torque_mode: bool) -> None:
+    def check_ringing(self) -> None:
         """After a survey, raise a RunError if a mode without a spring keeps the arm oscillating."""
-        if not is_torque_mode or self.limiter is None:
-            self.ringing.reset()
-            return
+        assert self.limiter is not None
         self.ringing.step(self.limiter.torque, self.now.residual, self.now.period)
         if self.ringing.is_lasting:
             raise RunError("the arm oscillates and does not calm down; lower the mode's gains")

@@ -133,7 +133,7 @@ class BoxMode(Mode):
         for member, torque, row in zip(members, torques, self.solution, strict=True):
             commands.append(Command(member.state.position, zero, zero, added := torque.at(row)))
             if member.is_observed:
-                member.envelope.expect(member.dynamics, row[:dof], added)
+                member.envelope.expect(member.envelope.now, member.dynamics, row[:dof], added)
         return commands
 
     def _keep_apart(self, width: int) -> list[Constraint]:

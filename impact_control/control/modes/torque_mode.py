@@ -93,7 +93,7 @@ class TorqueMode(Mode):
         if contact is not None and (self.intent is None or self.intent is self._implied):
             self._imply_intent(contact)
         added = torque.at(self.solution)
-        rigid.expect(situation, dynamics, self.solution[: self.arm.dof], added, envelope.is_touched)
+        envelope.expect(situation, dynamics, self.solution[: self.arm.dof], added)
         return Command(state.position, self._zero, self._zero, added)
 
     def _imply_intent(self, contact: Array) -> None:
