@@ -53,12 +53,14 @@ class Baseline:
         tool_mass: In kg beyond the model's, or 0.
         doubts: Sentences on what was assumed, and on what could not be judged.
         begins_at_rest: Whether the offsets are those of a rest at the start, friction included.
+        is_corrected: Whether `settings` stand in for the zeroing. Otherwise they are as given.
     """
 
     settings: Settings
     tool_mass: float
     doubts: list[str]
     begins_at_rest: bool = False
+    is_corrected: bool = True
 
 
 class _Bins(NamedTuple):
@@ -83,7 +85,7 @@ def find_baseline(states: Iterable[JointState], arm: Arm, settings: Settings) ->
     """Fit `felt = -Y(q, v, a) tool - Fc slip(v) - offset` to the samples without contact."""
     estimator, given = settings[ResidualParameters], settings[CorrectionParameters]
     if not estimator.zeroing_time or estimator.source != "momentum":
-        return Baseline(settings, 0.0, [], True)
+        return Baseline(settings, 0.0, [], begins_at_rest=True, is_corrected=False)
     bins, arm = _bins(states, arm, given), corrected_arm(arm, given)
     unzeroed = Settings(*settings, replace(estimator, zeroing_time=0.0))
     if not len(bins.time):

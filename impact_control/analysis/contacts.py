@@ -43,7 +43,7 @@ class Findings:
 
     @property
     def zeroing_problem(self) -> str:
-        """The doubts as one text."""
+        """The doubts as one text, for programs that were written for the first release."""
         return "; ".join(self.doubts)
 
     def summary(self) -> dict[str, Any]:
@@ -66,10 +66,10 @@ def find_contacts(
     """
     states = list(states) if isinstance(states, Iterator) else states
     baseline = find_baseline(states, arm, settings)
-    sensing, overview = Sensing(arm, baseline.settings), Overview()
-    sensing.estimator.is_corrected = baseline.settings is not settings
+    sensing = Sensing(arm, baseline.settings, is_corrected=baseline.is_corrected)
     sensing.estimator.gate.activity = float(not baseline.begins_at_rest)
     finder, odds = BlowFinder(arm, settings), odds or LinkOdds(arm, settings)
+    overview = Overview()
     episodes: list[Episode] = []
     squares = np.zeros((2, arm.dof + 1))  # With their count: within the zeroing time, and after it.
     samples, start, time, force, is_open = 0, np.inf, 0.0, 0.0, False

@@ -23,14 +23,16 @@ class ResidualEstimator:
 
     Attributes:
         lag: Of the driver's velocities. The controller's damping keeps them smooth, lest it ring.
-        is_corrected: Set it if the corrections hold the offsets, so that none is expected at first.
     """
 
-    is_corrected = False
+    def __init__(
+        self, arm: Arm, settings: Settings, memory: Memory | None = None, is_corrected: bool = False
+    ) -> None:
+        """The launch's `memory` says whether the arm is commanded, and keeps offset and load.
 
-    def __init__(self, arm: Arm, settings: Settings, memory: Memory | None = None) -> None:
-        """The launch's `memory` says whether the arm is commanded, and keeps offset and load."""
-        self._memory = memory or Memory()
+        With `is_corrected` the corrections hold the offsets, so that none is expected at first.
+        """
+        self._memory, self._is_corrected = memory or Memory(), is_corrected
         self._parameters = settings[ResidualParameters]
         corrections = settings[CorrectionParameters]
         self._observer = MomentumObserver(arm, self._parameters.gain, corrections)
@@ -121,7 +123,7 @@ class ResidualEstimator:
 
     def _rise(self, observer: MomentumObserver) -> float:
         """An observer starts from zero, but an offset was there all along."""
-        return 1.0 if self.is_corrected else observer.rise
+        return 1.0 if self._is_corrected else observer.rise
 
     def _external_torque(self, state: JointState) -> Array | None:
         source = self._parameters.source

@@ -23,10 +23,18 @@ class Sensing:
     """All contact sensing of one arm, without ROS."""
 
     def __init__(
-        self, arm: Arm, settings: Settings, memory: Memory | None = None, locates: bool = True
+        self,
+        arm: Arm,
+        settings: Settings,
+        memory: Memory | None = None,
+        locates: bool = True,
+        is_corrected: bool = False,
     ) -> None:
-        """Without `locates` the particle filter is left to another process, as it is slow."""
-        self.estimator = ResidualEstimator(arm, settings, memory)
+        """Without `locates` the particle filter is left to another process, as it is slow.
+
+        `memory` and `is_corrected` are for the `ResidualEstimator`.
+        """
+        self.estimator = ResidualEstimator(arm, settings, memory, is_corrected)
         self.detector = ImpactDetector(arm, settings)
         self.locates = locates
         if locates:
