@@ -3,8 +3,10 @@
 import argparse
 import re
 import shutil
+import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +45,15 @@ def clear(paths: Sequence[Path]) -> None:
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+@contextmanager
+def until_interrupted() -> Iterator[None]:
+    """Let Ctrl-C end the work within, but not the saving of its results."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("interrupted; saving what there is", file=sys.stderr)
 
 
 def print_table(rows: Iterable[Sequence[Any]]) -> None:

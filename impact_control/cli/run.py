@@ -1,7 +1,6 @@
 """Run a scenario in simulation, and write its summary, report and recording."""
 
 import argparse
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -72,10 +71,8 @@ def _run_direct(configuration: "Configuration", folder: Path, results: list[Path
     run = DirectRun(configuration)
     output.clear(results)
     (folder / "parameters.yaml").write_text(configuration.to_yaml(), encoding="utf-8")
-    try:
+    with output.until_interrupted():
         run_to_end(run, progress=True)
-    except KeyboardInterrupt:
-        print("interrupted; saving what there is", file=sys.stderr)
     write_recording(folder / "recording", run.trace, configuration.arm, configuration.to_yaml())
     return run.trace
 
@@ -92,14 +89,11 @@ def _run_nodes(configuration: "Configuration", folder: Path, results: list[Path]
     check_driver_types(configuration.settings)
     output.clear(results)
     name, status = "", 0
-    try:
-        with Processes(isolated_environment()) as processes:
-            for node in describe_graph(configuration, folder, simulated=True):
-                label = f"{node.namespace}/{node.name}".lstrip("/")
-                processes.start(label, [*node.program, *node.ros_arguments])
-            name, status = processes.wait_for_first()
-    except KeyboardInterrupt:
-        print("interrupted; saving what there is", file=sys.stderr)
+    with output.until_interrupted(), Processes(isolated_environment()) as processes:
+        for node in describe_graph(configuration, folder, simulated=True):
+            label = f"{node.namespace}/{node.name}".lstrip("/")
+            processes.start(label, [*node.program, *node.ros_arguments])
+        name, status = processes.wait_for_first()
     culprit = f": {name} ended with status {status}" if name else ""
     if not (folder / "recording" / "metadata.yaml").is_file():
         raise RunError(f"the run ended before anything was recorded{culprit}")

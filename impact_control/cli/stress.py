@@ -1,7 +1,6 @@
 """Run seeded random collisions for a configuration, and report the worst."""
 
 import argparse
-import sys
 from pathlib import Path
 
 from impact_control.cli import output
@@ -73,11 +72,9 @@ def execute(options: argparse.Namespace) -> int:
             print(line)
 
     rows = []
-    try:
+    with output.until_interrupted():
         for row in run_jobs(trials, options.jobs, run_trial):
             rows.append(row)
-    except KeyboardInterrupt:
-        print("interrupted; saving what there is", file=sys.stderr)
     if not rows:
         return 1
     limits = values["qp_controller.force_limit"], values["qp_controller.peak_force_limit"]

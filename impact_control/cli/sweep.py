@@ -1,7 +1,6 @@
 """Run a scenario over a grid of parameters and seeds, in parallel and without ROS."""
 
 import argparse
-import sys
 from typing import Any
 
 from impact_control.cli import output
@@ -75,11 +74,9 @@ def execute(options: argparse.Namespace) -> int:
     output.check_unused([table, report], options.overwrite)
 
     rows = []
-    try:
+    with output.until_interrupted():
         for summary, job in zip(run_jobs(jobs, options.jobs), jobs, strict=True):
             rows.append({**job.values, "variant": job.variant, **summary})
-    except KeyboardInterrupt:
-        print("interrupted; saving what there is", file=sys.stderr)
     if not rows:
         return 1
     keys = [*grid, "variant"] if len(variants) > 1 or not grid else list(grid)

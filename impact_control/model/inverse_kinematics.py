@@ -30,18 +30,13 @@ def solve_pose(arm: Arm, target: pin.SE3, seed: Array) -> Array | None:
 
     Each step is damped least squares. A joint that a step would take past its limit stays put.
     """
-    lower, upper = arm.limits.soft_lower, arm.limits.soft_upper
     position = seed.copy()
     for _ in range(_ITERATIONS):
         pose, jacobian = arm.tool_pose_and_jacobian(position)
         error = pose_error(target, pose)
         if np.abs(error).max() < _TOLERANCE:
             return position
-        step = _damped_step(jacobian, error)
-        blocked = ((position <= lower) & (step < 0)) | ((position >= upper) & (step > 0))
-        if blocked.any():
-            step = _damped_step(jacobian * ~blocked, error)
-        position = np.clip(position + step, lower, upper)
+        position = _step_within_limits(arm, position, jacobian, error)
     return None
 
 
@@ -84,19 +79,26 @@ def approach_pose(arm: Arm, target: pin.SE3, seed: Array, drift: Array) -> tuple
 
 
 def _descend(arm: Arm, target: pin.SE3, position: Array) -> tuple[Array, float]:
-    lower, upper = arm.limits.soft_lower, arm.limits.soft_upper
-    position, miss = np.clip(position, lower, upper), np.inf
+    position, miss = np.clip(position, arm.limits.soft_lower, arm.limits.soft_upper), np.inf
     for _ in range(_NEAR_ITERATIONS):
         pose, jacobian = arm.tool_pose_and_jacobian(position)
         error, jacobian = _WEIGHTS * pose_error(target, pose), _WEIGHTS[:, None] * jacobian
         if (miss := float(np.linalg.norm(error))) < _NEAR_TOLERANCE:
             break
-        step = _damped_step(jacobian, error, damping := _NEAR_DAMPING + miss)
-        blocked = ((position <= lower) & (step < 0)) | ((position >= upper) & (step > 0))
-        if blocked.any():
-            step = _damped_step(jacobian * ~blocked, error, damping)
-        position = np.clip(position + step, lower, upper)
+        position = _step_within_limits(arm, position, jacobian, error, _NEAR_DAMPING + miss)
     return position, miss
+
+
+def _step_within_limits(
+    arm: Arm, position: Array, jacobian: Array, error: Array, damping: float = _DAMPING
+) -> Array:
+    """Return the posture after one step. A joint that it would take past its limit stays put."""
+    lower, upper = arm.limits.soft_lower, arm.limits.soft_upper
+    step = _damped_step(jacobian, error, damping)
+    blocked = ((position <= lower) & (step < 0)) | ((position >= upper) & (step > 0))
+    if blocked.any():
+        step = _damped_step(jacobian * ~blocked, error, damping)
+    return np.clip(position + step, lower, upper)
 
 
 def _damped_step(jacobian: Array, error: Array, damping: float = _DAMPING) -> Array:
