@@ -23,12 +23,8 @@ class Episode:
     """
 
     def __init__(self, onset: ContactEvent, detected: float, arm: Arm, odds: LinkOdds) -> None:
-        self.onset, self.end, self._detected, self._impulse = (
-            onset,
-            detected,
-            detected,
-            onset.impulse,
-        )
+        self.onset, self._impulse = onset, onset.impulse
+        self.end = self._detected = detected
         self._arm, self._odds, self._settled = arm, odds, np.nan
         self._stretch: Stretch | None = None
         self._is_released = False

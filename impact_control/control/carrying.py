@@ -31,12 +31,8 @@ class Carrying:
     def __init__(
         self, load: Load, settings: Settings, controller: Controller, memory: Callable[[], Memory]
     ) -> None:
-        self._load, self._settings, self._controller, self._memory = (
-            load,
-            settings,
-            controller,
-            memory,
-        )
+        self._load, self._settings = load, settings
+        self._controller, self._memory = controller, memory
         self._arm = load.arm
         self._weights = Weights(load.arm, 1 / settings[ResidualParameters].gain + _SAMPLE_TIME)
         self._before_trial = np.zeros(10)

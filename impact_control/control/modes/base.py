@@ -94,10 +94,8 @@ class Mode(ABC):
         """Raise a RunError if the tool is too far from its reference."""
         if (reference := self.reference) is None:
             return
-        position, limit = (
-            situation.state.position,
-            self.settings[ControllerParameters].deviation_limit,
-        )
+        position = situation.state.position
+        limit = self.settings[ControllerParameters].deviation_limit
         if _REACH * math.dist(reference.tolist(), position.tolist()) >= limit:
             self.limit_deviation(
                 *(self.arm.tool_pose(q).translation for q in (position, reference))
@@ -105,9 +103,8 @@ class Mode(ABC):
 
     def limit_deviation(self, place: Array, wanted: Array) -> None:
         """Raise a RunError if two places are farther apart than `deviation_limit`."""
-        if math.dist(place, wanted) > (
-            limit := self.settings[ControllerParameters].deviation_limit
-        ):
+        limit = self.settings[ControllerParameters].deviation_limit
+        if math.dist(place, wanted) > limit:
             raise DeviationError(
                 f"the tool is more than {limit:g} m from its reference (deviation_limit)"
             )

@@ -15,10 +15,8 @@ from impact_control.model.records import Command
 from impact_control.qp.tasks.tracking import Reference
 
 _KEPT_FRICTION = 0.1
-_BORNE, _LOST_TIME = (
-    0.25,
-    0.1,
-)  # Below this share of the kept force for so many s, the load is gone.
+_BORNE = 0.25  # Of the kept force. With less, nothing presses back.
+_LOST_TIME = 0.1  # s of that, after which the load is gone.
 _STIFFER = 2.0  # Nm by which our springs may pull harder than the command that we continue.
 
 

@@ -53,8 +53,9 @@ class Intermediate(BoxMode):
         stiffness = np.repeat(gains.intermediate_stiffness, 3)
         damping = np.repeat(gains.intermediate_damping, 3)
         self.job.feel_landings()
-        preload = gains.grip_force * (len(self.job.heights) == len(self._targets))
-        self._squeezed_for += period * (len(self.job.heights) == len(self._targets))
+        have_all_landed = len(self.job.heights) == len(self._targets)
+        preload = gains.grip_force * have_all_landed
+        self._squeezed_for += period * have_all_landed
         tasks = []
         for index, member in enumerate(self.job.members):
             target, (pose, jacobian) = self._targets[index], member.locate()
