@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 from support import configure
 
+from impact_control import simulate
 from impact_control.common.errors import InputError
 from impact_control.control.parameters import ControllerParameters
+from impact_control.control.peak_bound import PeakBound
 from impact_control.control.tuning import Tuner
 from impact_control.model.records import POSITION_INTERFACE, TORQUE_INTERFACE
+from impact_control.reference.waypoints import JointWaypoints
 from impact_control.scenarios.direct import DirectRun
 
 
@@ -67,3 +70,32 @@ def test_one_bad_value_refuses_the_whole_change(interface, values, reason):
 def test_a_bad_transition_is_refused(row, reason):
     with pytest.raises(InputError, match=reason):
         configure(values={"qp_controller.transitions": [row]})
+
+
+def test_the_two_force_limits_keep_their_order_and_the_peak_bound_stays_on():
+    settings = configure(values={"qp_controller.peak_force_limit": 80}).settings
+    tuner = Tuner(settings, 7, TORQUE_INTERFACE)
+    for values in ({"peak_force_limit": 17}, {"force_limit": 70}, {"peak_force_limit": 0}):
+        with pytest.raises(InputError, match="peak_force_limit"):
+            tuner.request(values, commanding=True)
+    tuner.request({"force_limit": 70, "peak_force_limit": 140}, commanding=True)
+    assert len(tuner.changed) == 2
+
+
+def test_a_peak_bound_that_is_lowered_slows_a_plan_that_is_under_way():
+    with simulate("iiwa14", {"qp_controller.peak_force_limit": 280}) as robot:
+        robot.start()
+        goal = robot.run.loop.follow(
+            JointWaypoints(np.array([4.0]), 0.8 * np.eye(7)[:1], relative=True)
+        )
+        robot.sleep(1.0)
+        before = robot.velocity[0]
+        robot.run.controller.tuner.request({"peak_force_limit": 70}, commanding=True)
+        robot.sleep(1.2)
+        bound = PeakBound(
+            robot.arm, configure(values={"qp_controller.peak_force_limit": 70}).settings
+        )
+        assert (
+            bound.peaks(robot.position, robot.velocity)[0] < 70 and robot.velocity[0] < before / 2
+        )
+        assert goal.is_open and robot.status == "running"

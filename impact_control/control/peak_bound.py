@@ -46,7 +46,7 @@ _HEAVIEST = 300.0  # kg. Beyond this a direction is one in which the point hardl
 
 @dataclass(frozen=True)
 class PeakParameters(Parameters, section="qp_controller"):
-    """The bound on the peak of a collision. docs/collisions.md shows how to choose it."""
+    """The bound on the peak of a collision."""
 
     peak_force_limit: float = parameter(
         0.0,
@@ -177,9 +177,9 @@ class PeakBound:
     """
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
-        self._arm, self._settings, self._parameters = arm, settings, settings[PeakParameters]
-        self._parameters.check_headroom(settings[ControllerParameters].force_limit)
-        self.is_on = self._parameters.peak_force_limit > 0
+        self._arm, self._settings = arm, settings
+        settings[PeakParameters].check_headroom(settings[ControllerParameters].force_limit)
+        self.is_on = settings[PeakParameters].peak_force_limit > 0
         if self.is_on:
             self._links, self._points = _outermost_points(arm)
 
@@ -187,7 +187,8 @@ class PeakBound:
         self, position: Array, velocity: Array, gain_share: float = 1.0
     ) -> tuple[float, float]:
         """Return the highest F and overshoot in N, with a share of the configured gains."""
-        arm, controller, own = self._arm, self._settings[ControllerParameters], self._parameters
+        arm, own = self._arm, self._settings[PeakParameters]
+        controller = self._settings[ControllerParameters]
         body = arm.chain, self._links, self._points, arm.rotor_inertia, arm.link_inertia(position)
         drive = shared_per_joint(controller.stiffness, arm.dof), controller.damping_ratio
         obstacle = own.obstacle_stiffness, own.reaction_time
@@ -196,7 +197,8 @@ class PeakBound:
     def load(self, position: Array, velocity: Array, gain_share: float = 1.0) -> float:
         """Return how many times too fast a set-point is. The arm overshoots that speed."""
         peak, overshoot = self.peaks(position, velocity, gain_share)
-        controller, limit = self._settings[ControllerParameters], self._parameters.peak_force_limit
+        controller = self._settings[ControllerParameters]
+        limit = self._settings[PeakParameters].peak_force_limit
         lasting = min(controller.force_limit, limit / OVER_LIMIT)
         ratio = min(controller.damping_ratio * math.sqrt(gain_share), 0.99)
         haste = 1 + math.exp(-math.pi * ratio / math.sqrt(1 - ratio**2))

@@ -10,6 +10,7 @@ from impact_control.common.errors import InputError, blame
 from impact_control.common.parameters import Array, Parameters, Settings, per_joint
 from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.control.parameters import ControllerParameters, TrackingParameters
+from impact_control.control.peak_bound import PeakParameters
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.touched_point import TouchParameters
 from impact_control.model.records import Interface
@@ -27,6 +28,7 @@ LIVE_IN_HOLD = _live(
         ControllerParameters: "stiffness damping_ratio force_limit force_threshold",
         TrackingParameters: "orientation_weight posture_weight set_point_weight damping_weight "
         "force_margin recovery_time recovery_speed",
+        PeakParameters: "peak_force_limit",
     }
 )
 LIVE_IN_AN_ARM = LIVE_IN_HOLD | _live(
@@ -73,6 +75,14 @@ class Tuner:
     def request(self, values: Mapping[str, Any], commanding: bool) -> None:
         """Begin to ramp to these values, or raise an InputError and change nothing."""
         goals = {name: self._checked(name, value, commanding) for name, value in values.items()}
+        lasting, peak = (
+            goals.get(name, self.changed.get(f"qp_controller.{name}", self._first[name]))
+            for name in ("force_limit", "peak_force_limit")
+        )
+        PeakParameters(peak_force_limit=peak).check_headroom(lasting)
+        self._begin(goals, commanding)
+
+    def _begin(self, goals: Mapping[str, Any], commanding: bool) -> None:
         for name, goal in goals.items():
             present = np.array(getattr(self._settings[self._live[name]], name))
             self._ramps[name] = _Ramp(present, goal, 0.0 if commanding else np.inf)
@@ -81,12 +91,12 @@ class Tuner:
 
     def mirror(self, changed: Mapping[str, Any], commanding: bool) -> None:
         """Follow another tuner's `changed`. What that lacks goes back to its first value."""
-        values = {}
+        goals = {}
         for name, first in self._first.items():
             key = f"qp_controller.{name}"
             if not np.array_equal(goal := changed.get(key, first), self.changed.get(key, first)):
-                values[name] = goal
-        self.request(values, commanding)
+                goals[name] = self._checked(name, goal, commanding)
+        self._begin(goals, commanding)
 
     def step(self, period: float) -> None:
         """Advance the ramps by one control period."""
@@ -121,6 +131,8 @@ class Tuner:
                     "on a position interface this is the robot's own setting, which we cannot "
                     "change; set both before the start"
                 )
+            if name == "peak_force_limit" and bool(goal) != bool(self._first[name]):
+                raise InputError("cannot be turned on or off now; set it in a file and restart")
             shaped = any(self._settings[TouchParameters].contact_inertia)
             if shaped and name in ("contact_stiffness", "contact_damping"):
                 raise InputError("contact_inertia was found stable for the present value only")
