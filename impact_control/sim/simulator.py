@@ -13,7 +13,7 @@ from impact_control.model.cell import BoxParameters, CellParameters
 from impact_control.model.records import Command, JointState
 from impact_control.sim.arm import SimulatedArm
 from impact_control.sim.camera import Camera, Sighting
-from impact_control.sim.hand import Hand, HandParameters
+from impact_control.sim.hand import Hand, HandParameters, LedHand
 from impact_control.sim.layout import start_postures
 from impact_control.sim.moving_object import MovingObject
 from impact_control.sim.parameters import (
@@ -38,6 +38,7 @@ class Simulator:
 
     Attributes:
         box: The true state of a cell's box.
+        hand: What pushes the first arm, if anything does.
         hand_sighting: Where a camera saw the hand on the first arm, if a picture has just arrived.
         object_sighting: The same for the moving object: x, y, z and yaw.
         box_sighting: The same for a tracked box: the stamp and the pose.
@@ -71,7 +72,7 @@ class Simulator:
         self._physics = PlanarPhysics(*parts) if is_planar else SpatialPhysics(*parts, self._object)
 
         hand = settings[HandParameters]
-        self._hand = Hand(arm, hand) if hand.pushes else None
+        self.hand: Hand | LedHand | None = Hand(arm, hand) if hand.pushes else None
         self._camera = Camera(30.0, hand.camera_noise, 1 / 30, plant.seed) if hand.camera else None
         self._tracker = None
         if settings[BoxParameters].box_tracked:
@@ -99,6 +100,11 @@ class Simulator:
         self._measure()
         return self.state
 
+    def place_obstacle(self, index: int, centre: Array, stiffness: float) -> None:
+        """Move one of `scene.boxes`, which must be springs, and give it a stiffness in N/m."""
+        assert isinstance(self._physics, SpatialPhysics)
+        self._physics.place_obstacle(index, centre, stiffness)
+
     def _pick_up(self, time: float, mass: float) -> None:
         if (share := (self._tick_time - time) / _PICKUP_TIME) > 0:
             assert isinstance(self._physics, SpatialPhysics)
@@ -106,10 +112,10 @@ class Simulator:
             self._pickup = self._pickup if share < 1 else ()
 
     def _hand_torque(self) -> Array | None:
-        if self._hand is None:
+        if self.hand is None:
             return None
         positions, velocities = self._physics.links()
-        contact = self._hand.contact(self._tick_time, positions[0], velocities[0])
+        contact = self.hand.contact(self._tick_time, positions[0], velocities[0])
         if contact is None:
             return None
         pushed, link = self.arms[0], contact.link
@@ -126,8 +132,8 @@ class Simulator:
             own.measure(time, (motors[0][i], motors[1][i]), (links[0][i], links[1][i]), moving)
         first = self.arms[0]
         self.state, self.truth, self.sent = first.state, first.truth, first.sent
-        if self._camera is not None and self._hand is not None:
-            place = self._hand.place(time, self.truth.position)
+        if self._camera is not None and self.hand is not None:
+            place = self.hand.place(time, self.truth.position)
             self.hand_sighting = self._camera.step(time, place)
         if (box := self._physics.box()) is not None:
             self.box = BoxState(time, *box)

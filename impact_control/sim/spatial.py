@@ -150,6 +150,14 @@ class SpatialPhysics:
         # MuJoCo finds a body's geoms by a tree in its inertial frame, which has just moved.
         self._model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_MIDPHASE
 
+    def place_obstacle(self, index: int, centre: Array, stiffness: float) -> None:
+        """Move one of the spring obstacles, and give it a stiffness in N/m."""
+        assert self._obstacles is not None
+        self._obstacles.stiffness[index] = stiffness
+        self._model.geom_pos[index] = self._data.geom_xpos[index] = centre
+        self._model.geom_sameframe[index] = 0
+        self._model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_MIDPHASE  # Its tree is fixed.
+
     def _report(self) -> None:
         """Let the arms feel what was summed over the substeps, as `SpringObstacles.felt` has it."""
         for index in self._felt[1 : self._links + 1, 6].nonzero()[0].tolist():

@@ -58,7 +58,7 @@ def _push(
     roots: IndexVector,
     origins: Matrix,
     centres: Matrix,
-    stiffness: float,
+    stiffness: Vector,
     friction: float,
     step: float,
     shear: MatricesOut,
@@ -87,7 +87,7 @@ def _push(
             gripped = friction * deepest[obstacle, 0] / max(math.sqrt(dot(moved, moved)), 1e-300)
             moved = plus(ORIGIN, moved, min(gripped, 1.0))
             strain = plus(plus(ORIGIN, normal, deepest[obstacle, 0]), moved, -1.0)
-            force = plus(ORIGIN, strain, stiffness * share)
+            force = plus(ORIGIN, strain, stiffness[obstacle] * share)
             moment = cross(plus(place, triple(centres, body), -1.0), force)
             size = math.sqrt(dot(force, force))
             for axis in range(3):
@@ -111,6 +111,7 @@ class SpringObstacles:
     surface, less what it has slipped. Links that touch one obstacle share f by their depths.
 
     Attributes:
+        stiffness: k of each obstacle, in N/m.
         felt: A row for each body, summed over the steps until it is cleared: the force, its size
             times its place, and its size. Last comes the highest force of a spring that it touched.
     """
@@ -119,7 +120,8 @@ class SpringObstacles:
         self, model: Any, data: Any, count: int, stiffness: float, friction: float
     ) -> None:
         """The obstacles are the model's first `count` geoms."""
-        self._data, self._law = data, (stiffness, friction, model.opt.timestep)
+        self.stiffness = np.full(count, stiffness, float)
+        self._data, self._law = data, (friction, model.opt.timestep)
         self._bodies = model.geom_bodyid.astype(np.intp)
         self._sums = np.zeros((count, model.nbody, _COLUMNS)), np.zeros((count, 2))
         self._shear, self._was_touched = np.zeros((count, model.nbody, 3)), False
@@ -137,5 +139,6 @@ class SpringObstacles:
             geoms = found.geom.astype(np.intp)
             _gather(geoms, found.dist, found.pos, found.frame, self._bodies, *self._sums)
         if is_touched or self._was_touched:
-            _push(*self._sums, *self._motion, *self._law, self._shear, self._wrenches, self.felt)
+            results = self._shear, self._wrenches, self.felt
+            _push(*self._sums, *self._motion, self.stiffness, *self._law, *results)
         self._was_touched = is_touched
