@@ -35,10 +35,11 @@ EXTRAS = {
     "sim": ["mujoco>=3.3"],
     "analysis": ["matplotlib>=3.5", "rosbags>=0.10.10"],
     "planning": ["casadi>=3.7"],
+    "view": ["viser>=1.1.1,<2"],
     "franka": ["pylibfranka==0.21.3"],
     # Later versions of TSID have no wheels. This one links to these older libraries.
     "bench": ["pin-pink", "tsid==1.7.1", "pin==3.4.0", "cmeel-urdfdom<5", "cmeel-tinyxml2<11"],
-    "test": ["pytest>=7", "pytest-xdist>=3.2", "hypothesis>=6.80", "daqp>=0.5"],
+    "test": ["pytest>=7", "pytest-xdist>=3.2", "hypothesis>=6.80", "daqp>=0.5", "playwright"],
     # What the tests need beyond that where ROS comes from wheels: the generators of a vendor's
     # messages, and colcon.
     "test-ros": [
@@ -57,7 +58,9 @@ EXTRAS = {
     "test-franka": ["franky-sim==1.0.4"],
     "lint": ["ruff==0.17.8", "mypy==2.5.0", "import-linter==2.18", "types-PyYAML"],
 }
-EXTRAS["all"] = EXTRAS["ros"] + EXTRAS["sim"] + EXTRAS["analysis"] + EXTRAS["planning"]
+EXTRAS["all"] = [
+    need for extra in ("ros", "sim", "analysis", "planning", "view") for need in EXTRAS[extra]
+]
 
 
 def data_files() -> list[tuple[str, list[str]]]:

@@ -16,7 +16,7 @@ from impact_control.common.extras import require_basics
 from impact_control.common.threads import use_one_thread
 
 _COMMANDS = """
-    run init check launch status start begin move stop reset recover
+    run view init check launch status start begin move stop reset recover
     stress sweep compare analyze calibrate impact-map bench
 """
 _EXAMPLES = """examples:

@@ -15,6 +15,7 @@ _EXTRAS = {
     "matplotlib": "analysis",
     "rosbags": "analysis",
     "casadi": "planning",
+    "viser": "view",
     "pylibfranka": "franka",
 }
 _FROM_PIP = ("numba", "qpsolvers", "quadprog", "trimesh")  # colcon does not install them.

@@ -23,20 +23,20 @@ _ALWAYS = (
     "qp_controller.impact_reaction",
 )
 _NOT_FOR_AN_ARM = ("scene.", "reference_generator.trajectory")
-_HAND_PEAK = 140.0  # N: what a clamped hand may bear, at the default obstacle stiffness.
+HAND_PEAK = 140.0  # N: what a clamped hand may bear, at the default obstacle stiffness.
 _NEED_SPEED = ("strike", "catch", "comply")
 
 
-def peak_settings(configuration: Configuration) -> dict[str, Any]:
-    """Return the peak bound to begin with, and the thresholds that it needs on a Franka.
+def peak_settings(configuration: Configuration, peak: float = HAND_PEAK) -> dict[str, Any]:
+    """Return a peak bound in N, and the thresholds that it needs on a Franka.
 
     A task that strikes, catches or grabs needs its speed, and gets none.
     """
     arm = configuration.arm
     if configuration.is_cell or configuration.values()["qp_controller.behaviour"] in _NEED_SPEED:
         return {}
-    thresholds = needed_thresholds(arm, _HAND_PEAK) if arm.parameters.robot in FRANKAS else {}
-    return {"qp_controller.peak_force_limit": _HAND_PEAK, **thresholds}
+    thresholds = needed_thresholds(arm, peak) if arm.parameters.robot in FRANKAS else {}
+    return {"qp_controller.peak_force_limit": peak, **thresholds}
 
 
 def write_template(values: dict[str, Any], of_task: set[str], title: str) -> str:

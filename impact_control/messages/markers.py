@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from impact_control.common.parameters import Array
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import MARKERS
@@ -43,6 +45,12 @@ def contact_markers(
         ends = [factory.vector(p, "Point") for p in (tip - _METRES_PER_NEWTON * contact.force, tip)]
         shown.append(marker(colour, _ARROW_SIZE, ns="forces", id=index, type=_ARROW, points=ends))
     return factory.make(MARKERS.type, markers=shown)
+
+
+def particles_of(message: Any) -> Array:
+    """Read the particles from the markers of a contact."""
+    points = [point for own in message.markers if own.ns == "particles" for point in own.points]
+    return np.array([(point.x, point.y, point.z) for point in points]).reshape(-1, 3)
 
 
 def text_marker(factory: Factory, frame: str, text: str) -> Any:

@@ -179,16 +179,20 @@ def _read_shape(element: ET.Element, frame: pin.Frame, folder: Path) -> Shape | 
     return Shape(link, placement, kind, tuple(size.tolist())) if size.all() else None
 
 
-def read_shapes(urdf: Urdf, model: pin.Model, folder: Path) -> list[Shape]:
-    """Return the moving links' shapes: for collision if there are any, or else the visual."""
+def read_shapes(urdf: Urdf, model: pin.Model, folder: Path, to_draw: bool = False) -> list[Shape]:
+    """Return the moving links' shapes: for collision if there are any, or else the visual.
+
+    With `to_draw` the visual ones come first, and the fixed links are included.
+    """
+    first, second = ("visual", "collision") if to_draw else ("collision", "visual")
     shapes: list[Shape] = []
     for name, link in urdf.links.items():
         frame = model.frames[model.getFrameId(name, pin.FrameType.BODY)]
-        if frame.parentJoint == 0:
+        if frame.parentJoint == 0 and not to_draw:
             continue
         with blame(f"link '{name}'"):
-            found = [_read_shape(tag, frame, folder) for tag in link.findall("collision")]
+            found = [_read_shape(tag, frame, folder) for tag in link.findall(first)]
             if not any(found):
-                found = [_read_shape(tag, frame, folder) for tag in link.findall("visual")]
+                found = [_read_shape(tag, frame, folder) for tag in link.findall(second)]
         shapes += filter(None, found)
     return merge_capsules(shapes)

@@ -107,6 +107,7 @@ class ControllerNode(SuiteNode):
         self.health.values.update(
             nodes=" ".join(nodes),
             driver="a mock" if driver.mock else driver.name,
+            arm_bases=" ".join(map(str, self.settings[CellParameters].arm_bases)),
             sensing=self.settings[ResidualParameters].source,
         )
         for doubt in doubts(self.arm) if self.arm.path.name == "robot_description" else ():

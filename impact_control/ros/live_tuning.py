@@ -16,6 +16,8 @@ from impact_control.control.supervisor import IDLE
 from impact_control.messages import topics
 from impact_control.ros.node import SuiteNode
 
+_LIMITS = ("qp_controller.force_limit", "qp_controller.peak_force_limit")  # Reported, for `view`.
+
 
 class LiveTuning:
     """Passes each change to the tuner, and publishes all changes so that recordings hold them."""
@@ -25,6 +27,7 @@ class LiveTuning:
         self._node = node
         self._controller = controller
         self._at_start = node.users_values()
+        self._limits = {key: node.configuration.values()[key] for key in _LIMITS}
         self._changes = [port.publisher(topics.TUNING) for port in (node, *ports)]
         self._publish()
         node.add_on_set_parameters_callback(self._set)
@@ -41,6 +44,8 @@ class LiveTuning:
         return SetParametersResult(successful=True)
 
     def _publish(self) -> None:
+        values = self._limits | self._controller.tuner.changed
+        self._node.health.values.update({key.partition(".")[2]: values[key] for key in _LIMITS})
         for publisher in self._changes:
             publisher.publish(self._node.encode.text(json.dumps(self._controller.tuner.changed)))
 

@@ -35,7 +35,7 @@ def overviews(namespace: str | None) -> list[Overview]:
         if namespace is not None:
             if not any(name.rpartition("/")[2] in _OURS for name in remote.reports):
                 raise RunError(remote.absence(CONTROLLER))
-            return [_describe(remote)]
+            return [describe(remote)]
         places = {
             place or "/"
             for place, _, name in (name.rpartition("/") for name in remote.everyone)
@@ -61,7 +61,8 @@ def _expected(remote: Remote) -> list[str]:
     ]
 
 
-def _describe(remote: Remote) -> Overview:
+def describe(remote: Remote) -> Overview:
+    """Describe the arm from what has been heard so far."""
     reports, controller = remote.reports, remote.reports.get(CONTROLLER)
     names, is_simulated = _expected(remote), "simulator" in reports
     heads = [f"{remote.namespace}: no controller"]

@@ -176,7 +176,7 @@ class Remote:
     def reset(self) -> str:
         """End the takeover of each arm's watchdog. Nothing moves."""
         self.report(CONTROLLER)
-        answers = [self.call(f"{name}/reset") for name in self._named("watchdog")]
+        answers = [self.call(f"{name}/reset") for name in self.named("watchdog")]
         self.wait(lambda: not self.latched(), lambda: f"{self.latched()} has taken over again")
         self.wait(lambda: "has taken over" not in self.awaited(), self.awaited)
         return answers[0]
@@ -184,13 +184,13 @@ class Remote:
     def recover(self) -> str:
         """Clear the errors of each directly connected Franka, and then reset. Nothing moves."""
         if self.report(CONTROLLER).values.get("driver") == "franka_direct":
-            for name in self._named("watchdog"):
+            for name in self.named("watchdog"):
                 self.call(name.removesuffix("watchdog") + "franka/recover")
         advice = "joint states are still missing; recover the robot in its own driver first"
         asked = time.monotonic()
 
         def has_states() -> bool:
-            watchdogs = [self.report(name) for name in self._named("watchdog")]
+            watchdogs = [self.report(name) for name in self.named("watchdog")]
             return all(own.heard > asked and own.values.get("sees") == "True" for own in watchdogs)
 
         self.wait(has_states, lambda: advice)
@@ -226,11 +226,12 @@ class Remote:
 
     def latched(self) -> str:
         """Name a watchdog that has taken over, or return ''."""
-        watchdogs = {name: self.reports.get(name) for name in self._named("watchdog")}
+        watchdogs = {name: self.reports.get(name) for name in self.named("watchdog")}
         latched = (n for n, own in watchdogs.items() if own and own.is_fresh and own.level > 1)
         return next(latched, "")
 
-    def _named(self, node: str) -> list[str]:
+    def named(self, node: str) -> list[str]:
+        """Return the members of one kind: one for each arm."""
         return [name for name in self.members if name.rpartition("/")[2] == node]
 
     def awaited(self) -> str:
