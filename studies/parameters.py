@@ -20,8 +20,8 @@ one that can [change while the arm runs](tuning.md#live). The robot's, the drive
 _REST = """## All other parameters
 
 Most of these can stay as they are. Put the heading in front of a name, as in `arm.flange`.
-Each link leads to the definitions of a group, which give every meaning and range. For a running
-node, `ros2 param describe` shows the same.
+Each link leads to the definitions of a group, which give the allowed ranges too. Numbers in
+brackets are those of a paper's equations.
 """
 # What a user sets, by purpose. Each text completes a sentence that begins with the parameter.
 _CHOSEN = {
@@ -99,8 +99,8 @@ def _others(group: type[Parameters]) -> list[str]:
     keys = {f"{group.section}.{name}": name for name in group.definitions()}
     rest = [key for key in keys if not any(key in chosen for chosen in _CHOSEN.values())]
     title, source = (group.__doc__ or "").splitlines()[0], group.__module__.replace(".", "/")
-    listed = ", ".join(_setting(key, keys[key]) for key in rest)
-    return [f"[{title}](../{source}.py)\n{listed}\n"] if rest else []
+    lines = [f"{_setting(key, keys[key])} {DEFINITIONS[key].description}" for key in rest]
+    return [f"**[{title}](../{source}.py)**\n", "\\\n".join(lines) + "\n"] if rest else []
 
 
 def reference() -> str:

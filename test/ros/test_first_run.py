@@ -1,14 +1,16 @@
-"""The first run of docs/robots.md, from `init` to a bounded push, beside each vendor's driver."""
+"""The first run of docs/tutorial.md, from `init` to a bounded push, beside each vendor's driver."""
 
 import json
 import os
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.request import urlopen
 
 import numpy as np
 import pytest
-from graph_support import client_of
+from browser_support import served
+from graph_support import COMMAND, client_of
 from support import configure
 from vendors import VENDORS
 from walk_support import Walk
@@ -66,7 +68,7 @@ def beside(name, folder, request):
         processes.start("driver", [sys.executable, DRIVER, name, folder, *graph[-1].ros_arguments])
         client.watch(topics.TRUE_STATE)
         client.until(lambda: processes.check() or client.stamp(topics.TRUE_STATE))
-        yield Walk(folder, environment, vendor.namespace, "The first run on any arm"), client
+        yield Walk(folder, environment, vendor.namespace, "The first run on a real arm"), client
 
 
 def truth(client):
@@ -103,6 +105,11 @@ def test_from_init_to_a_bounded_push(name, tmp_path, request):
                 dict.fromkeys(truth(client)[0], "inactive"),
                 0,
             ]
+
+            with served(
+                [*COMMAND, *walk.lines["view"], "--port", "0"], env=walk.environment
+            ) as page:
+                assert urlopen(page).status == 200
 
             before = wait(client, 0.0)
             assert "holding" in walk.run("start")

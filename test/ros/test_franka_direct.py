@@ -52,7 +52,7 @@ def franky_sim(tmp_path):
 
 
 def test_from_init_to_a_bounded_push_and_past_the_stop_button(franky_sim, tmp_path):
-    headings = "The first run on any arm", "A Franka without ROS"
+    headings = "The first run on a real arm", "A Franka without ROS"
     walk = Walk(tmp_path, isolated_environment(), "fr3", *headings, address=franky_sim.address)
     (tmp_path / "here.yaml").write_text(dump_parameters(ON_FRANKY_SIM))
     walk.run("init")

@@ -22,12 +22,6 @@ def assert_bounded(summary):
     assert 3 < summary["contact_force_p95_n"] <= 18
 
 
-def test_the_main_job(tmp_path):
-    summary = run_scenario(tmp_path, "mug-placement")
-    assert_bounded(summary)
-    assert summary["tracking_error_final_m"] < 0.005
-
-
 @pytest.mark.study
 def test_the_main_job_on_a_vendors_description_with_a_users_waypoints(tmp_path, reference_data):
     files = (

@@ -1,4 +1,4 @@
-"""Type the lines of docs/robots.md, as a user would."""
+"""Type the lines of the manual, as a user would."""
 
 import re
 import shlex
@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from graph_support import COMMAND, PATIENCE
 from support import ROOT
 
-MANUAL = (ROOT / "docs/robots.md").read_text()
+MANUAL = "".join((ROOT / "docs" / page).read_text() for page in ("tutorial.md", "robots.md"))
 
 
 def until(condition):
