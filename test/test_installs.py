@@ -6,8 +6,10 @@ import shutil
 import subprocess
 import sys
 from importlib.util import find_spec
+from urllib.request import urlopen
 
 import pytest
+from browser_support import served
 from support import ROOT
 
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
@@ -44,6 +46,10 @@ def check_installed(prefix, folder, briefly=False):
         f"trajectory: {prefix}/share/impact_control/"
         in (folder / "out/parameters.yaml").read_text()
     )
+    if not briefly and find_spec("viser"):
+        view = [command, "view", "--simulate", "fr3", "--port", "0"]
+        with served(view, cwd=folder, env=environment) as address:
+            assert urlopen(address).status == 200
     assert (prefix / "share/impact_control/launch/iiwa.launch.py").is_file()
     assert (prefix / "share/ament_index/resource_index/packages/impact_control").is_file()
 

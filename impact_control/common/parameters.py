@@ -134,6 +134,11 @@ def unit_vector(values: Sequence[float] | Array) -> Array:
     return np.array(values) / length
 
 
+def shortened(vector: Array, longest: float) -> Array:
+    """Return a vector, cut back to at most a length."""
+    return vector * min(1.0, longest / max(float(np.linalg.norm(vector)), 1e-9))
+
+
 def per_joint(value: PerJoint, dof: int) -> Array:
     """Spread a per-joint parameter over the joints."""
     if isinstance(value, tuple) and len(value) != dof:

@@ -55,6 +55,11 @@ def make_layer(source: str, values: Mapping[str, Any], folder: Path | None = Non
     return Layer(source, checked)
 
 
+def merged(layers: Iterable[Layer]) -> dict[str, Any]:
+    """Return the values that layers give, by key. Later layers win."""
+    return {key: value for layer in layers for key, value in layer.values.items()}
+
+
 def shorthand_layers(given: Mapping[str, Any], spelling: str) -> list[Layer]:
     """Return a layer for each option that stands for one key. `spelling` formats its source."""
     return [

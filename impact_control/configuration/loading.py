@@ -10,7 +10,13 @@ import yaml
 from impact_control.common.errors import InputError, blame, unknown
 from impact_control.common.parameters import Settings, per_joint
 from impact_control.common.resources import shipped_config
-from impact_control.configuration.layers import FORMAT_VERSION, Layer, make_layer, read_layer
+from impact_control.configuration.layers import (
+    FORMAT_VERSION,
+    Layer,
+    make_layer,
+    merged,
+    read_layer,
+)
 from impact_control.configuration.mock import MOCKED
 from impact_control.configuration.schema import DEFINITIONS, GROUPS, SHARED_SECTIONS
 from impact_control.control.parameters import ControllerParameters
@@ -170,7 +176,7 @@ def stock_profile(configuration: Configuration) -> str:
 
 def _changed_values(stack: Sequence[Layer]) -> dict[str, Any]:
     """Merge the layers. To restate a default, as saved files do, is the same as to omit it."""
-    values = {key: value for layer in stack for key, value in layer.values.items()}
+    values = merged(stack)
     return {key: value for key, value in values.items() if value != DEFINITIONS[key].default}
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from impact_control.analysis.signals import Signals
 from impact_control.common.errors import RunError
 from impact_control.common.resources import share_directory
-from impact_control.configuration.layers import Layer, make_layer, read_layer
+from impact_control.configuration.layers import Layer, make_layer, merged, read_layer
 from impact_control.configuration.loading import (
     DEFAULT_VARIANT,
     Configuration,
@@ -29,7 +29,7 @@ def load_scenario(
 ) -> Configuration:
     """Load a scenario with its own robot: FR3s for a cell by default, or the planar arms."""
     stack = [read_layer(task_file(scenario)), *layers]
-    values = {key: value for layer in stack for key, value in layer.values.items()}
+    values = merged(stack)
     is_named = values.get("arm.robot") or values.get("arm.urdf")
     if values.get("scene.physics") == "planar":
         if robot := values.get("arm.robot"):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from impact_control.common.errors import InputError
-from impact_control.configuration.layers import Layer, make_layer
+from impact_control.configuration.layers import Layer, make_layer, merged
 from impact_control.configuration.loading import Configuration, dump_parameters, load_configuration
 from impact_control.control.peak_bound import PeakParameters
 from impact_control.scenarios.collisions import Collision, draw_collision
@@ -91,7 +91,7 @@ def _write_scenario(trial: Trial, collision: Collision) -> None:
     document = {"format_version": 1, "relative": waypoints.relative, "waypoints": rows}
     trial.folder.mkdir(parents=True, exist_ok=True)
     motion.write_text(yaml.safe_dump(document, default_flow_style=None), encoding="utf-8")
-    values = {key: value for layer in trial.stack for key, value in layer.values.items()}
+    values = merged(trial.stack)
     values |= collision.scene() | {"reference_generator.trajectory": motion.name}
     title = f"# Link {collision.link} meets a {collision.shape} at {collision.speed:.2f} m/s.\n"
     trial.scenario.write_text(title + dump_parameters(values), encoding="utf-8")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from impact_control.common.errors import InputError, blame
-from impact_control.common.parameters import Array, Parameters, parameter, unit_vector
+from impact_control.common.parameters import Array, Parameters, parameter, shortened, unit_vector
 from impact_control.model.arm import Arm
 from impact_control.model.records import Contact
 from impact_control.model.surface import Surface, sample_surface
@@ -170,11 +170,6 @@ class LedHand:
     def place(self, time: float, position: Array) -> Array | None:
         """Return the point of the arm at which the hand is, while it holds on."""
         return self._arm.link_pose(position, self._link).act(self._touched) if self._link else None
-
-
-def shortened(vector: Array, longest: float) -> Array:
-    """Return a vector, cut back to at most a length."""
-    return vector * min(1.0, longest / max(float(np.linalg.norm(vector)), 1e-9))
 
 
 def _facing(surface: Surface, link: int, direction: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 
 from impact_control.common.errors import InputError
 from impact_control.common.resources import shipped_config
-from impact_control.configuration.layers import Layer, make_layer, read_layer
+from impact_control.configuration.layers import Layer, make_layer, merged, read_layer
 from impact_control.configuration.loading import Configuration, load_configuration
 from impact_control.configuration.schema import DEFINITIONS
 from impact_control.configuration.template import HAND_PEAK, peak_settings, write_template
@@ -69,7 +69,7 @@ class Choices:
         return write_template(values, keys, f"The {configuration.arm.name}, as set in the view.")
 
     def _given(self) -> dict[str, Any]:
-        return {key: v for layer in self._layers for key, v in layer.values.items()} | self.chosen
+        return merged(self._layers) | self.chosen
 
     def _of_behaviour(self) -> dict[str, Any]:
         behaviour = self._given().get(_BEHAVIOUR, DEFINITIONS[_BEHAVIOUR].default)

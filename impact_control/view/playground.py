@@ -9,12 +9,12 @@ import numpy as np
 
 from impact_control.client.simulated import SimulatedClient
 from impact_control.common.errors import ImpactControlError, InputError
-from impact_control.common.parameters import Array
+from impact_control.common.parameters import Array, shortened
 from impact_control.configuration.layers import Layer
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.peak_bound import PeakParameters
 from impact_control.model.records import ELBOW, OVER_LIMIT
-from impact_control.sim.hand import HandParameters, LedHand, shortened
+from impact_control.sim.hand import HandParameters, LedHand
 from impact_control.sim.layout import fixed_boxes
 from impact_control.sim.parameters import SceneParameters
 from impact_control.view.choices import Choices
