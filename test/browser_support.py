@@ -106,6 +106,10 @@ class Page:
     def press(self, label):
         self.tab.get_by_role("button", name=label).dispatch_event("click")
 
+    def choose(self, label, option):
+        self.tab.get_by_role("combobox", name=label).click(force=True)
+        self.tab.get_by_role("option", name=option).dispatch_event("click")
+
     def enter(self, label, value):
         """Type a number beside a slider."""
         row = self.tab.get_by_text(label, exact=True).locator("xpath=ancestor::div[.//input][1]")

@@ -125,6 +125,16 @@ def test_a_dragged_link_yields_and_a_dragged_target_presses_with_a_bounded_force
 
         page.enter("Force limit, N", 25)
         page.until(r"Estimated contact: (\S+) N", lambda newtons: 17 < newtons < 25)
+        handle = box.pose.translation - box.size / 2 + 0.6 * arrow
+        page.drag(handle, handle - arrow)  # The obstacle is carried out of the way.
+        page.tab.mouse.up()
+        page.until(away, lambda millimetres: millimetres < 10)
+
+        page.choose("Behaviour", "impedance")
+        page.until(r"Highest true force in the plot: 0 N")
+        page.drag(wrist, wrist + np.array([0, 0, 0.1]))
+        page.until("Mode: impedance")
+        page.tab.mouse.up()
         with page.tab.expect_download() as download:
             page.press("Save settings")
         saved = read_layer(Path(download.value.path()))
