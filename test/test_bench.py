@@ -110,3 +110,9 @@ def test_the_command_prints_every_ratio_as_json():
     }
     assert timed == set(MODES) and results["verdict"][0].startswith("This computer")
     assert results["times_us"]["dual_arm_step"]["p50"] > 0
+
+
+def test_overwrite_never_replaces_a_folder(cli, tmp_path):
+    (tmp_path / "kept").touch()
+    status, _, error = cli("bench", "--out", tmp_path, "--overwrite")
+    assert status and "is a folder" in error and (tmp_path / "kept").exists()

@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from impact_control.cli.output import add_output_options, check_unused, clear, print_table
+from impact_control.cli.output import add_output_options, check_unused_file, clear, print_table
 from impact_control.common.errors import InputError
 from impact_control.common.extras import require
 
@@ -93,7 +93,8 @@ def execute(options: argparse.Namespace) -> int:
     if not 1 <= options.duration <= 86400:
         raise InputError("--duration: must be between 1 and 86400 s")
     require("mujoco", "rosbags", *["rclpy"] * bool(options.out))
-    check_unused([options.out] if options.out else [], options.overwrite)
+    if options.out:
+        check_unused_file(options.out, options.overwrite)
     if missing := [name for name in ("pink", "tsid", "casadi", "rclpy") if not find_spec(name)]:
         remedy = "in a checkout, run: pip install '.[all,bench]'"
         _log.warning("without %s some ratios are left out; %s", ", ".join(missing), remedy)

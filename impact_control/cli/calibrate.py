@@ -26,9 +26,9 @@ def execute(options: argparse.Namespace) -> int:
     from impact_control.sensing.calibration.procedure import calibrate
 
     path: Path = options.out
-    if path.is_dir() or path.resolve() in [log.resolve() for log in options.logs]:
-        raise InputError(f"{path}: --out must name a parameter file, not a folder or a log")
-    output.check_unused([path], options.overwrite)
+    if path.resolve() in [log.resolve() for log in options.logs]:
+        raise InputError(f"{path}: --out must name a parameter file, not a log")
+    output.check_unused_file(path, options.overwrite)
     configuration, logs = open_logs(options, options.logs)
     calibration = calibrate(configuration.arm, configuration.settings, logs)
 

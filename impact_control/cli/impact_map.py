@@ -45,9 +45,7 @@ def execute(options: argparse.Namespace) -> int:
     configuration = load_scenario(user_layers(options), options.scenario, options.variant)
     if not configuration.is_cell:
         raise InputError(f"{options.scenario} has no box to hit; try dual-grab or hit-and-push")
-    if options.out.is_dir():
-        raise InputError(f"{options.out} is a folder; --out names the map's file")
-    output.check_unused([options.out], options.overwrite)
+    output.check_unused_file(options.out, options.overwrite)
 
     found = make_impact_map(configuration, options.reach, options.points, options.jobs, True)
     output.clear([options.out])

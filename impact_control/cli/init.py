@@ -36,9 +36,7 @@ def execute(options: argparse.Namespace) -> int:
 
     if not (options.robot or options.live):
         raise InputError("name the arm with --robot, or let --live find it")
-    if options.out.is_dir():
-        raise InputError(f"{options.out}: is a folder")
-    output.check_unused([options.out], options.overwrite)
+    output.check_unused_file(options.out, options.overwrite)
     task = read_layer(shipped_config("task", options.task))
     notes: list[str] = []
     found = {} if options.namespace is None else {"driver.namespace": options.namespace or "/"}

@@ -34,6 +34,13 @@ def check_unused(paths: Sequence[Path], overwrite: bool) -> None:
             raise InputError(f"{path.parent}: not a folder")
 
 
+def check_unused_file(path: Path, overwrite: bool) -> None:
+    """The same for a single file. Not even `overwrite` lets it take the place of a folder."""
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder, and --out must name a file")
+    check_unused([path], overwrite)
+
+
 def clear(paths: Sequence[Path]) -> None:
     """Remove these results, and only these, and create their folder."""
     for path in paths:
