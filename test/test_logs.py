@@ -162,6 +162,8 @@ def test_npz(tmp_path, layout):
     stored = {name: layout(rows[:, ::-1]) for name, rows in arrays.items()}
     np.savez_compressed(tmp_path / "a.npz", times=TIME, joint_names=ARM.joint_names[::-1], **stored)
     assert (read(tmp_path / "a.npz")[0] == CLEAN).all()
+    with pytest.raises(InputError, match="sped"):
+        read(tmp_path / "a.npz", columns={"velocity": "sped"})
 
 
 def test_nothing_is_unpickled(tmp_path):

@@ -229,3 +229,17 @@ def test_a_bag_of_the_robots_own_state(tmp_path, kind, storage):
     assert found[:, columns] == pytest.approx(CLEAN[:, columns], abs=1e-6) and not warnings
     with pytest.raises(InputError, match="arm/state"):
         read(path, topic="arm/stat")
+
+
+def test_named_columns_count_with_a_row_for_each_joint(tmp_path):
+    content = a_row_for_each_joint().replace("effort", "load").replace("position", "where")
+    path, columns = saved(tmp_path, content), {"torque": "load", "position": "where"}
+    assert read(path, columns=columns)[0] == pytest.approx(CLEAN, abs=1e-6)
+    with pytest.raises(InputError, match="sped"):
+        read(path, columns=columns | {"velocity": "sped"})
+
+
+@pytest.mark.parametrize("form", ["rostopic echo", "a row for each joint"])
+def test_velocities_can_be_ignored(tmp_path, form):
+    found, _ = read(saved(tmp_path, TABLES[form][0]()), columns={"velocity": ""})
+    assert found[:, 8:15] != pytest.approx(CLEAN[-len(found) :, 8:15], abs=1e-6)

@@ -33,7 +33,8 @@ def named_blocks(
         read = _Dump(table, headings.index("name0"), options)
         return arm_blocks(readable_rows(table, read, warn), joint_names, read.unit, warn)
     name = find_column(table.columns, _NAME_HEADINGS)
-    position = find_column(table.columns, layout.USUAL_NAMES["position"][:5])
+    given = options.columns.get("position")
+    position = find_column(table.columns, [given] if given else layout.USUAL_NAMES["position"][:5])
     if name is None or position is None:
         return None
     return _one_joint_a_row(table, name, position, joint_names, options, warn)
@@ -117,7 +118,8 @@ def _one_joint_a_row(
 ) -> Iterator[Block]:
     """A sample ends where a joint comes again."""
     velocity, torque = (
-        find_column(table.columns, layout.USUAL_NAMES[q]) for q in ("velocity", "torque")
+        layout.single_column(table.columns, quantity, layout.USUAL_NAMES[quantity], options)
+        for quantity in ("velocity", "torque")
     )
     if torque is None:
         raise layout.missing("torque", table.columns)

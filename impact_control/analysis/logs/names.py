@@ -97,6 +97,15 @@ def stamp_columns(columns: Sequence[Column], beside: int) -> list[int]:
     return [nearest["whole"]] if "whole" in nearest else []
 
 
+def single_column(
+    columns: Sequence[Column], quantity: str, usual: Sequence[str], options: LogOptions
+) -> int | None:
+    """Return the one column of a quantity, if any. One that the user names must be there."""
+    if (given := options.columns.get(quantity)) is None:
+        return headings.find_column(columns, usual)
+    return _named(columns, given) if given else None
+
+
 def missing(quantity: str, columns: Sequence[Column]) -> InputError:
     """Build the error for a quantity that has none of its usual names."""
     shown = ", ".join(one.heading[:30] for one in columns[:12]) + ", ..." * (len(columns) > 12)

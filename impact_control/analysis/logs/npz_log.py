@@ -11,7 +11,13 @@ from pathlib import Path
 import numpy as np
 from numpy.lib import format as npy
 
-from impact_control.analysis.logs.names import USUAL_NAMES, find_layout, joint_order, missing
+from impact_control.analysis.logs.names import (
+    USUAL_NAMES,
+    find_layout,
+    joint_order,
+    missing,
+    single_column,
+)
 from impact_control.analysis.logs.options import BLOCK_ROWS, Block, LogOptions, Warn
 from impact_control.common.columns import TIME_NAMES, find_column
 from impact_control.common.errors import InputError
@@ -112,11 +118,11 @@ def _choose(
     usual = {"time": () if options.rate else TIME_NAMES, **USUAL_NAMES}
 
     def find(quantity: str) -> list[int]:
-        given = options.columns.get(quantity)
-        index = find_column(columns, usual[quantity] if given is None else [given])
+        index = single_column(columns, quantity, usual[quantity], options)
         return [] if index is None else [index]
 
-    if not find("position"):
+    given = options.columns.get("position")
+    if find_column(columns, usual["position"] if given is None else [given]) is None:
         return find_layout(columns, joint_names, options)
     if not find("torque"):
         raise missing("torque", columns)

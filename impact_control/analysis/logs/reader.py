@@ -98,6 +98,7 @@ class Log:
             position = angle * block.position[:, joints]
             torque = options.torque_sign * block.torque[:, joints]
             is_given = block.velocity is not None and not np.isnan(block.velocity).all()
+            is_given &= options.columns.get("velocity") != ""
             velocity = angle * np.asarray(block.velocity)[:, joints] if is_given else None
             present = [stamps, position, torque, *([] if velocity is None else [velocity])]
             finite = np.flatnonzero((np.abs(np.column_stack(present)) < 1e20).all(axis=1))
