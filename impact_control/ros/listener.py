@@ -14,10 +14,9 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.vendor_settings import MANAGER_PARAMETERS
 from impact_control.messages.topics import DESCRIPTION, JOINT_STATE, Topic
 from impact_control.ros.inboxes import make_inboxes
-from impact_control.ros.remote import visitor
+from impact_control.ros.remote import DISCOVERY_TIME, visitor
 from impact_control.ros.transport import STREAM
 
-_DISCOVERY_TIME = 4.0  # s. A peer that misses our first announcements may learn of us 3 s later.
 _TURN = 0.05  # s
 
 
@@ -38,7 +37,7 @@ class Listener:
 
     def __init__(self, node: Node) -> None:
         self._node, self._inboxes = node, make_inboxes(node)
-        self._discovered = time.monotonic() + _DISCOVERY_TIME
+        self._discovered = time.monotonic() + DISCOVERY_TIME
 
     def description(self, *names: str) -> str:
         """Return the URDF on the first of these topics that has one, or ''."""
@@ -95,7 +94,7 @@ class Listener:
         ):
             return {}
         client = self._node.create_client(GetParameters, name)
-        client.wait_for_service(_DISCOVERY_TIME)
+        client.wait_for_service(DISCOVERY_TIME)
         for _ in range(4):  # An answer is lost if the server has not discovered us yet.
             future = client.call_async(GetParameters.Request(names=list(MANAGER_PARAMETERS)))
             self._inboxes.executor.spin_until_future_complete(future, 1.0)

@@ -7,9 +7,8 @@ from impact_control.common.errors import RunError
 from impact_control.common.spelling import command_line
 from impact_control.messages import topics
 from impact_control.ros.isolation import domain_advice
-from impact_control.ros.remote import CONTROLLER, Remote, Report, visitor
+from impact_control.ros.remote import CONTROLLER, DISCOVERY_TIME, Remote, Report, visitor
 
-_DISCOVERY_TIME = 4.0  # s. A peer that misses our first announcements may learn of us 3 s later.
 _LEAST_TIME = 1.2  # s in which each node that has found us reports twice.
 _LEVELS = ("ok", "WARNING", "ERROR", "STALE")
 _OURS = ("contact_estimator", "impact_detector", "reference_generator", "watchdog", CONTROLLER)
@@ -26,8 +25,8 @@ class Overview(NamedTuple):
 def overviews(namespace: str | None) -> list[Overview]:
     """Listen for a moment, and describe the arm in a namespace, or else each of the domain."""
     with visitor(namespace or "") as node:
-        remote, began = Remote(node, _DISCOVERY_TIME), time.monotonic()
-        while (waited := time.monotonic() - began) < _DISCOVERY_TIME:
+        remote, began = Remote(node, DISCOVERY_TIME), time.monotonic()
+        while (waited := time.monotonic() - began) < DISCOVERY_TIME:
             remote.listen(0.05)
             is_whole = remote.members and not any(map(remote.is_silent, _expected(remote)))
             if namespace is not None and is_whole and waited > _LEAST_TIME:
@@ -53,12 +52,10 @@ def _expected(remote: Remote) -> list[str]:
     arms = {name.rpartition("/")[0] for name in members}
     helpers = [f"{arm}/{name}".lstrip("/") for arm in sorted(arms) for name in _HELPERS]
     is_direct = controller is not None and controller.values.get("driver") == "franka_direct"
-    is_simulated = "simulator" in reports
-    return members + [
-        name
-        for name in helpers
-        if name in reports or (is_direct and not is_simulated and name.endswith("franka"))
-    ]
+    drivers = []
+    if is_direct and "simulator" not in reports:  # A cell has one for each arm, and none itself.
+        drivers = [f"{arm}/franka" for arm in arms if arm] or ["franka"]
+    return members + [name for name in helpers if name in reports or name in drivers]
 
 
 def describe(remote: Remote) -> Overview:

@@ -20,6 +20,9 @@ from impact_control.ros.inboxes import make_inboxes
 from impact_control.ros.isolation import avoid_type_lookup, domain_advice
 from impact_control.ros.transport import interface, qos_of
 
+DISCOVERY_TIME = 4.0
+"""In s. A peer that misses our first announcements may learn of us 3 s later."""
+
 _T = TypeVar("_T")
 _SILENCE = 3.0  # s without a report, of which a node sends two a second.
 _TURN = 0.01  # s
