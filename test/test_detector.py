@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from sensing_support import flange_push, study, synthetic_states
-from support import configure, shipped
+from support import configure, shipped, start_of
 
 from impact_control.common.errors import InputError
 from impact_control.messages import decode
 from impact_control.messages.encode import Encoder
 from impact_control.messages.factory import Factory
+from impact_control.model.records import Residual
 from impact_control.sensing.detector import ImpactDetector
 from impact_control.sensing.residual import ResidualEstimator
+from impact_control.sensing.transients import Transients
 
 PANDA = shipped("panda")
 ELBOW = np.eye(7)[3]
@@ -102,3 +104,16 @@ def test_simulated_impacts_and_fast_free_motion(robot, gain):
     delay, kind = impacts.detection(robot, 0.1, 0, values)
     assert kind == "impact" and 0 <= delay < 3
     assert impacts.false_alarms(robot, 0, 3.0, values) == []
+
+
+def test_a_corrected_arm_tells_glitches_with_the_load_that_it_carries():
+    corrected = configure("panda", {"contact_estimator.inertia_corrections": [0.0] * 70})
+    arm, position, found = PANDA.arm.copy(), start_of(PANDA), []
+    splits = [Transients(arm, own.settings) for own in (PANDA, corrected)]
+    arm.replace_last_link(4 * arm.model.inertias[7].toDynamicParameters())
+    for split in splits:
+        for step in range(6):
+            velocity = np.full(7, 0.05 * (step == 5))
+            split.step(Residual(1e-3 * step, position, velocity, np.zeros(7)), 1e-3 * (step > 0))
+        found.append(split.roughness)
+    assert found[0].max() > 1 and found[1] == pytest.approx(found[0])

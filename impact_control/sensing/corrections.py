@@ -23,7 +23,7 @@ def slip(velocity: Array) -> Array:
 
 
 def corrected_arm(arm: Arm, parameters: CorrectionParameters) -> Arm:
-    """Return a copy of the arm with the corrected inertias."""
+    """Return a copy of the arm with the corrected inertias, or the arm itself if none are."""
     corrections = parameters.inertia_corrections
     if not corrections:
         return arm

@@ -164,7 +164,7 @@ class ContactFilter:
         # The first contact's place rests on evidence that the pair lacks. It moves if it must.
         if misfit > _GOOD_FIT or not self._alone:
             first, misfit = moved, moved_misfit
-        else:
+        else:  # It keeps its ceiling, which errs high while the force falls.
             first = replace(first, force=self._refit(first, second, residual, variance))
         weakest = min(np.linalg.norm(first.force), np.linalg.norm(second.force))
         if misfit > _BAD_FIT / 2 or weakest < _WEAKEST_SECOND:
@@ -218,7 +218,7 @@ class ContactFilter:
 
 
 def _doubted(contact: Contact, share: float) -> Contact:
-    least = (1 + share) * math.hypot(*contact.force)
+    least = (1 + share) * _LEAST_DOUBT * math.hypot(*contact.force)
     return replace(contact, force_ceiling=max(contact.force_ceiling, least))
 
 

@@ -78,7 +78,8 @@ class Transients:
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         parameters, corrections = settings[ResidualParameters], settings[CorrectionParameters]
-        self._arm = corrected_arm(arm, corrections)
+        self._arm, self._loaded = corrected_arm(arm, corrections), arm
+        self._last_link = arm.model.inertias[arm.dof].copy()
         self._smoothing = corrections.momentum_smoothing
         self._gain = parameters.gain if parameters.source == "momentum" else math.inf
         self.jump, self.roughness = np.zeros(arm.dof), np.zeros(arm.dof)
@@ -87,8 +88,19 @@ class Transients:
 
     def step(self, residual: Residual, period: float) -> None:
         """Take a residual that came `period` s after the last; 0 starts afresh."""
+        if self._arm is not self._loaded:
+            self._follow_load()
         inertia = self._arm.terms(residual.position, residual.velocity).link_inertia
         is_sound = self._history >= 2  # Two sound residuals give a torque, and two torques a jump.
         sample = inertia, residual.velocity, residual.torque, period, self._gain, self._smoothing
         _split(*sample, is_sound, self._memories, self.jump, self.roughness)
         self._history = self._history + 1 if period > 0 and not residual.zeroing else 0
+
+    def _follow_load(self) -> None:
+        """A load changes the shared arm, and the corrected copy must carry it too."""
+        dof = self._arm.dof
+        if (present := self._loaded.model.inertias[dof]) != self._last_link:
+            change = present.toDynamicParameters() - self._last_link.toDynamicParameters()
+            own = self._arm.model.inertias[dof].toDynamicParameters()
+            self._arm.replace_last_link(own + change)
+            self._last_link = present.copy()

@@ -44,7 +44,7 @@ class Calibration:
     weakest_forces: Array
 
     def values(self) -> dict[str, Any]:
-        """Return the parameters by key. The thresholds hold only at their gain, so it is one."""
+        """Return the parameters by key. The gain is among them, since the thresholds need it."""
         uncertainty = np.clip(self.rms_after, _LEAST_UNCERTAINTY, 10.0).round(3)
         values = {
             "gain": self.gain,

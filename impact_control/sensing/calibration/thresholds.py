@@ -78,8 +78,9 @@ def fit_thresholds(seen: Replay, held_out_error: Array, settings: Settings) -> T
     """Minimise each joint's mean threshold, subject to covering every window: a linear program.
 
     The error on unseen motion is added to the threshold at rest, since a wrong model is as
-    wrong there. So is the friction that a joint at rest may hold. Thresholds for speed and
-    impacts are only ever raised, because gentle motion says little about harsher tasks.
+    wrong there. So is the friction that a joint at rest may hold. The given thresholds at
+    rest, for speed and for impacts are only ever raised, because gentle motion says little about
+    harsher tasks.
     """
     given, dof = settings[ThresholdParameters], len(seen.rms)
     stiction = per_joint(settings[CorrectionParameters].coulomb_friction, dof)
