@@ -36,7 +36,6 @@ class Logged(NamedTuple):
     """A log's columns, and the truth at each of its rows. `speed` is along the contact's force."""
 
     robot: str
-    tool: float
     stiffness: float
     columns: dict[str, Any]
     force: ic.Array
@@ -80,7 +79,7 @@ def record(seed: int) -> Logged | None:
         "tau": np.array([states[row].torque for row in kept]),
     }
     touch, force = columns["time"][first - kept[0]], signals.instant_force[kept]
-    return Logged(robot, tool, collision.stiffness, columns, force, touch, contact.link, speed)
+    return Logged(robot, collision.stiffness, columns, force, touch, contact.link, speed)
 
 
 def _normal(collision: Any, contact: Any) -> ic.Array:
@@ -115,7 +114,6 @@ def score(logged: Logged) -> dict[str, Any]:
         "early": sum(own["start_s"] < logged.touch - _BLOW_TIME for own in found.contacts),
         "link": bool(hits) and hits[0]["link"] == logged.link,
         "in set": bool(hits) and logged.link in hits[0]["links_95"],
-        "times": times,
     }
 
 

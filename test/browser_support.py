@@ -5,7 +5,6 @@ import re
 import shutil
 import signal
 import subprocess
-import sys
 import time
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -14,7 +13,6 @@ import numpy as np
 import pytest
 
 PATIENCE = 180.0  # s of wall time, which only a broken test uses up.
-VIEW = [sys.executable, "-m", "impact_control", "view", "--port", "0"]
 _FLAGS = """
     disable-quic no-first-run disable-background-networking disable-component-update disable-sync
     disable-gpu enable-unsafe-swiftshader

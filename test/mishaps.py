@@ -26,14 +26,13 @@ def _skin(arm):
     return sample_surface(arm.shapes, 0.01)
 
 
-def put_in_the_way(robot, part, gap=0.003, tilt=0.0):
+def put_in_the_way(robot, part, gap=0.003):
     """Move the parked obstacle to just ahead of the first arm's `tool` or `elbow`."""
     own, model = robot.simulator.arms[0], robot.simulator._physics._model
     arm, (position, velocity) = own._arm, (own.truth.position, own.truth.velocity)
     link, point = (arm.dof, arm.tool.translation) if part == "tool" else (4, np.zeros(3))
     motion = arm.point_jacobian(position, link, point) @ velocity
     motion /= np.linalg.norm(motion)
-    motion = pin.exp3(tilt * np.cross(motion, [0.48, 0.6, 0.64])) @ motion
     places = in_base(arm.link_poses(position), _skin(arm).links, _skin(arm).points)
     center = arm.link_pose(position, link).act(point)
     distances = np.linalg.norm(places - center, axis=1)

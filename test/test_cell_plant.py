@@ -12,7 +12,7 @@ from impact_control.common.errors import InputError
 from impact_control.configuration.layers import make_layer
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.model.records import Command, Contact, ContactSet
+from impact_control.model.records import Command, Contact, ContactSet, SentCommand
 from impact_control.ros.graph import describe_graph
 from impact_control.scenarios.direct import DirectRun
 from impact_control.scenarios.kinds import load_scenario, run_scenario
@@ -121,7 +121,9 @@ def test_every_driver_that_takes_torque_serves_a_cell(profile):
     assert (run.controller.mode, run.controller.fault) == ("approach", "")
     for own in run.trace.arms:
         assert np.abs(own.truth[-1].velocity).max() > 0.05
-        assert (own.states[-1].external_torque is not None) == (len(values) == 3)
+        assert (own.states[-1].external_torque is not None) == (
+            "contact_estimator.source" in values
+        )
 
 
 @pytest.mark.parametrize(
@@ -146,10 +148,11 @@ def test_each_arms_contacts_reach_the_recording_and_the_report(tmp_path):
         run.step()
     pressed = Contact(4, np.zeros(3), np.array([10.0, 0.0, 0.0]))
     run.trace.arms[1].contacts.append(ContactSet(0.037, (pressed,)))
+    run.trace.arms[1].watchdog_commands.append(SentCommand(0.037, np.ones(7), np.zeros(7)))
     write_recording(tmp_path / "recording", run.trace, arm, configuration.to_yaml())
     trace = read_recording(tmp_path / "recording", arm, arm_names=configuration.arm_names)
     assert [sum(len(found.contacts) for found in own.contacts) for own in trace.arms] == [0, 1]
-    assert len(trace.box) == 20
+    assert len(trace.box) == 20 and [len(own.watchdog_commands) for own in trace.arms] == [0, 1]
     write_results(tmp_path, trace, configuration, RunLabel("dual-grab", "default", "direct"))
     report = (tmp_path / "report.html").read_text()
     assert "estimated right" in report

@@ -91,3 +91,8 @@ def test_an_endless_run_keeps_a_bounded_trace():
         robot.kept_samples = 50
         robot.sleep(2)
         assert 50 <= len(robot.run.trace.truth) <= 100
+
+
+def test_settings_beside_a_whole_configuration_are_refused():
+    with pytest.raises(ic.InputError, match="complete"):
+        ic.simulate(ic.configure("fr3"), {"qp_controller.force_limit": 5})

@@ -266,5 +266,7 @@ def test_each_missed_target_fails_a_stress_test(tmp_path):
     assert failures() == failures(time_over_limit_s=0.9) == []
     for bad in ({"completed": False}, {"limit_violations": 3}, {"instant_force_peak_n": 81}):
         assert len(failures(**bad)) == 1
-    assert failures(time_over_limit_s=1.1) == ["1 of 100 stayed over force_limit for more than 1 s"]
+    assert failures(time_over_limit_s=1.1) == [
+        "1 of 100 stayed over 1.2 times force_limit for more than 1 s"
+    ]
     assert Stress([good | {"time_over_limit_s": 0.6}], 15, 80, 7, tmp_path).failures()

@@ -169,3 +169,10 @@ def test_saved_values_of_a_six_joint_arm_load_again(tmp_path):
 def test_a_restated_default_beats_an_earlier_layer():
     key = "qp_controller.stiffness"
     assert configure("fr3", {key: DEFINITIONS[key].default}).values()[key] == 200
+
+
+def test_an_impact_map_is_found_beside_the_file_that_names_it(tmp_path):
+    key = "reference_generator.impact_map"
+    (tmp_path / "heavy.json").touch()
+    assert make_layer("f", {key: "heavy.json"}, tmp_path).values[key] == f"{tmp_path}/heavy.json"
+    assert make_layer("f", {key: "auto"}, tmp_path).values[key] == "auto"

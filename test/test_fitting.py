@@ -14,6 +14,7 @@ import impact_control as ic
 from impact_control.messages import decode
 from impact_control.messages.encode import Encoder
 from impact_control.messages.factory import Factory
+from impact_control.reference.fitting import fits
 from impact_control.reference.waypoints import stretched
 
 FR3 = shipped("fr3")
@@ -62,6 +63,12 @@ def test_a_noisy_path_of_the_tool_is_fitted_too():
     found = plan(ic.PoseWaypoints(times, places, turns, relative=True))
     tool = np.array([FR3.arm.tool_pose(row).translation for row in found.positions])
     assert np.linalg.norm(tool - tool[0], axis=1).max() == pytest.approx(0.229, abs=0.004)
+
+
+def test_no_fit_takes_a_long_wait_between_waypoints_for_jitter():
+    times = np.arange(12) / 2
+    rows = (0.5 * times + 0.1 * (-1) ** np.arange(12) * (times > 0) * (times < 5.5))[:, None]
+    assert not list(fits(times, rows, np.array(0.01)))
 
 
 def test_without_a_tolerance_nothing_is_fitted():

@@ -12,7 +12,7 @@ from support import ROOT
 
 from impact_control.analysis.recording import read_recording
 from impact_control.analysis.signals import Signals
-from impact_control.benchmark.steps import Rig
+from impact_control.benchmark.rig import Rig
 from impact_control.common.errors import InputError, RunError
 from impact_control.configuration.layers import make_layer
 from impact_control.model.records import ContactEvent

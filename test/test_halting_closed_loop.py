@@ -45,15 +45,13 @@ def catch(
     *,
     blind_after=np.inf,
     offset=0.0,
-    sensing="measured",
     drift=0.0,
     spin=0.0,
     **task,
 ):
     """Run `m a = m a_ref - f_ref + K e + D de/dt + f` with 1 mm of noise and 10 ms of delay.
 
-    `offset` is a constant error of the poses along the path, `drift` the object's speed across
-    it, and `sensing` names the force that the estimator gets: measured or planned.
+    `offset` is a constant error of the poses along the path, and `drift` the speed across it.
     """
     random = np.random.default_rng(seed)
     body = ObjectParameters(object_shape=shape)
@@ -76,8 +74,6 @@ def catch(
                 estimator.update(*in_transit.popleft())
             near = reference and Stage.CLOSE <= reference.stage <= Stage.PUSH
             sensed = np.mean(forces[-10:], axis=0) + random.normal(0, 0.5, 2) if near else None
-            if near and sensing == "planned":
-                sensed = reference.force
             if time < blind_after:
                 in_transit.append(
                     (time, pose + random.normal([0, offset, 0], [1e-3, 1e-3, 5e-3]), sensed, hand)

@@ -10,9 +10,9 @@ from impact_control.analysis.metrics import limit_violations, time_over_limit
 from impact_control.analysis.signals import Signals
 from impact_control.common.memory import Memory
 from impact_control.control.peak_bound import PeakBound
-from impact_control.control.scale import as_parameters, read_weight
+from impact_control.control.weighing import as_parameters, read_weight
 from impact_control.messages.factory import Factory
-from impact_control.messages.streams import decode_payload, encode_payload
+from impact_control.messages.payloads import decode_payload, encode_payload
 from impact_control.model.load import Load
 
 UP = np.array([0.0, 0.0, 0.1])
@@ -80,7 +80,7 @@ def test_the_tool_rises_with_its_load_and_a_collision_is_still_bounded(
     assert own.move_tool(goal, duration=2.0).state == "done"
     own.sleep(0.5 if announced else 2.0)
     assert own.tool_position == pytest.approx(goal, abs=0.003) and not own.contacts
-    assert (f"unannounced load of {mass:.0f}"[:21] in own.status) != announced
+    assert ("unannounced load" in own.status) != announced
     assert own.move_tool(goal - 4 * UP, duration=4.0).state == "blocked"
     signals = Signals(own.run.trace, own.arm)
     assert signals.force[-1] < 18 < signals.force.max() and time_over_limit(signals, 15) < 0.5

@@ -187,6 +187,6 @@ def test_figures_get_their_units_and_an_unknown_one_keeps_its_key():
     values = {"path_error_m": 0.00123, "impulsive_force_n": 12553.2, "fault": None, "newer": 2}
     assert [figure[1:] for figure in named_figures(values)] == [
         ("Largest error along the surface", "1.23 mm"),
-        ("Force of the impact", "12553 N"),
+        ("Highest force, as a 10 ms mean", "12553 N"),
         ("newer", "2"),
     ]

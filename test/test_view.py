@@ -106,6 +106,13 @@ def test_another_behaviour_starts_over_and_keeps_the_obstacles():
     assert forces[-1] / moved[1] == pytest.approx(300, rel=0.2)
 
 
+def test_a_behaviour_that_cannot_start_is_refused():
+    playground = Playground(layers(contact_inertia=[0.2, 0.2, 0.2]))
+    with pytest.raises(InputError, match="is stable"):
+        playground.change("behaviour", "impedance")
+    assert not forces_over(playground, 0.1).any() and playground.state().starts == 1
+
+
 def test_bad_requests_are_refused_and_change_nothing():
     playground = Playground(layers(force_limit=45.0))
     saved = playground.parameter_file()

@@ -47,7 +47,7 @@ _OF_A_SURFACE = {
     "impulsive_torque_ratio": FigureName("Impulsive torque, as a share of its bound"),
     "predicted_torque_ratio": FigureName("Predicted share of that bound"),
     "impact_speed_mps": FigureName("Speed just before the impact", "m/s"),
-    "impulsive_force_n": FigureName("Force of the impact", "N"),
+    "impulsive_force_n": FigureName("Highest force, as a 10 ms mean", "N"),
     "static_force_limit_n": FigureName("Largest steady force that the joints can hold", "N"),
     "settled_force_n": FigureName("Settled force farthest from its goal", "N"),
     "settled_force_mean_n": FigureName("Mean settled force", "N"),

@@ -1,4 +1,4 @@
-"""A trace as a rosbag2 recording, and back. Both transports leave the same topics."""
+"""A trace as a rosbag2 recording, and back."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -49,6 +49,8 @@ def _arm_messages(
     for sent in own.commands:
         mode = modes[bisect_right(switches, sent.time) - 1][1]
         yield sent.time, topics.COMMAND, encode.command(sent.time, mode, sent)
+    for held in own.watchdog_commands:
+        yield held.time, topics.WATCHDOG, encode.command(held.time, "latched", held)
     yield from ((r.time, topics.RESIDUAL, encode.residual(r)) for r in own.residuals)
     yield from ((c.time, topics.CONTACTS, encode.contacts(c)) for c in own.contacts)
     yield from ((e.time, topics.IMPACTS, encode.event(e)) for e in own.events)
@@ -87,7 +89,7 @@ def read_recording(
         trace.note_mode(time_of(message), message.header.frame_id)
     for message in found[topics.DIAGNOSTICS]:
         for status in message.status:
-            if status.name.startswith(prefix) or "/" not in status.name:
+            if status.name.startswith(f"{prefix}/") or "/" not in status.name:
                 _note_status(trace, time_of(message), status)
     if trace.name:
         _keep_common_samples(trace)

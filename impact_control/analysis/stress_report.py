@@ -13,6 +13,7 @@ from impact_control.analysis.figure_names import figure_title
 from impact_control.analysis.metrics import LONGEST_TIME_OVER, USUAL_TIME_OVER
 from impact_control.analysis.page import Page
 from impact_control.analysis.plots import to_svg
+from impact_control.model.records import OVER_LIMIT
 
 Row = dict[str, Any]
 
@@ -65,10 +66,10 @@ class Stress(NamedTuple):
             "ended in a fault or tripped a guard": sum(not row["completed"] for row in self.rows),
             "broke a joint limit": sum(bool(row.get("limit_violations")) for row in self.rows),
             "peaked above peak_force_limit": (peaks > (self.peak_force_limit or math.inf)).sum(),
-            f"stayed over force_limit for more than {USUAL_TIME_OVER:g} s": (
+            f"stayed over {OVER_LIMIT:g} times force_limit for more than {USUAL_TIME_OVER:g} s": (
                 slow * (slow > (1 - _USUAL_SHARE) * count + 1e-9)
             ),
-            f"stayed over force_limit for more than {LONGEST_TIME_OVER:g} s": (
+            f"stayed over {OVER_LIMIT:g} times force_limit for more than {LONGEST_TIME_OVER:g} s": (
                 overs > LONGEST_TIME_OVER
             ).sum(),
         }

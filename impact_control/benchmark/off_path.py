@@ -1,4 +1,4 @@
-"""The slower work beside the control path: the particle filter, and replanning."""
+"""The particle filter, replanning, and the tracking QP by its number of contacts."""
 
 from dataclasses import replace
 from typing import Any
@@ -72,7 +72,7 @@ def time_filter(timings: Timings, updates: int) -> None:
         ]
         problems = jacobians, cone_faces(likelihood.edges[particles])
         solved = timings.time("qp_for_each_particle", one_by_one, *problems)
-        assert np.allclose(solved, forces, atol=1e-4), "both must give the same weights"
+        assert np.allclose(solved, forces, atol=1e-4), "both must give the same forces"
 
 
 def time_contacts(timings: Timings, steps: int) -> None:

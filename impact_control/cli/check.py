@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--driver", metavar="NAME", help="the driver profile")
     add("--trajectory", metavar="FILE", help="waypoints to check as well")
     add("--live", action="store_true", help="listen to the robot, at rest and free")
-    add("--namespace", metavar="NAME", help="the robot's ROS namespace, unless a file has it")
+    add("--namespace", metavar="NAME", help="the robot's ROS namespace; wins over the files")
     add("--duration", metavar="SECONDS", type=float, default=3.0, help="how long to listen (3)")
 
 

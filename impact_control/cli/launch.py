@@ -26,10 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Define the arguments."""
     add = parser.add_argument
     add("files", metavar="FILE", nargs="*", help="parameter files; later ones win")
-    add("--namespace", metavar="NAME", help="of a real arm, unless a file has it; / is the root")
-    add("--robot", metavar="NAME", help="unless a file names it")
+    add("--namespace", metavar="NAME", help="of a real arm; wins over the files; / is the root")
+    add("--robot", metavar="NAME", help="a shipped robot; wins over the files")
     add("--urdf", metavar="FILE", help="a description in place of the live or shipped one")
-    add("--driver", metavar="NAME", help="the driver profile, unless a file names it")
+    add("--driver", metavar="NAME", help="the driver profile; wins over the files")
     add("--robot-ip", metavar="ADDRESS", help="for franka_direct; there is no default")
     add("--trajectory", metavar="FILE", help="waypoints to follow after the first start")
     add("--record", metavar="DIR", help="a new folder for a recording")

@@ -34,8 +34,8 @@ _SETTLING_TIME = 1.0  # s that the arm may lag behind its set-point.
 class Robot(ABC):
     """An arm under our controller. Units are SI, and poses are in the arm's base frame.
 
-    A refused request raises an InputError, and a fault a RunError; both name the cause. Leaving
-    the `with` block brakes a move that is under way. The controller goes on holding the arm.
+    A refused move or payload raises an InputError. A fault, or any other refusal, raises a
+    RunError. Leaving the `with` block brakes a move that is under way, and the arm is then held.
 
     Attributes:
         arm: The model, with the joints' names and limits.

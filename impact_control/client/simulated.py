@@ -25,6 +25,8 @@ def simulate(
     """
     require("mujoco")
     if isinstance(robot, Configuration):
+        if settings or task:
+            raise InputError("a Configuration is complete; give settings and task to configure()")
         return SimulatedClient(robot)
     layer = make_layer("settings", {"arm.robot": robot, **(settings or {})})
     return SimulatedClient(load_configuration(with_a_driver([layer], task), task))

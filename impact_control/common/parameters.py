@@ -136,7 +136,7 @@ def unit_vector(values: Sequence[float] | Array) -> Array:
 
 def shortened(vector: Array, longest: float) -> Array:
     """Return a vector, cut back to at most a length."""
-    return vector * min(1.0, longest / max(float(np.linalg.norm(vector)), 1e-9))
+    return vector * min(1.0, longest / max(math.hypot(*vector), 1e-9))
 
 
 def per_joint(value: PerJoint, dof: int) -> Array:

@@ -32,6 +32,7 @@ _SHORTHANDS = {  # Options of the commands, and arguments of the launch files.
     "record": "recorder.output",
     "robot_ip": "franka.robot_ip",
 }
+_MAP_KEY = "reference_generator.impact_map"  # A path, or else the name of a shipped map.
 _log = logging.getLogger(__name__)
 
 
@@ -50,8 +51,10 @@ def make_layer(source: str, values: Mapping[str, Any], folder: Path | None = Non
             key = canonical_key(given)
             with blame(given):
                 checked[key] = DEFINITIONS[key].convert(value)
-            if key in PATH_KEYS and checked[key]:
-                checked[key] = str(((folder or Path()) / Path(checked[key]).expanduser()).resolve())
+            if key in (*PATH_KEYS, _MAP_KEY) and checked[key]:
+                path = (folder or Path()) / Path(checked[key]).expanduser()
+                if key in PATH_KEYS or path.is_file():
+                    checked[key] = str(path.resolve())
     return Layer(source, checked)
 
 

@@ -11,8 +11,8 @@ from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.control.controller import Controller
 from impact_control.control.parameters import ControllerParameters
-from impact_control.control.scale import as_parameters, read_weight
-from impact_control.control.weights import Weights
+from impact_control.control.unannounced_loads import Weights
+from impact_control.control.weighing import as_parameters, read_weight
 from impact_control.drivers.reflexes import AXIS_DELTA, IIWAS
 from impact_control.model.load import Load, Payload
 from impact_control.model.records import Residual

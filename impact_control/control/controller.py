@@ -198,7 +198,10 @@ class Controller(Supervisor):
         """Take an arm's newer residual, if there is one, and its detector's events."""
         self.envelopes[index].residual = residual or self.envelopes[index].residual
         for event in events:
-            self.notice(event, index) if index else self.notice(event)  # As subclasses take it.
+            if index:
+                self.notice(event, index)
+            else:  # A subclass for a single arm may take no index.
+                self.notice(event)
 
     def notice(self, event: ContactEvent, index: int = 0) -> None:
         """Pass an event of an arm's impact detector to the transition table."""

@@ -29,7 +29,10 @@ class GuardParameters(Parameters, section="qp_controller"):
         (0.0, 0.0, 1.0), "Of the surface to strike or press, pointing at the arm.", "", (-1, 1)
     )
     surface_point: Vector = parameter(
-        (0.0, 0.0, 0.0), "Where the tool point is expected to meet it, for `near`.", "m", (-5, 5)
+        (0.0, 0.0, 0.0),
+        "Where the tool point is expected to meet the surface, for `near`.",
+        "m",
+        (-5, 5),
     )
     surface_uncertainty: float = parameter(0.05, "How much earlier it may come.", "m", (0, 5))
     impact_guard: str = parameter(

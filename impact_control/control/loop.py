@@ -179,7 +179,10 @@ class ControlLoop:
         try:
             if self.controller.running and stamp < self._started - 0.1:
                 raise InputError("the plan was made before the controller was started")
-            self.controller.aim(plan) if isinstance(plan, Aim) else self.controller.follow(plan)
+            if isinstance(plan, Aim):
+                self.controller.aim(plan)
+            else:
+                self.controller.follow(plan)
         except InputError as error:
             if not self.controller.goal.is_open:
                 self.controller.goal = Goal("failed", str(error), stamp)

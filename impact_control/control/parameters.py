@@ -65,7 +65,10 @@ class ControllerParameters(Parameters, section="qp_controller"):
     ramp_time: float = parameter(1.0, "Over which a live change takes effect.", "s", (0.05, 60))
     solver: str = parameter("quadprog", "A solver of qpsolvers, such as `quadprog` or `daqp`.")
     deviation_limit: float = parameter(
-        0.5, "The controller faults when the tool is this far from its reference.", "m", (0.01, 5)
+        0.5,
+        "The controller faults when a tool with nothing in its way is this far from its reference.",
+        "m",
+        (0.01, 5),
     )
     estimate_timeout: float = parameter(
         0.1, "The controller faults when the contact estimate is this old.", "s", (0.005, 5)

@@ -17,7 +17,7 @@ from impact_control.control.goals import Goal
 from impact_control.control.modes.track import Track
 from impact_control.control.parameters import ControllerParameters, TrackingParameters
 from impact_control.control.peak_bound import PeakBound
-from impact_control.control.streaming import Streaming
+from impact_control.control.stream_goals import Streaming
 from impact_control.control.supervisor import IDLE
 from impact_control.control.transitions import Table, configured_table
 from impact_control.drivers.parameters import DriverParameters
@@ -117,7 +117,10 @@ class Planner:
                     self.follow(self._waypoints)
         if self.catcher and self._may_catch and (plan := self.catcher.step(self.state.time)):
             self._has_caught = True
-            self.outbox.append(plan) if isinstance(plan, HaltingPlan) else self._give(plan)
+            if isinstance(plan, HaltingPlan):
+                self.outbox.append(plan)
+            else:
+                self._give(plan)
 
     def hear(self, goal: Goal) -> None:
         """Take the controller's word on a goal, or on the end of one that a dead planner gave."""

@@ -75,6 +75,10 @@ class DriverParameters(Parameters, section="driver"):
         if any(len(row.split()) != 2 for row in self.renamed_topics):
             raise InputError("driver.renamed_topics: each row must be 'TOPIC OTHER_NAME'")
 
+    def joint_names_or(self, described: list[str]) -> list[str]:
+        """Return its names for the joints, which are the description's unless it has its own."""
+        return list(self.joint_names) or described
+
     def names_of(self, topic: str) -> list[str]:
         """Return each name that one of its topics may have."""
         rows = map(str.split, self.renamed_topics)

@@ -52,7 +52,7 @@ class TrajectoryAdapter(Adapter):
         make = self.factory.make
         positions = self.factory.floats(command.set_point)
         point = make("trajectory_msgs/msg/JointTrajectoryPoint", positions=positions)
-        names = list(self.driver.joint_names) or self.arm.joint_names
+        names = self.driver.joint_names_or(self.arm.joint_names)
         return [make(self.message_types[0], joint_names=names, points=[point])]
 
 

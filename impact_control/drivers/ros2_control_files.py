@@ -21,7 +21,7 @@ def controller_parameters(
     """
     folder = share_directory() / "config" / "controllers"
     known = read_yaml(folder / "forward.yaml") | read_yaml(folder / "trajectory.yaml")
-    joints = list(driver.joint_names) or arm.joint_names
+    joints = driver.joint_names_or(arm.joint_names)
     keys = [f"/**/{name}" for name in driver.controllers]
     chosen = {key: known[key] for key in keys if key in known}
     for block in chosen.values():

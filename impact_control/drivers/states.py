@@ -55,7 +55,7 @@ class StateReader:
     def __init__(self, arm: Arm, driver: DriverParameters) -> None:
         self._arm, self._driver = arm, driver
         self._speed_limit = arm.limits.velocity
-        self.names = list(driver.joint_names) or arm.joint_names
+        self.names = driver.joint_names_or(arm.joint_names)
         self._orders: dict[tuple[str, ...], Indices | None] = {}
         self._previous: JointState | None = None
         self._last_change = 0.0

@@ -1,4 +1,4 @@
-"""The messages of streams and of payloads, in both directions."""
+"""The messages of streams, in both directions."""
 
 from typing import Any
 
@@ -8,20 +8,10 @@ from impact_control.common.errors import InputError
 from impact_control.messages import topics
 from impact_control.messages.decode import quaternion, time_of, vector
 from impact_control.messages.factory import Factory
-from impact_control.model.arm import Arm
-from impact_control.model.load import Payload
 from impact_control.reference.targets import JOINTS, POSE, TWIST, Aim, Target
 from impact_control.reference.waypoints import chain_order
 
 TOPICS = {JOINTS: topics.JOINT_STREAM, POSE: topics.POSE_STREAM, TWIST: topics.TWIST_STREAM}
-_MOMENTS = {
-    "ixx": (0, 0),
-    "ixy": (0, 1),
-    "ixz": (0, 2),
-    "iyy": (1, 1),
-    "iyz": (1, 2),
-    "izz": (2, 2),
-}
 
 
 def decode_target(kind: str, message: Any, *namings: list[str]) -> Target:
@@ -77,22 +67,3 @@ def decode_aim(message: Any, dof: int) -> Aim:
         raise InputError("an aim must not hold NaN or infinity")
     (stamp, patience, period, for_tool), velocity = values[:4], values[4 : 4 + dof]
     return Aim(stamp, rows[:, 0], rows[:, 1:], velocity, patience, period, bool(for_tool))
-
-
-def encode_payload(factory: Factory, time: float, payload: Payload, arm: Arm) -> Any:
-    """Return an `InertiaStamped` in the flange's frame."""
-    moments = {name: float(payload.inertia[at]) for name, at in _MOMENTS.items()}
-    center = factory.vector(payload.center)
-    inertia = factory.geometry("Inertia", m=float(payload.mass), com=center, **moments)
-    header = factory.header(time, arm.flange_name)
-    return factory.geometry("InertiaStamped", header=header, inertia=inertia)
-
-
-def decode_payload(message: Any, arm: Arm) -> Payload:
-    """Read one, and refuse any other frame."""
-    if (frame := message.header.frame_id) not in ("", arm.flange_name):
-        raise InputError(f"a payload must be in the frame '{arm.flange_name}', not '{frame}'")
-    inertia = np.zeros((3, 3))
-    for name, (row, column) in _MOMENTS.items():
-        inertia[row, column] = inertia[column, row] = getattr(message.inertia, name)
-    return Payload(message.inertia.m, vector(message.inertia.com), inertia)

@@ -90,7 +90,7 @@ def joint_damping(link_inertia: Matrix, rotors: Vector, stiffness: Vector, ratio
 
 
 class Arm:
-    """A serial arm with revolute joints. Its methods are functions of their arguments alone.
+    """A serial arm with revolute joints. Only `replace_last_link` changes it.
 
     Poses and Jacobians are in the base frame: that of the link which carries joint 1. The
     dynamics are `(M(q) + B) a + C(q, v) v + g(q) = tau + tau_ext`, with B the rotor inertia.
@@ -98,7 +98,7 @@ class Arm:
     """
 
     def __init__(self, parameters: ArmParameters, description: str = "") -> None:
-        """Load the URDF that the parameters name, or else the text in `description`."""
+        """Load the text in `description`, or else the parameters' URDF or shipped robot."""
         self.parameters = parameters
         source = "robot_description" if description else parameters.urdf
         self.path = Path(source) if source else shipped_urdf(parameters.robot)

@@ -90,12 +90,11 @@ class Dynamics:
 
     def assume(self, velocity: Array | None) -> None:
         """Give `velocity` and all twists another joint velocity, or with None the state's again."""
-        self.velocity, self.tool = _, (pose, _, jacobian, drift) = self._measured
+        self.velocity, self.tool = self._measured
         if velocity is not None:
-            self.velocity, self.tool = (
-                velocity,
-                Motion(pose, jacobian.dot(velocity), jacobian, drift),
-            )
+            pose, _, jacobian, drift = self.tool
+            self.velocity = velocity
+            self.tool = Motion(pose, jacobian.dot(velocity), jacobian, drift)
 
     @property
     def _data(self) -> pin.Data:

@@ -12,6 +12,7 @@ from impact_control.common.kernels import IndexVector, Matrices, Matrix, MatrixO
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import triple
 from impact_control.model.arm import Arm
+from impact_control.model.kinematics import placed
 from impact_control.model.shapes import Shape
 
 Indices = NDArray[np.intp]
@@ -33,10 +34,8 @@ class Surface:
 @kernel
 def _carry(poses: Matrices, links: IndexVector, points: Matrix, places: MatrixOut) -> None:
     for index, link in enumerate(links):
-        x, y, z = triple(points, index)
-        for axis in range(3):
-            turned = poses[link, axis, 0] * x + poses[link, axis, 1] * y + poses[link, axis, 2] * z
-            places[index, axis] = turned + poses[link, axis, 3]
+        place = placed(poses[link], triple(points, index))
+        places[index, 0], places[index, 1], places[index, 2] = place
 
 
 def in_base(link_poses: Array, links: Indices, points: Array) -> Array:

@@ -7,7 +7,6 @@ import numpy as np
 
 from impact_control.common.errors import InputError
 from impact_control.control.parameters import ProcessParameters
-from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
 from impact_control.messages.markers import contact_markers
 from impact_control.model.load import Load
@@ -47,10 +46,6 @@ class ContactEstimatorNode(SuiteNode):
             self._gate, self._carried = ContactGate(self.arm, self.settings), Load(self.arm)
             return
         external = self.settings[ResidualParameters].source == "robot"
-        if external and not self.settings[DriverParameters].external_torque_topic:
-            raise InputError(
-                "contact_estimator.source is 'robot': set driver.external_torque_topic"
-            )
         self._states = StateInput(self, external=external)
         self._estimator = ResidualEstimator(self.arm, self.settings, memory)
         self._residual = self.publisher(topics.RESIDUAL)

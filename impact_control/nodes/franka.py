@@ -110,10 +110,6 @@ class FrankaNode(SuiteNode):
         if state.time - self.time < 1.0 / self._parameters.state_rate - 0.5 * CYCLE:
             return
         self.time = state.time
-        assert state.torque is not None and state.external_torque is not None
+        assert state.external_torque is not None
         self._external.publish(self.encode.joints(state.time, effort=state.external_torque))
-        self._states.publish(
-            self.encode.joints(
-                state.time, position=state.position, velocity=state.velocity, effort=state.torque
-            )
-        )
+        self._states.publish(self.encode.state(state))

@@ -49,7 +49,7 @@ class ControllerNode(SuiteNode):
         self._aims = self.inboxes.open(topics.AIM)
         self._halting_plans = self.inboxes.open(topics.HALTING_PLAN, STREAM)
         self._modes = [port.publisher(topics.MODE) for port in (self, *ports)]
-        self._status, self._goal = self.publisher(topics.STATUS), self.publisher(topics.OUTCOME)
+        self._status, self._outcome = self.publisher(topics.STATUS), self.publisher(topics.OUTCOME)
         self._reference = self.publisher(topics.REFERENCE)
         self._marker = self.publisher(topics.MODE_MARKER)
         self._announced: tuple[object, ...] = ()
@@ -173,7 +173,7 @@ class ControllerNode(SuiteNode):
         if present == self._announced:
             return
         self._announced = present
-        self._goal.publish(self.encode.status(goal.stamp, goal.state, 0, goal.cause, {}))
+        self._outcome.publish(self.encode.status(goal.stamp, goal.state, 0, goal.cause, {}))
         for publisher in self._modes:
             publisher.publish(self.encode.text(mode))
         self._status.publish(self.encode.text(status))

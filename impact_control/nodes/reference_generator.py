@@ -36,7 +36,7 @@ class ReferenceGeneratorNode(SuiteNode):
         # In lockstep the simulator waits for a slow solve, so none is late.
         clock = (lambda: 0.0) if self.in_lockstep else time.perf_counter
         self.planner = Planner(self.arm, self.settings, self._memory.memory, clock=clock)
-        self._names = list(self.settings[DriverParameters].joint_names) or self.arm.joint_names
+        self._names = self.settings[DriverParameters].joint_names_or(self.arm.joint_names)
         self._states = StateInput(self, wakes=False)
         waking = partial(self.inboxes.open, wakes=True)
         self._joint_goals, self._pose_goals = waking(topics.JOINT_GOAL), waking(topics.POSE_GOAL)
@@ -46,7 +46,7 @@ class ReferenceGeneratorNode(SuiteNode):
         self._outcomes = waking(topics.OUTCOME)
         # In lockstep, robot time may stand still for this long while the simulator awaits a node.
         self._grace = self.settings[RunParameters].lockstep_timeout * self.in_lockstep
-        self._answers, self._answered = self.inboxes.open(topics.COMMAND, STREAM), time.monotonic()
+        self._commands, self._answered = self.inboxes.open(topics.COMMAND, STREAM), time.monotonic()
         self._plans, self._goal = self.publisher(topics.PLAN), self.publisher(topics.GOAL)
         self._told = (self.planner.goal, "")
         if self.planner.catcher is not None:
@@ -125,7 +125,7 @@ class ReferenceGeneratorNode(SuiteNode):
                 planner.hear(
                     Goal(status.name, status.message, decode.seconds(message.header.stamp))
                 )
-        if answer := self._answers.latest():
+        if answer := self._commands.latest():
             self._answered, planner.answered = time.monotonic(), decode.seconds(answer.header.stamp)
             planner.set_point = answer.position if len(answer.position) else None
         planner.waited = time.monotonic() - self._answered - self._grace

@@ -5,8 +5,9 @@ from typing import Any
 
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
-from impact_control.messages import objects, streams, topics, wire
+from impact_control.messages import objects, topics, wire
 from impact_control.messages.factory import split_time
+from impact_control.messages.payloads import encode_payload
 from impact_control.messages.topics import Topic
 from impact_control.ros.arm_port import arm_port
 from impact_control.ros.graph import suite_nodes
@@ -149,7 +150,7 @@ class SimulatorNode(SuiteNode):
         if simulator.box is not None:
             self._box.publish(objects.encode_box(factory, *simulator.box))
         if (payload := self.robot.announcement()) is not None:
-            self._payloads.publish(streams.encode_payload(factory, self.time, payload, self.arm))
+            self._payloads.publish(encode_payload(factory, self.time, payload, self.arm))
         if hand := simulator.hand_sighting:
             header, point = factory.header(hand.time, frame), factory.vector(hand.values, "Point")
             self._hints.publish(factory.make(topics.CONTACT_HINT.type, header=header, point=point))

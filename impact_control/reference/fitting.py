@@ -26,7 +26,7 @@ def fits(times: Array, rows: Array, tolerance: Array) -> Iterator[BSpline]:
     """Yield ever smoother curves s that stay within each column's tolerance.
 
     Each minimises `integral (s - row)^2 + tau^6 (d^3 s / dt^3)^2`, for a smoothing time tau.
-    A stamp may be off by one spacing of the waypoints, or by 20 ms, since loggers jitter.
+    A stamp may be off by one spacing of the waypoints, from 20 to 60 ms, since loggers jitter.
     """
     if len(times) < _FEWEST:
         return
@@ -44,7 +44,8 @@ def fits(times: Array, rows: Array, tolerance: Array) -> Iterator[BSpline]:
         roughness = (smoothing * usual) ** 6 / spacing**5 * (jerk.T @ jerk)
         normal = sparse.csc_matrix(weighted @ basis + roughness)
         curve = BSpline(knots, splu(normal).solve(weighted @ rows), 3)
-        if (np.abs(curve(times) - rows) > tolerance + usual * np.abs(curve(times, 1))).any():
+        jitter = min(usual, _DENSE) * np.abs(curve(times, 1))
+        if (np.abs(curve(times) - rows) > tolerance + jitter).any():
             return
         yield curve
 

@@ -46,14 +46,20 @@ class GeneratorParameters(Parameters, section="reference_generator"):
         0.1, "Peak tool speed towards a target pose or a first waypoint.", "m/s", (0.001, 2)
     )
     approach_joint_speed: float = parameter(
-        0.3, "Peak joint speed, and turning speed of the tool, in such a move.", "rad/s", (0.01, 3)
+        0.3,
+        "Peak joint speed, and turning speed of the tool, towards a target or a first waypoint.",
+        "rad/s",
+        (0.01, 3),
     )
     start_tolerance: float = parameter(
         0.05, "How far from the arm a trajectory from the topic may start.", "rad", (0, 0.5)
     )
     slow_down: bool = parameter(False, "Whether a plan that is too fast is slowed, not refused.")
     fit_tolerance: float = parameter(
-        0.01, "How far a fit may leave dense or noisy waypoints. 0: it may not.", "rad", (0, 0.2)
+        0.01,
+        "How far a fit may leave noisy waypoints, beyond their stamps' jitter. 0: it may not.",
+        "rad",
+        (0, 0.2),
     )
     tool_fit_tolerance: float = parameter(0.003, "The same for the tool's position.", "m", (0, 0.1))
     stream_timeout: float = parameter(
@@ -64,7 +70,8 @@ class GeneratorParameters(Parameters, section="reference_generator"):
     )
     stream_jump: tuple[float, float] = parameter(
         (0.25, 0.09),
-        "A larger step of a joint or the tool is a jump, unless the arm could have made it.",
+        "A larger step of a joint or the tool is a jump, unless the arm could have made it. "
+        "The tool may turn by twice the first value.",
         "rad, m",
         (0.001, 10),
     )

@@ -17,11 +17,11 @@ from impact_control.reference.sample_clock import SampleClock
 from impact_control.reference.tool_paths import to_se3
 
 JOINTS, POSE, TWIST = "joints", "pose", "twist"
+STREAM_PAUSE = 0.6
+"""The time in s without a target, after which the next one begins a new stream."""
+
 _SLOWEST, _QUICKEST = 0.2, 0.005  # s between targets, as far as the ramps between them go.
-_SLOPE_TIME, _HISTORY = (
-    0.15,
-    64,
-)  # The s over which a stream's speed is judged, and the most targets.
+_SLOPE_TIME, _HISTORY = 0.15, 64  # The s over which a speed is judged, and the most targets.
 _TOOL_SPEED, _TURNING_SPEED = 2.0, 4.0  # m/s and rad/s that no tool exceeds.
 _LEASH, _LEASH_TIME = np.array([0.01, 0.04]), 0.25  # m and rad, and s at the twist's speed.
 _DRIFT_TIME = 2.0  # s in which the elbow goes back to where it was at first.
@@ -169,10 +169,9 @@ class Feed:
         if self._offset is None:
             self._offset, self._last = self.position - wanted, wanted
         step, jump = np.abs(wanted - self._last), self._parameters.stream_jump[0]
-        if (step > np.maximum(jump, 2 * elapsed * limits.velocity)).any():
-            raise JumpError(
-                f"{self._arm.joint_names[step.argmax()]} jumped by {step.max():.2f} rad"
-            )
+        if (excess := step / np.maximum(jump, 2 * elapsed * limits.velocity)).max() > 1:
+            joint = excess.argmax()
+            raise JumpError(f"{self._arm.joint_names[joint]} jumped by {step[joint]:.2f} rad")
         fading = self._parameters.approach_joint_speed * elapsed
         self._offset *= max(1 - fading / max(np.abs(self._offset).max(), 1e-12), 0.0)
         self._last, wanted = wanted, wanted + self._offset

@@ -15,10 +15,11 @@ from impact_control.common.errors import InputError, RunError
 from impact_control.common.extras import require
 from impact_control.control.goals import Goal
 from impact_control.messages import decode, streams, topics
+from impact_control.messages.payloads import encode_payload
 from impact_control.messages.requests import Request, pack_request, unpack_arm
 from impact_control.model.load import Payload
 from impact_control.model.records import Contact, ContactSet, Residual
-from impact_control.reference.targets import POSE, Target
+from impact_control.reference.targets import POSE, STREAM_PAUSE, Target
 from impact_control.reference.waypoints import Waypoints
 
 _GENERATOR = "reference_generator"
@@ -27,7 +28,6 @@ _EXPIRY = 5.0  # s of robot time. A generator that is slower than that must not 
 _SILENCE = 6.0  # s of wall time without a sample. In lockstep, time may stand still for 5 s.
 _TURN = 0.001  # s
 _LATE = 0.02  # s
-_PAUSE = 0.6  # s without a target, after which a stream is a new one.
 _PUBLISHED = (topics.REQUEST, topics.JOINT_GOAL, topics.PAYLOAD, *streams.TOPICS.values())
 
 
@@ -151,7 +151,7 @@ class RosClient(Robot):
     def _stream(self, target: Target) -> Goal:
         """What the generator thinks of a target is known only when the next is sent."""
         remote, publisher = self._remote, self._publishers[streams.TOPICS[target.kind]]
-        if abs(self._sample().time - self._streamed) > _PAUSE:
+        if abs(self._sample().time - self._streamed) > STREAM_PAUSE:
             remote.report(_GENERATOR)
             remote.wait(publisher.get_subscription_count, lambda: remote.absence(_GENERATOR))
             self._news.take()
@@ -177,15 +177,13 @@ class RosClient(Robot):
             return self._remote.report(CONTROLLER).values.get("payload", "0 0 ")
 
         before, publisher = answer(), self._publishers[topics.PAYLOAD]
-        publisher.publish(
-            streams.encode_payload(self._factory, self._sample().time, payload, self.arm)
-        )
+        publisher.publish(encode_payload(self._factory, self._sample().time, payload, self.arm))
         self._wait(lambda: answer() != before, lambda: f"{CONTROLLER} has not taken the payload")
         if refusal := answer().split(" ", 2)[2]:
             raise InputError(refusal)
 
     def _brake(self) -> None:
-        is_streaming = self._residual and abs(self._residual.time - self._streamed) < _PAUSE
+        is_streaming = self._residual and abs(self._residual.time - self._streamed) < STREAM_PAUSE
         if not (self._goal.is_open or is_streaming):
             return
         publisher, self._streamed = self._publishers[topics.JOINT_GOAL], -math.inf

@@ -1,5 +1,6 @@
 """A node's connection to the robot's driver."""
 
+from impact_control.common.errors import InputError
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.drivers.states import BadStateError, StateReader
@@ -19,6 +20,10 @@ class StateInput:
     def __init__(self, node: SuiteNode, wakes: bool = True, external: bool = False) -> None:
         self._node = node
         self._driver = driver = node.settings[DriverParameters]
+        if external and not driver.external_torque_topic:
+            raise InputError(
+                "contact_estimator.source is 'robot': set driver.external_torque_topic"
+            )
         self._reader = StateReader(node.arm, driver)
         self._states = node.inboxes.open(Topic(driver.state_topic, JOINT_STATE), STREAM, wakes)
         self._externals = [

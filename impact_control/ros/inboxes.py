@@ -38,6 +38,7 @@ class Inbox(NamedTuple):
 
     Attributes:
         take: Returns the waiting messages, oldest first, each with the time it was sent in ns.
+            The public executor knows only when it arrived.
         unpack: Reads a message, if they are taken as bytes. One that is dropped is never read.
     """
 

@@ -5,7 +5,7 @@ from rclpy.qos import QoSProfile
 from impact_control.common.errors import InputError
 from impact_control.control.carrying import Carrying
 from impact_control.messages import topics
-from impact_control.messages.streams import decode_payload, encode_payload
+from impact_control.messages.payloads import decode_payload, encode_payload
 from impact_control.model.load import Payload
 from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import Steps, SuiteNode, wait_until

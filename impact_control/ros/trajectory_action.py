@@ -60,7 +60,12 @@ class TrajectoryAction:
             return _Result(error_code=_Result.INVALID_GOAL, error_string=str(error))
         self._finish(_Result.INVALID_GOAL, "replaced by a newer goal")
         plan, future = self._planner.plan, Future(executor=self._node.executor)
-        assert plan is not None
+        if plan is None:  # The goal has stopped a stream, or has joined one that is blocked.
+            if goal.is_open:
+                handle.succeed()
+                return _Result()
+            handle.abort()
+            return _Result(error_code=_Result.PATH_TOLERANCE_VIOLATED, error_string=str(goal))
         self._request = _Request(handle, goal, plan, future, plan.start_time)
         result = await future
         if handle.is_cancel_requested:

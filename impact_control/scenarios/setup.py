@@ -46,7 +46,7 @@ class SimulatedRobot:
         self._is_guarded = settings[PlantParameters].plant == "realistic"
         scene = settings[SceneParameters]
         self._unannounced = scene.pickup if scene.pickup_announced else ()
-        self._names = list(self._driver.joint_names) or arm.joint_names
+        self._names = self._driver.joint_names_or(arm.joint_names)
         if configuration.is_cell and settings[GeneratorParameters].trajectory:
             raise InputError(
                 "reference_generator.trajectory: a grab or a push follows no waypoints"

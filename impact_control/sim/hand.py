@@ -52,7 +52,7 @@ class HandParameters(Parameters, section="scene"):
     hand_stiffness: float = parameter(
         1000.0, "Of the palm and the arm behind it.", "N/m", (10, 1e5)
     )
-    hand_damping: float = parameter(20.0, "The same, in all directions.", "Ns/m", (0, 1000))
+    hand_damping: float = parameter(20.0, "Of the hand, in all directions.", "Ns/m", (0, 1000))
     camera_noise: float = parameter(
         0.003, "Of the camera that names the touched point, at 30 Hz.", "m", (0, 0.2)
     )

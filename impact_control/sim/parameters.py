@@ -232,7 +232,9 @@ class MovingObjectParameters(Parameters, section="scene"):
     )
     object_mass: float = parameter(20.0, "Its true mass.", "kg", (0.1, 1000))
     object_size: tuple[float, ...] = parameter((0.3, 0.3), "Its length and width.", "m", (0.02, 5))
-    object_arrival: float = parameter(2.5, "The robot time at which it does so.", "s", (0.5, 60))
+    object_arrival: float = parameter(
+        2.5, "The robot time at which it reaches the tool's start.", "s", (0.5, 60)
+    )
     object_offset: float = parameter(0.0, "Moves its path along x.", "m", (-5, 5))
     object_scatter: float = parameter(
         0.02, "The seed moves it further, by up to this.", "m", (0, 1)

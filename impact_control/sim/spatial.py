@@ -168,7 +168,7 @@ class SpatialPhysics:
         self._felt.fill(0.0)
 
     def motors(self) -> tuple[Array, Array]:
-        """Return the positions and velocities that the encoders see."""
+        """Return the motors' positions and velocities."""
         return self._position[..., 0].copy(), self._velocity[..., 0].copy()
 
     def links(self) -> tuple[Array, Array]:

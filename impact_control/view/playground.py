@@ -14,6 +14,7 @@ from impact_control.configuration.layers import Layer
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.peak_bound import PeakParameters
 from impact_control.model.records import ELBOW, OVER_LIMIT
+from impact_control.scenarios.setup import SimulatedRobot
 from impact_control.sim.hand import HandParameters, LedHand
 from impact_control.sim.layout import fixed_boxes
 from impact_control.sim.parameters import SceneParameters
@@ -90,7 +91,7 @@ class Playground:
             self.robot.run.controller.tuner.request({name: value}, commanding=True)
         except InputError:
             try:
-                self._choices.configuration()
+                SimulatedRobot(self._choices.configuration())  # It refuses what cannot start.
             except InputError:
                 self._choices.chosen = before
                 raise

@@ -45,7 +45,7 @@ def run_scenario(folder, *arguments, environment=None):
 
 
 def short_dip(folder, depth=0.06, duration=1.0, wait=0.8):
-    """Write a trajectory that goes down and waits. With `NEAR_TABLE` it presses for 1 s or so."""
+    """Write a trajectory that goes down and waits. With `near_table` it presses for 1 s or so."""
     path = folder / "dip.yaml"
     rows = [{"time": time, "position": [0, 0, -depth]} for time in (duration, duration + wait)]
     path.write_text(json.dumps({"relative": True, "waypoints": rows}))

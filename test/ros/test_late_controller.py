@@ -5,9 +5,9 @@ import time
 import numpy as np
 import pytest
 import rclpy
-from graph_support import PATIENCE
 from rclpy.parameter import Parameter
 from support import configure, start_of
+from walk_support import until
 
 from impact_control.messages import decode, topics
 from impact_control.model.records import ContactSet
@@ -15,13 +15,6 @@ from impact_control.nodes.qp_controller import ControllerNode
 from impact_control.ros.transport import STREAM
 
 STATES = topics.Topic("joint_states", topics.JOINT_STATE)
-
-
-def until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 class Bench:

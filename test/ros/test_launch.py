@@ -124,6 +124,7 @@ def test_a_bad_argument_starts_nothing():
 
 @needs_control
 def test_moveits_action_drives_the_mock(tmp_path):
+    from action_msgs.msg import GoalStatus
     from control_msgs.action import FollowJointTrajectory
     from rclpy.action import ActionClient
 
@@ -166,6 +167,16 @@ def test_moveits_action_drives_the_mock(tmp_path):
         client.result(handle.cancel_goal_async())
         assert client.result(handle.get_result_async()).result.error_string == "cancelled"
         client.until(lambda: client.text(topics.MODE) == "hold")
+
+        def stream():
+            targets.publish(Encoder(configuration.arm, RosFactory()).joints(0.0, position=start))
+            return client.text(topics.MODE) == "track"
+
+        kind = type(client.latest[STATES])
+        targets = client.node.create_publisher(kind, topics.JOINT_STREAM.name, 1)
+        client.until(stream)
+        handle = client.result(action.send_goal_async(FollowJointTrajectory.Goal()))
+        assert client.result(handle.get_result_async()).status == GoalStatus.STATUS_SUCCEEDED
 
 
 @needs_control

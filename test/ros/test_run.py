@@ -16,8 +16,8 @@ from impact_control.messages.topics import CONTACTS, IMPACTS, RESIDUAL
 QUICK_PROFILES = ("icube_position",)
 
 
-def assert_bounded(summary):
-    assert (summary["transport"], summary["modes"]) == ("ros", ["hold", "track", "hold"])
+def assert_bounded(summary, modes=("hold", "track", "hold")):
+    assert (summary["transport"], summary["modes"]) == ("ros", list(modes))
     assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
     assert 3 < summary["contact_force_p95_n"] <= 18
 
@@ -53,7 +53,7 @@ def test_each_profile_in_its_drivers_dialect(driver, robot, whole, tmp_path, req
         arguments += ["--trajectory", short_dip(tmp_path, wait=1.8), "--set", "scene.duration=2.6"]
         arguments += ["--set", f"scene.obstacle_offset={near_table(robot)}"]
     summary = run_scenario(tmp_path / "out", "mug-placement", *arguments, environment=environment)
-    assert_bounded(summary | ({} if whole else {"modes": [*summary["modes"], "hold"]}))
+    assert_bounded(summary, ["hold", "track", "hold"] if whole else ["hold", "track"])
 
 
 @pytest.mark.parametrize(

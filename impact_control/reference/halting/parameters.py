@@ -56,7 +56,10 @@ class HaltingParameters(Parameters, section="reference_generator"):
         (0.7, 0.275), "Upper corner of that box.", "m", (-10, 10)
     )
     travel_reserve: float = parameter(
-        0.02, "A margin inside the box that contact uses only to avoid high force.", "m", (1e-3, 1)
+        0.02,
+        "A margin inside the workspace that contact uses only to avoid high force.",
+        "m",
+        (1e-3, 1),
     )
     hand_radius: float = parameter(0.03, "Radius of the spherical tool.", "m", (0.001, 0.5))
     hand_friction: float = parameter(0.3, "Friction between tool and object.", "", (0.01, 2))

@@ -74,6 +74,7 @@ class HaltingPlanner:
             state: The latest estimate, or None if tracking is lost.
             hand: Where the hand rests before the first plan. Later plans continue the reference.
             touching: Whether contact is sensed. An early one starts the halt at once.
+                `Catcher` leaves that to the spring and the damper of the mode.
         """
         began = self._clock()
         if state is None:

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.parameters import Array
+from impact_control.common.parameters import Array, shortened
 from impact_control.reference.spreading.parameters import FieldParameters
 
 _DIFFERENCE = 1e-6  # s along the field.
@@ -23,7 +23,7 @@ def smoothstep(value: float, low: float, high: float) -> float:
 
 def saturated(vector: Array, limit: float) -> Array:
     """Return a vector, shortened to a length if it is longer."""
-    return vector * (limit / max(math.hypot(*vector), limit))
+    return shortened(vector, limit)
 
 
 class Field(ABC):

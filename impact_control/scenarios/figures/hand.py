@@ -38,7 +38,7 @@ class Felt(NamedTuple):
 
     def frequency(self) -> float:
         """Fit `m x'' + d x' + k x = F` along the push, and return `sqrt(k / m)` in rad/s."""
-        step, inside = float(np.median(np.diff(self.time))), slice(2, len(self.time) - 2)
+        step, inside = float(np.median(np.diff(self.time))), slice(2, -2)
         window = np.hanning(max(round(0.08 / step), 3))
         shift, force = (
             np.convolve(values @ self.push.direction, window / window.sum(), "valid")

@@ -31,7 +31,7 @@ def static_force_limit(dynamics: Dynamics, normal: Array) -> float:
 
 
 def impact_figures(signals: Signals, settings: Settings) -> dict[str, Any]:
-    """Return the figures of the first impact, and the worst impulsive torque of the run."""
+    """Return the first impact's speed and load, and the run's highest force and torque."""
     parameters, arm = settings[GuardParameters], signals.arm
     limit = parameters.impact_limit(arm)
     loads = np.abs(external_torque(signals) / limit.torque_bound)

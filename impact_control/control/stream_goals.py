@@ -16,6 +16,7 @@ from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.targets import (
     JOINTS,
     POSE,
+    STREAM_PAUSE,
     Aim,
     Feed,
     JumpError,
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
 _SOON = 0.25  # s. Goals that come, or are due, within this are part of one motion.
 _CHUNK = 4.0  # s: the longest that a policy looks ahead.
 _TRANSIT = 0.015  # s that a target may be under way, without a stall of the stream.
-_PAUSE = 0.6  # s without a target, after which the next is a new request.
 _NEAR, _ELSEWHERE = 0.02, 0.05  # m
 _BEHIND, _BEHIND_TIME = 0.08, 0.15  # rad, and s at the stream's speed.
 
@@ -60,7 +60,7 @@ class Streaming:
     def take(self, target: Target) -> Goal:
         """Follow a target of a stream, or raise an InputError. An unsound one ends the stream."""
         now = self._planner.time
-        has_paused, self._heard = abs(now - self._heard) > _PAUSE, now
+        has_paused, self._heard = abs(now - self._heard) > STREAM_PAUSE, now
         if has_paused and not self.is_under_way:
             self._goal = Goal()
         try:

@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from impact_control.common.parameters import Array
-from impact_control.control.scale import Reading, read_weight
+from impact_control.control.weighing import Reading, read_weight
 from impact_control.model.arm import Arm
 from impact_control.model.records import Residual
 
