@@ -41,6 +41,7 @@ def test_a_sound_robot_passes(tmp_path):
     assert status == 0 and "problem" not in text
 
 
+@pytest.mark.study
 def test_a_slow_inverted_robot_with_rivals_on_its_topic(tmp_path):
     def intrude(node):
         node.create_publisher(Float64MultiArray, COMMANDS, 1)

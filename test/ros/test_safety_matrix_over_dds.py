@@ -1,4 +1,4 @@
-"""The safety matrix on real processes. `make test` runs a sample, and `make study` all of it."""
+"""The safety matrix on real processes, which `make study` runs."""
 
 import matrix
 import pytest
@@ -11,7 +11,6 @@ from impact_control.ros.graph import describe_graph
 from impact_control.ros.isolation import isolated_environment
 from impact_control.ros.processes import Processes
 
-SAMPLE = {("strike", "qp_controller")}
 
 
 class Operator(Client):
@@ -58,10 +57,8 @@ class Operator(Client):
         return answers[-1].message
 
 
-@pytest.mark.parametrize(
-    ("row", "column"),
-    [pytest.param(*c, marks=[] if c in SAMPLE else pytest.mark.study) for c in matrix.cells()],
-)
+@pytest.mark.study
+@pytest.mark.parametrize(("row", "column"), list(matrix.cells()))
 def test_no_mishap_crushes_whips_or_moves_unasked(row, column, tmp_path, monkeypatch, request):
     matrix.add_own_mode(monkeypatch)
     values = {"recorder.output": str(tmp_path / "recording"), "scene.lockstep_timeout": 3.0}
