@@ -119,7 +119,7 @@ class Driver(simulator.SimulatorNode):
 
     def push(self):
         pushes = (6, self.time, self.time + 2.0, 0, 1, 0, 0.04)
-        self.robot.simulator._hand = Hand(self.arm, HandParameters(pushes=pushes))
+        self.robot.simulator.hand = Hand(self.arm, HandParameters(pushes=pushes))
         return str(self.time)
 
     def exchange(self):
