@@ -12,7 +12,6 @@ from impact_control.ros.isolation import isolated_environment
 from impact_control.ros.processes import Processes
 
 
-
 class Operator(Client):
     """Starts a graph in which a mishap strikes, and does what the manual says."""
 
