@@ -7,13 +7,18 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from impact_control.common.threads import use_one_thread
-from impact_control.ros.isolation import LEAKS, avoid_type_lookup, claim_domain, loopback_variables
+from impact_control.ros.isolation import (
+    LEAKS,
+    claim_domain,
+    configure_middleware,
+    loopback_variables,
+)
 
 use_one_thread()
 for name in LEAKS:
     os.environ.pop(name, None)
 os.environ.update(loopback_variables(claim_domain()))
-avoid_type_lookup()
+configure_middleware()
 
 settings.register_profile(
     "quick",

@@ -22,8 +22,8 @@ from impact_control.messages import topics
 from impact_control.ros.graph import describe_graph
 from impact_control.ros.isolation import (
     LEAKS,
-    avoid_type_lookup,
     claim_domain,
+    configure_middleware,
     isolated_environment,
     loopback_variables,
 )
@@ -95,7 +95,7 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
     for name in LEAKS:
         os.environ.pop(name, None)
     os.environ.update(loopback_variables(domain))  # The probes run in this process.
-    avoid_type_lookup()
+    configure_middleware()
     position = configuration.settings[SceneParameters].start_posture(arm)
     latencies = array("d")
     with ExitStack() as stack:

@@ -9,6 +9,7 @@ from impact_control.common.errors import RunError
 from impact_control.common.resources import share_directory
 
 _PROFILES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
+_WITH_FAST_DDS_2 = ("humble", "iron", "jazzy")  # It reads only the second, of which 3 warns.
 LEAKS = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", *_PROFILES, "CYCLONEDDS_URI")
 """Variables through which discovery could leave this machine."""
 
@@ -61,10 +62,16 @@ def isolated_environment() -> dict[str, str]:
     return {**kept, **loopback_variables(claim_domain())}
 
 
-def avoid_type_lookup() -> None:
-    """Give Fast DDS the profile `config/fastdds.xml`, unless the user has one. Call before init."""
+def configure_middleware() -> None:
+    """Keep Fast DDS off shared memory, as far as the user has not chosen. Call this before init.
+
+    The profile `config/fastdds.xml` covers what is sent to us. The variable covers what we send,
+    but ROS overrules it where discovery is confined to localhost.
+    """
+    os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     if not (any(map(os.environ.get, _PROFILES)) or Path("DEFAULT_FASTDDS_PROFILES.xml").exists()):
-        os.environ[_PROFILES[0]] = str(share_directory() / "config" / "fastdds.xml")
+        variable = _PROFILES[os.environ.get("ROS_DISTRO") in _WITH_FAST_DDS_2]
+        os.environ[variable] = str(share_directory() / "config" / "fastdds.xml")
 
 
 def domain_advice() -> str:

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from impact_control.common.errors import ImpactControlError, InputError
 from impact_control.common.extras import require, require_basics
 from impact_control.common.threads import use_one_thread
-from impact_control.ros.isolation import avoid_type_lookup
+from impact_control.ros.isolation import configure_middleware
 
 if TYPE_CHECKING:
     from impact_control.ros.node import SuiteNode
@@ -83,7 +83,7 @@ def run_node(name: str, arguments: list[str]) -> int:
     from impact_control.ros.parameters import given
 
     kind = _node_class(name)
-    avoid_type_lookup()
+    configure_middleware()
     rclpy.init(args=[name, *arguments], signal_handler_options=SignalHandlerOptions.NO)
     node = kind()
     try:

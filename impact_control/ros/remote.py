@@ -17,7 +17,7 @@ from std_srvs.srv import Trigger
 from impact_control.common.errors import InputError, RunError
 from impact_control.messages import topics
 from impact_control.ros.inboxes import make_inboxes
-from impact_control.ros.isolation import avoid_type_lookup, domain_advice
+from impact_control.ros.isolation import configure_middleware, domain_advice
 from impact_control.ros.transport import interface, qos_of
 
 DISCOVERY_TIME = 4.0
@@ -50,7 +50,7 @@ class Report(NamedTuple):
 def visitor(namespace: str) -> Iterator[Node]:
     """Give a node in a context of its own, which leaves the program's own use of ROS alone."""
     context = rclpy.Context()
-    avoid_type_lookup()
+    configure_middleware()
     rclpy.init(args=[], context=context)
     try:
         name, options = f"impact_control_{secrets.token_hex(3)}", {"enable_rosout": False}

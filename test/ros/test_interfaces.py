@@ -170,12 +170,8 @@ def two_hosts():
 @pytest.mark.study
 def test_the_graph_works_across_two_hosts(two_hosts, tmp_path):
     configuration = pressing(tmp_path, "iiwa14", 15)
-    # The namespaces confine the traffic. Shared memory would bypass the wire under test.
-    over_the_wire = {
-        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET",
-        "ROS_LOCALHOST_ONLY": "0",
-        "FASTDDS_BUILTIN_TRANSPORTS": "UDPv4",
-    }
+    # The namespaces confine the traffic.
+    over_the_wire = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "SUBNET", "ROS_LOCALHOST_ONLY": "0"}
     with Processes(isolated_environment() | over_the_wire) as graph:
         for node in describe_graph(configuration, tmp_path, simulated=True):
             host = two_hosts[node.name in ("simulator", "watchdog", "recorder")]
