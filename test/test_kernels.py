@@ -33,6 +33,7 @@ from impact_control.qp.solver import solve
 from impact_control.qp.tasks.keeping import Keeping
 from impact_control.reference.halting.plan import HandSample
 from impact_control.reference.halting.stages import Stage
+from impact_control.reference.trajectory import Trajectory
 from impact_control.sensing.cloud import ParticleCloud
 from impact_control.sensing.likelihood import ContactLikelihood
 from impact_control.sensing.residual import ResidualEstimator
@@ -134,6 +135,18 @@ def test_the_qp_whether_or_not_a_limit_binds(random):
     hessian = matrix.T @ matrix + 1e-9 * np.eye(4)
     expected = qpsolvers.solve_qp(hessian, -target @ matrix, left, right, solver="quadprog")
     assert solve(Problem(4, objectives, limits)) == close(expected)
+
+
+@seeded
+def test_a_plan_is_sampled_as_scipys_spline(random):
+    times = np.r_[0, np.cumsum(random.uniform(0.01, 1, random.integers(1, 6)))]
+    knots = random.integers(-3, 3, (len(times), 7)), random.normal(size=(len(times), 7))
+    plan = Trajectory(5.0, times, *knots)
+    for since in (*times[:-1], *random.uniform(0, times[-1], 5)):
+        assert plan.position(5 + since) == close(plan.spline(since))
+        assert plan.velocity(5 + since) == close(plan.spline(since, 1))
+    assert [plan.position(0), plan.position(99)] == [close(row) for row in knots[0][[0, -1]]]
+    assert not (plan.velocity(0).any() or plan.velocity(99).any())
 
 
 def test_a_task_may_hold_integers_but_must_fit():

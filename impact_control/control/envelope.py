@@ -239,7 +239,9 @@ class Envelope:
         elif not is_stopping:
             if has_spring and not is_carried:
                 wanted = self._confine_set_point(wanted)
-            if not has_spring or (self.interface.takes_torque and wanted.added_torque.any()):
+            if not has_spring or (
+                self.interface.takes_torque and any(wanted.added_torque.tolist())
+            ):
                 wanted = self._confine_torque(wanted, is_carried and not has_spring)
         if has_spring and self._set_point_limits and self.pacing.is_on:
             wanted = self._slow_set_point(wanted)

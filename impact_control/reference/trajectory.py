@@ -1,6 +1,5 @@
 """A timed joint trajectory: the plan that the controller samples."""
 
-from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,10 +9,26 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
 from impact_control.common.errors import InputError
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import clamp
 
 _SAMPLING = 0.05  # s between the first samples of a plan's load.
 _REFINEMENTS, _SMOOTH = 4, 1.1  # Samples are added where the stretch changes more than this.
+
+
+@kernel
+def _hermite(
+    times: Vector, positions: Matrix, velocities: Matrix, elapsed: float, is_rate: bool
+) -> Array:
+    """Return `q + v t + b t^2 + c t^3` or its rate, t s after the last knot, which has q and v."""
+    elapsed = clamp(elapsed, 0.0, times[-1])
+    knot = min(int(np.searchsorted(times, elapsed, side="right")), len(times) - 1) - 1
+    t, span = elapsed - times[knot], times[knot + 1] - times[knot]
+    q, v, mean = positions[knot], velocities[knot], (positions[knot + 1] - positions[knot]) / span
+    c = (v + velocities[knot + 1] - 2 * mean) / span**2
+    b = (mean - v) / span - c * span
+    return v + t * (2 * b + 3 * t * c) if is_rate else q + t * (v + t * (b + t * c))
 
 
 @dataclass(frozen=True)
@@ -48,9 +63,10 @@ class Trajectory:
         return CubicHermiteSpline(self.times, self.positions, self.velocities)
 
     @cached_property
-    def _segments(self) -> tuple[list[float], Array]:
-        """The same, in the form that is quickest to sample at one time."""
-        return self.times.tolist(), np.ascontiguousarray(self.spline.c.transpose(1, 0, 2))
+    def _knots(self) -> tuple[Array, Array, Array]:
+        """What a control step samples. To build `spline` would take longer than the step."""
+        times, positions = np.asarray(self.times, float), np.asarray(self.positions, float)
+        return times, positions, np.asarray(self.velocities, float)
 
     @property
     def end_time(self) -> float:
@@ -59,22 +75,13 @@ class Trajectory:
 
     def position(self, time: float) -> Array:
         """Return the position at a robot time. It rests before the start and after the end."""
-        since, coefficients = self._segment(time)
-        return np.dot((since**3, since * since, since, 1.0), coefficients)
+        return _hermite(*self._knots, time - self.start_time, False)
 
     def velocity(self, time: float) -> Array:
         """Return the velocity at a robot time."""
         if not self.start_time <= time < self.end_time:
             return np.zeros(self.positions.shape[1])
-        since, coefficients = self._segment(time)
-        return np.dot((3 * since * since, 2 * since, 1.0, 0.0), coefficients)
-
-    def _segment(self, time: float) -> tuple[float, Array]:
-        """Return the s since the last knot, and the cubic that begins there."""
-        knots, coefficients = self._segments
-        elapsed = min(max(time - self.start_time, 0.0), knots[-1])
-        index = min(bisect_right(knots, elapsed), len(knots) - 1) - 1
-        return elapsed - knots[index], coefficients[index]
+        return _hermite(*self._knots, time - self.start_time, True)
 
 
 def slowed(plan: Trajectory, load: Callable[[Array, Array], float]) -> Trajectory:

@@ -36,6 +36,12 @@ def _foretold(
     return position + delay * velocity, velocity + delay * gentle, gentle
 
 
+@kernel
+def _differenced(before: Vector, at: Vector, after: Vector) -> tuple[Array, Array]:
+    """Return the velocity and the acceleration from three positions, each a span after the last."""
+    return (after - before) / (2 * _SPAN), (after - 2 * at + before) / _SPAN**2
+
+
 class Track(Mode):
     """Follows the plan with bounded contact forces, until it arrives or gets no nearer."""
 
@@ -95,17 +101,19 @@ class Track(Mode):
         """Go later than planned where that is too fast."""
         time, period = situation.state.time - self._lateness, situation.period
         self.reference, following = plan.position(time), plan.position(time + period)
-        velocity = (following - self.reference) / period
-        if (pace := self.envelope.pacing.pace(self.reference, velocity, period)) < 1:
+        pacing, pace = self.envelope.pacing, 1.0
+        if pacing.is_on:
+            pace = pacing.pace(self.reference, (following - self.reference) / period, period)
+        if pace < 1:
             following = plan.position(time + pace * period)
             self._lateness += (1 - pace) * period
             self._is_hurried |= pace < _HURRIED
         if not self._leading.is_on or self._is_hurried:
             return Reference(self.reference, following, period)
         later = time + pace * (period + self._leading.delay(period))
-        before, at, after = (plan.position(later + pace * step) for step in (-_SPAN, 0.0, _SPAN))
-        motion = at, (after - before) / (2 * _SPAN), (after - 2 * at + before) / _SPAN**2
-        return self._leading.step(situation, gains, self.reference, *motion)
+        at, span = plan.position(later), pace * _SPAN
+        rates = _differenced(plan.position(later - span), at, plan.position(later + span))
+        return self._leading.step(situation, gains, self.reference, at, *rates)
 
     def _after_stream(self, stream: Stream, situation: Situation, gains: Command) -> Reference:
         """No more of a stream is known than its present motion, which has to foretell the delay."""
