@@ -8,8 +8,10 @@ from pathlib import Path
 from impact_control.common.errors import RunError
 from impact_control.common.resources import share_directory
 
-_PROFILES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
-_WITH_FAST_DDS_2 = ("humble", "iron", "jazzy")  # It reads only the second, of which 3 warns.
+_PROFILE = "FASTDDS_DEFAULT_PROFILES_FILE"
+_OLD_PROFILE = "FASTRTPS_DEFAULT_PROFILES_FILE"  # Fast DDS 2 reads only this. With 3, ROS warns.
+_PROFILES = (_PROFILE, _OLD_PROFILE)
+_WITH_FAST_DDS_2 = ("humble", "iron", "jazzy")
 LEAKS = ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER", *_PROFILES, "CYCLONEDDS_URI")
 """Variables through which discovery could leave this machine."""
 
@@ -70,7 +72,7 @@ def configure_middleware() -> None:
     """
     os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     if not (any(map(os.environ.get, _PROFILES)) or Path("DEFAULT_FASTDDS_PROFILES.xml").exists()):
-        variable = _PROFILES[os.environ.get("ROS_DISTRO") in _WITH_FAST_DDS_2]
+        variable = _OLD_PROFILE if os.environ.get("ROS_DISTRO") in _WITH_FAST_DDS_2 else _PROFILE
         os.environ[variable] = str(share_directory() / "config" / "fastdds.xml")
 
 

@@ -48,7 +48,7 @@ class Report(NamedTuple):
 
 @contextmanager
 def visitor(namespace: str) -> Iterator[Node]:
-    """Give a node in a context of its own, which leaves the program's own use of ROS alone."""
+    """Give a node in a context of its own. The middleware's settings apply to the whole process."""
     context = rclpy.Context()
     configure_middleware()
     rclpy.init(args=[], context=context)

@@ -101,10 +101,8 @@ class Track(Mode):
         """Go later than planned where that is too fast."""
         time, period = situation.state.time - self._lateness, situation.period
         self.reference, following = plan.position(time), plan.position(time + period)
-        pacing, pace = self.envelope.pacing, 1.0
-        if pacing.is_on:
-            pace = pacing.pace(self.reference, (following - self.reference) / period, period)
-        if pace < 1:
+        velocity = (following - self.reference) / period
+        if (pace := self.envelope.pacing.pace(self.reference, velocity, period)) < 1:
             following = plan.position(time + pace * period)
             self._lateness += (1 - pace) * period
             self._is_hurried |= pace < _HURRIED
