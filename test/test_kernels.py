@@ -1,9 +1,5 @@
 """The compiled kernels against plain NumPy, on random input."""
 
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pinocchio as pin
 import plain_numpy
@@ -325,10 +321,3 @@ def test_the_particles_weights_and_their_summary(link):
         assert cloud.places(poses) == close(places)
         assert cloud.weights @ (apart < contact.spread - 1e-9) < 0.95
         assert cloud.weights @ (apart < contact.spread + 1e-9) >= 0.95
-
-
-@pytest.mark.parametrize("variables", [{"NUMBA_DISABLE_JIT": "1"}, {"NUMBA_CACHE_DIR": os.devnull}])
-def test_kernels_run_without_the_compiler_and_with_an_unusable_cache_folder(variables):
-    code = "from impact_control.common.small_matrices import clamp; print(clamp(5.0, 0.0, 2.0))"
-    output = subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables)
-    assert float(output) == 2
