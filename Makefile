@@ -8,8 +8,8 @@ READY := $(VENV)/.installed
 ifdef ROS_DISTRO
   VENV_OPTIONS := --system-site-packages
   # ROS has its own Pinocchio, and is built for NumPy 1.
-  NEEDED := 'numpy<2' 'scipy>=1.10' 'tqdm>=4.60' numba qpsolvers quadprog trimesh pycollada mujoco \
-    rosbags casadi viser playwright pytest pytest-xdist hypothesis daqp ruff mypy import-linter types-PyYAML
+  NEEDED := 'numpy<2' 'scipy>=1.10' 'tqdm>=4.60' 'numba<0.69' qpsolvers quadprog trimesh pycollada \
+    mujoco rosbags casadi viser playwright pytest pytest-xdist hypothesis daqp ruff mypy import-linter types-PyYAML
   INSTALL := $(NEEDED) && $(BIN)/python -m pip install --quiet --no-deps --editable .
 else
   INSTALL := --editable '.[all,test,test-ros,lint]'

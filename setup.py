@@ -86,7 +86,7 @@ setup(
     install_requires=[
         "numpy>=1.22",
         "scipy>=1.8",
-        "numba>=0.59",
+        "numba>=0.59,<0.69",  # `common/compiling` extends its compiler. These are the tried ones.
         "PyYAML>=5.4",
         "pin>=3.0",
         "qpsolvers>=4.0",

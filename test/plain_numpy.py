@@ -3,6 +3,8 @@
 import numpy as np
 import pinocchio as pin
 
+from impact_control.control.parameters import ControllerParameters
+from impact_control.control.peak_bound import PeakParameters
 from impact_control.sensing.parameters import (
     CorrectionParameters,
     ResidualParameters,
@@ -47,6 +49,25 @@ def keeping_cost(dynamics, across, anchor, stretch, posture):
         jacobian.T @ metric @ jacobian + 1e-4 * dynamics.inertia,
         jacobian.T @ metric @ wanted + 1e-4 * dynamics.inertia @ resting,
     )
+
+
+def peaks(arm, settings, bound, state, share):
+    """Return the highest peak and overshoot, by the formula of `PeakBound` at its own points."""
+    own, ratio = settings[PeakParameters], settings[ControllerParameters].damping_ratio
+    inertia, obstacle, found = arm.inertia(state.position), own.obstacle_stiffness, []
+    gains = bound.stiffness, 2 * ratio * np.sqrt(bound.stiffness * np.diag(inertia))
+    for link, point in zip(bound._links, bound._points, strict=True):
+        rows = arm.point_jacobian(state.position, link, point)
+        metrics = inertia, *(share * np.diag(gain) for gain in gains)
+        forms, motion = [rows @ np.linalg.solve(x, rows.T) for x in metrics], rows @ state.velocity
+        ridged = forms[0] + np.eye(3) / 300, forms[1] + np.eye(3) / obstacle
+        for way in (motion, *(np.linalg.solve(form, motion) for form in ridged)):
+            unit = way / np.linalg.norm(way)
+            mass, drive, damper = (1 / (unit @ form @ unit) for form in forms)
+            a, pushing = obstacle / (obstacle + drive), drive * own.reaction_time
+            blows = np.array([np.sqrt(a * obstacle * mass + damper**2), a * damper])
+            found.append(unit @ motion * a * (pushing + blows))
+    return tuple(np.max(found, axis=0))
 
 
 def low_pass(values, blends, first=0.0):

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import os
 import subprocess
 import sys
 import tracemalloc
@@ -96,6 +97,32 @@ def test_each_mode_is_rehearsed_before_the_start(task, monkeypatch):
     loop = ic.ControlLoop(own.arm, own.settings, ic.TORQUE_INTERFACE)
     assert rehearsal._rehearsed == set(loop.controller.table.modes.values())
     assert stepped and stepped.isdisjoint(loop.controller.envelopes)
+
+
+COMMANDS_OF_A_SCENE = """
+import sys
+import numpy as np
+from impact_control.benchmark.modes import CELL, SCENES, ModeTimes
+from impact_control.benchmark.rig import Rig
+from impact_control.benchmark.timing import Timings
+torques, advance = [], Rig.advance
+def note(rig, *commands):
+    torques.append([own.torque(at.position, at.velocity) for own, at in zip(commands, rig.states)])
+    advance(rig, *commands)
+Rig.advance, scene = note, SCENES.get(sys.argv[1], CELL._replace(end=1.0))
+ModeTimes(Timings()).play(scene._replace(values=scene.values | {"contact_estimator.particles": 50}))
+np.save(sys.argv[2], torques)
+"""
+
+
+@pytest.mark.study
+@pytest.mark.parametrize("scene", ["track", "strike", "force", "cell"])
+def test_the_compiled_controller_commands_what_its_source_does(scene, tmp_path):
+    for flag in "01":
+        command = [sys.executable, "-c", COMMANDS_OF_A_SCENE, scene, tmp_path / flag]
+        subprocess.run(command, env=os.environ | {"NUMBA_DISABLE_JIT": flag}, check=True)
+    compiled, source = (np.load(tmp_path / f"{flag}.npy") for flag in "01")
+    assert np.abs(source).max() > 3 and compiled == pytest.approx(source, abs=1e-4)
 
 
 @pytest.mark.study

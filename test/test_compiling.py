@@ -1,6 +1,7 @@
 """Kernels do with objects, arrays and bad input what the same Python would."""
 
 import gc
+import inspect
 import os
 import pickle
 import subprocess
@@ -9,6 +10,7 @@ import tracemalloc
 import weakref
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +18,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from impact_control.common.compiling.cache import sources_of
 from impact_control.common.kernels import IndexVector, Matrix, VectorOut, helper, kernel
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
+from impact_control.control.force_model import ForceModel
 
 
 @dataclass(frozen=True)
@@ -82,7 +86,9 @@ def plain(thing):
     return np.array(thing).tolist() if isinstance(thing, np.ndarray) else thing
 
 
-@given(st.lists(st.tuples(st.floats(-9, 9), st.floats(0, 1)), min_size=1, max_size=6))
+@given(
+    st.lists(st.tuples(st.integers(-9, 9), st.sampled_from([0, 0.25, 1])), min_size=1, max_size=6)
+)
 def test_a_method_does_what_its_source_does(samples):
     compiled, python = Filter(), Filter()
     for value, weight in samples:
@@ -192,3 +198,34 @@ def test_kernels_run_without_the_compiler_and_with_an_unusable_cache_folder(vari
     code = "from impact_control.common.small_matrices import norm; print(norm([3.0, 4.0]))"
     output = subprocess.check_output([sys.executable, "-c", code], env=os.environ | variables)
     assert float(output) == 5
+
+
+OWN_KERNEL = """
+from impact_control.common.kernels import kernel
+
+@kernel
+def scaled(value: float) -> float:
+    return {} * value
+
+print(scaled(2))
+"""
+
+
+def test_the_cache_is_used_until_the_source_changes_or_the_file_is_damaged(tmp_path):
+    def run(factor):
+        (tmp_path / "own.py").write_text(OWN_KERNEL.format(factor))
+        variables = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        command = [sys.executable, tmp_path / "own.py"]
+        done = subprocess.run(command, env=variables, capture_output=True, text=True, check=True)
+        return float(done.stdout), "compiling" in done.stderr
+
+    assert [run(3), run(3)] == [(6, True), (6, False)]
+    (stored,) = tmp_path.rglob("scaled")
+    stored.write_bytes(stored.read_bytes()[:-100])
+    assert [run(3), run(4)] == [(6, True), (8, True)]
+
+
+def test_the_cache_of_a_file_depends_on_all_that_it_imports():
+    names = {path.name for path in sources_of(Path(inspect.getfile(ForceModel)))}
+    assert {"held_contacts.py", "small_matrices.py", "kinematics.py", "arrays.py"} <= names
+    assert "controller.py" not in names

@@ -14,13 +14,16 @@ from impact_control.common.small_matrices import solve_positive
 from impact_control.control.limiter import CommandLimiter
 from impact_control.control.modes.catch import Catch
 from impact_control.control.modes.press import Press
+from impact_control.control.peak_bound import PeakBound
 from impact_control.control.pressing import ForceParameters, tool_force
 from impact_control.control.situation import Situation
 from impact_control.control.touched_point import force_at
+from impact_control.model.boxes import Box
 from impact_control.model.dynamics import Dynamics
+from impact_control.model.kinematics import rotation_by, turn_between
 from impact_control.model.records import Command, Interface, JointState, SentCommand
 from impact_control.model.surface import sample_surface
-from impact_control.qp.acceleration import HORIZON, ArmLimits
+from impact_control.qp.acceleration import HORIZON, arm_limits
 from impact_control.qp.impact_models import sticking
 from impact_control.qp.limits.friction_cone import tangents
 from impact_control.qp.limits.impact import APPROACH_HORIZON, ImpactLimit
@@ -74,8 +77,15 @@ def test_the_primitives(random):
     assert small.largest(vector) == np.abs(vector).max()
     assert small.solved(square, vector) == close(np.linalg.solve(square, vector))
     assert small.inverse(square) == close(np.linalg.inv(square))
+    assert small.cholesky(square) == close(np.linalg.cholesky(square).T)
+    assert small.clipped(vector, ZERO - 0.5, ZERO + 1) == close(np.clip(vector, -0.5, 1))
+    assert small.skew(vector[:3]) @ vector[4:] == close(np.cross(vector[:3], vector[4:]))
+    assert small.stacked(wide, tall) == close(np.vstack([wide, np.pad(tall, [(0, 0), (0, 3)])]))
+    assert small.joined(vector, ZERO[:2]) == close(np.r_[vector, 0, 0])
+    knots, value = np.sort(vector), random.choice([*vector, -9, 0, 9])
+    assert small.segment_of(knots, value) == np.clip(knots.searchsorted(value, "right") - 1, 0, 5)
     values, rows = small.eigen(square)
-    assert rows.T * values @ rows == close(square) and (np.diff(values) >= 0).all()
+    assert rows.T * values @ rows == close(square) and rows @ rows.T == close(np.eye(7))
 
 
 @pytest.mark.parametrize("robot", ["fr3", "iiwa14", "lwr4"])
@@ -94,6 +104,47 @@ def test_the_kinematics_are_pinocchios(robot, random):
     assert arm.point_jacobian(position, link, point) == close(rows[:3])
     with pytest.raises(IndexError):
         arm.point_jacobian(position[:6], link, point)
+
+
+@pytest.mark.parametrize("angle", [0, 1e-9, 1, 2.9, 3.1, np.pi - 1e-9])
+@seeded
+def test_turns_and_rotations_up_to_half_a_turn(angle, random):
+    start, turn = pin.exp3(random.normal(size=3)), random.normal(size=3)
+    turn *= angle / np.linalg.norm(turn)
+    assert rotation_by(turn) == close(pin.exp3(turn))
+    assert np.array(turn_between(pin.exp3(turn) @ start, start)) == close(turn)
+
+
+@seeded
+def test_a_box_is_left_along_the_gradient_of_its_distance(random):
+    box = Box(
+        pin.SE3(pin.exp3(random.normal(size=3)), random.normal(size=3)), random.uniform(1, 3, 3)
+    )
+    local = random.normal(size=(30, 3))
+    points = local @ box.pose.rotation.T + box.pose.translation
+    excess, (distances, directions) = np.abs(local) - box.size / 2, box.clearance(points)
+    outside = np.linalg.norm(np.maximum(excess, 0), axis=1)
+    assert distances == close(outside + np.minimum(excess.max(axis=1), 0))
+    assert box.clearance(points + 1e-3 * directions)[0] == close(distances + 1e-3)
+
+
+@seeded
+def test_the_peak_of_each_point_and_direction(random):
+    settings = configure("fr3", {"qp_controller.peak_force_limit": 140}).settings
+    bound, state = PeakBound(ARM, settings), random_state(random)
+    expected = plain_numpy.peaks(ARM, settings, bound, state, 0.6)
+    assert bound.peaks(state.position, state.velocity, 0.6) == pytest.approx(expected, rel=1e-6)
+
+
+@seeded
+def test_an_arm_recalls_two_states_but_not_across_a_change_of_load(random):
+    arm, states = ARM.copy(), [random_state(random) for _ in range(3)]
+    for state in random.choice(states, 12):
+        if random.random() < 0.3:
+            arm.replace_last_link(random.uniform(1, 2) * ARM.last_link)
+        motion = state.position, state.velocity * random.choice([1, 1, 2])
+        assert arm.link_inertia(state.position) == close(pin.crba(arm.model, arm.data, motion[0]))
+        assert arm.terms(*motion).bias == close(arm.link_torque(*motion, ZERO))
 
 
 @seeded
@@ -160,7 +211,7 @@ def test_a_task_may_hold_integers_but_must_fit():
 def test_the_limits_of_the_acceleration_qp(random):
     dynamics, external = random_dynamics(random), random.normal(size=7)
     rows, velocity = dynamics.tool.jacobian[:3], dynamics.velocity
-    limits = ArmLimits(7).update(dynamics, Bounds(ZERO - 2, ZERO + 3), external, rows)
+    limits = arm_limits(dynamics, Bounds(ZERO - 2, ZERO + 3), external, rows)
     ahead = dynamics.position + 1.5 * HORIZON * velocity
     lower, upper = plain_numpy.speed_bounds(ARM.limits, ahead, 2 * HORIZON)
     variables = random.normal(size=10)

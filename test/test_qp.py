@@ -112,8 +112,8 @@ def test_the_whole_force_follows_the_equilibrium_of_a_point_on_a_spring():
     jacobian, position = contact.jacobian, situation.state.position
     set_point = position - contact.force @ jacobian / STIFFNESS
     previous = Command(set_point, STIFFNESS, ZERO, ZERO)
-    situation = replace(situation, contacts=(contact,), previous=previous)
-    force = ForceModel(configuration.settings).step(situation, STIFFNESS).force
+    situation = replace(situation, previous=previous)
+    force = ForceModel(configuration.settings).step(situation, STIFFNESS, position, [contact]).force
     moved = np.linalg.solve(np.diag(STIFFNESS) + 5e4 * jacobian.T @ jacobian, STIFFNESS * change)
     assert force.offset == pytest.approx([14.0])
     expected = np.linalg.norm(contact.force - 5e4 * jacobian @ moved) - 14.0
@@ -128,13 +128,14 @@ def test_no_force_demands_more_than_a_calm_retreat(seed, size):
         random.normal(size=7),
     )
     speeds = Bounds(present - 0.05, present + 0.05)
-    limit = contact_force_limit(Affine(30 * row, np.array([size])), 15.0, 0.03, speeds)
+    limit = contact_force_limit(Affine(30 * row, np.array([size])), [15.0], 0.03, speeds)
     problem = Problem(7, [Objective(np.eye(7), present)], [speeds.on_variables("speed"), limit])
     chosen = solve(problem)
     assert limit.matrix @ chosen <= limit.bound + 1e-6 and row @ chosen < row @ present + 1e-6
     calm = np.clip(-1.2 * limit.matrix[0], *speeds)
     assert limit.bound >= np.minimum(limit.matrix * calm, limit.matrix * present).sum() - 1e-9
-    assert np.abs(chosen - present)[4:].max() < 0.05  # The wrist hardly helps, and is not flung.
+    changes = np.abs(chosen - present)[np.abs(row[0]).argsort()]
+    assert np.diff(changes).min() > -1e-7  # The wrist hardly helps, and so is asked least.
 
 
 def test_a_wrong_force_model_damps_the_motion():

@@ -159,7 +159,7 @@ def test_the_grasp_obeys_newton_and_euler_inside_the_friction_cones(cell):
     ]
     spin, wanted = np.array([1.0, -2.0, 0.5]), np.array([2.0, -8.0, 14.0, 3.0, -1.0, 2.0])
     grasp = Grasp(cell.settings, pose, np.r_[np.zeros(3), spin], pads)
-    wrenches = grasp.wrenches(wanted, "quadprog")
+    wrenches = grasp.wrenches(wanted, "quadprog").reshape(2, 6)
     inertia = pose.rotation @ pin.Inertia.FromBox(1.5, 0.25, 0.28, 0.3).inertia @ pose.rotation.T
     moment = sum(
         -np.cross(pad.translation - pose.translation, wrench[:3]) - wrench[3:]
@@ -167,7 +167,7 @@ def test_the_grasp_obeys_newton_and_euler_inside_the_friction_cones(cell):
     )
     assert -wrenches[:, :3].sum(axis=0) == pytest.approx(1.5 * (wanted[:3] + 9.81 * Z), abs=0.05)
     assert moment == pytest.approx(inertia @ wanted[3:] + np.cross(spin, inertia @ spin), abs=0.01)
-    assert grasp.acceleration([0, 6]).at(wrenches.ravel()) == pytest.approx(wanted, abs=0.05)
+    assert grasp.acceleration.at(wrenches.ravel()) == pytest.approx(wanted, abs=0.05)
     for pad, wrench in zip(pads, wrenches, strict=True):
         *across, pressing = -wrench[:3] @ pad.rotation
         assert pressing > 35.0 - 1e-6 and math.hypot(*across) <= 0.6 * pressing + 1e-4

@@ -9,7 +9,7 @@ from support import configure, finite_difference, random_posture, shipped, start
 from impact_control.control.inertia_ratio import is_stable, largest_stable_ratio
 from impact_control.model.boxes import read_boxes
 from impact_control.model.dynamics import Dynamics
-from impact_control.qp.acceleration import ArmLimits, on_acceleration
+from impact_control.qp.acceleration import arm_limits, on_acceleration
 from impact_control.qp.impact_models import IMPACT_MODELS
 from impact_control.qp.limits.distance import DistanceLimit
 from impact_control.qp.limits.friction_cone import friction_cone, tangents
@@ -33,7 +33,7 @@ def dynamics_at(velocity=VELOCITY):
 
 
 def joint_torque(dynamics, external=None):
-    return ArmLimits(7).update(dynamics, WIDE, external).torque
+    return arm_limits(dynamics, WIDE, external).torque
 
 
 def unconstrained(tasks):
@@ -179,7 +179,7 @@ def test_the_qp_answers_any_state_within_the_torque_bounds(seed):
     arm, random = shipped("fr3").arm, np.random.default_rng(seed)
     dynamics = Dynamics(arm).update(random_posture(arm, random) * 1.05, random.normal(0, 2, 7))
     last = random.normal(0, 5, 7)
-    own = ArmLimits(7).update(dynamics, Bounds(last - 1, last + 1), random.normal(0, 10, 7))
+    own = arm_limits(dynamics, Bounds(last - 1, last + 1), random.normal(0, 10, 7))
     impact = ImpactLimit(IMPACT_MODELS["paper"], 0.8, 0.01, arm.limits.torque)
     guards = impact.constraints(dynamics, dynamics.tool, NORMAL, own.speeds, on_acceleration=True)
     limits = [*own.constraints, *guards]
@@ -198,7 +198,7 @@ def drive(configuration, goal, limit):
         dynamics.update(position, velocity)
         guards = limit.on_velocity(position) if limit else []
         limits = [on_acceleration(guard, velocity) for guard in guards]
-        limits += ArmLimits(7).update(dynamics, WIDE).constraints
+        limits += arm_limits(dynamics, WIDE).constraints
         velocity = velocity + 0.005 * solve(
             Problem(7, [posture_task(dynamics, goal, 30, 11)], limits)
         )

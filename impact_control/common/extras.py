@@ -19,7 +19,7 @@ _EXTRAS = {
     "pylibfranka": "franka",
 }
 _FROM_PIP = ("numba", "qpsolvers", "quadprog", "trimesh")  # colcon does not install them.
-_PACKAGES = {"collada": "pycollada"}
+_PACKAGES = {"collada": "pycollada", "numba": "'numba<0.69'"}
 
 
 def _remedy_in_workspace(missing: list[str]) -> str:

@@ -6,11 +6,13 @@ expressions on arrays and the products and solves of `small_matrices.py`.
 
 A kernel takes what its annotations say: numbers, arrays, tuples, and our own objects. It reads and
 assigns those attributes that their class annotates, looks up `settings[...]`, and calls methods.
-It does what it would do as Python, which `NUMBA_DISABLE_JIT=1` lets it be, with three exceptions:
+It does what it would do as Python, which `NUMBA_DISABLE_JIT=1` lets it be, with these exceptions:
 
-- A division by zero gives infinity or NaN, as in NumPy.
+- A division by zero gives infinity or NaN, as in NumPy, and the last digit may round otherwise.
 - An array that it has made or sliced is copied as it is assigned to an attribute, or returned.
 - It calls the compiled methods of the annotated class, and not those of a subclass.
+
+It must stand below the functions that it calls, and numba cannot read `:=`.
 """
 
 import inspect
@@ -21,9 +23,9 @@ from typing import Annotated, Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from impact_control.common.compiling.cache import own_cache
-from impact_control.common.compiling.compiler import Compiler
+from impact_control.common.compiling.compiler import Helper, Kernel
 from impact_control.common.compiling.kinds import name_of
+from impact_control.common.compiling.objects import Function
 from impact_control.common.parameters import Array
 
 # isort: split
@@ -40,7 +42,6 @@ IndexVector = Annotated[NDArray[np.intp], types.Array(types.intp, 1, "A", readon
 IndexMatrix = Annotated[NDArray[np.intp], types.Array(types.intp, 2, "A", readonly=True)]
 IndicesOut = Annotated[NDArray[np.intp], types.Array(types.intp, 1, "A")]
 Triple = tuple[float, float, float]
-Form = tuple[Triple, Triple, Triple]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -52,30 +53,27 @@ def kernel(function: _Function) -> _Function:
     """
     if config.DISABLE_JIT:
         return function
-    _offer(function, is_entry=True)
+    _offer(function, Kernel(function))
     return cast(_Function, _Method(function) if "." in function.__qualname__ else _entry(function))
 
 
 def helper(function: _Function) -> _Function:
     """Compile a function or a method into the kernels that call it. To Python it stays Python."""
     if not config.DISABLE_JIT:
-        _offer(function, is_entry=False)
+        _offer(function, Helper(function))
     return function
 
 
-def _offer(function: Any, is_entry: bool) -> None:
-    function.compiler = Compiler(function, is_entry)
-    function._numba_type_ = types.Dispatcher(function.compiler)
+def _offer(function: Any, compiler: Kernel | Helper) -> None:
+    """Let other kernels call a function."""
+    function.compiler = compiler
+    function._numba_type_ = Function(function)
 
 
 def _entry(function: Any) -> Any:
     """Return a function with the same signature, which passes all arguments to the machine code."""
-    with own_cache(function.__code__.co_filename) as is_cached:
-        if is_cached:
-            function.compiler.enable_caching()
-        code = function.compiler.compiled().entry_point
     names = ", ".join(inspect.signature(function).parameters)
-    entry = eval(f"lambda {names}: _code({names})", {"_code": code})
+    entry = eval(f"lambda {names}: _code({names})", {"_code": function.compiler.load()})
     entry.__defaults__ = function.__defaults__
     entry.__code__ = entry.__code__.replace(co_name=function.__name__)  # For tracebacks.
     return update_wrapper(entry, function)
@@ -85,7 +83,8 @@ class _Method:
     """Stands in for a method until its class exists, whose annotations it needs."""
 
     def __init__(self, function: Any) -> None:
-        self._function, self.compiler = function, function.compiler
+        self._function = function
+        update_wrapper(cast(Any, self), function)
 
     def __set_name__(self, owner: type, name: str) -> None:
         name_of(owner)

@@ -134,11 +134,6 @@ def unit_vector(values: Sequence[float] | Array) -> Array:
     return np.array(values) / length
 
 
-def shortened(vector: Array, longest: float) -> Array:
-    """Return a vector, cut back to at most a length."""
-    return vector * min(1.0, longest / max(math.hypot(*vector), 1e-9))
-
-
 def per_joint(value: PerJoint, dof: int) -> Array:
     """Spread a per-joint parameter over the joints."""
     if isinstance(value, tuple) and len(value) != dof:
@@ -175,19 +170,23 @@ class Parameters:
         return {entry.name: entry.metadata["definition"] for entry in fields(cls)}
 
 
+class _Groups(dict[type[Parameters], Any]):
+    def __missing__(self, kind: type[Parameters]) -> Parameters:
+        return self.setdefault(kind, kind())
+
+
 class Settings:
     """Groups of parameters, looked up by class. A group that was not given has its defaults."""
 
     def __init__(self, *groups: Parameters) -> None:
-        self._groups = {type(group): group for group in groups}
+        self.groups = _Groups({type(group): group for group in groups})
 
     def __getitem__(self, kind: type[_P]) -> _P:
-        group: Any = self._groups.get(kind) or self._groups.setdefault(kind, kind())
-        return group
+        return self.groups[kind]
 
     def put(self, group: Parameters) -> None:
         """Replace a group. Components that look it up in each step follow at once."""
-        self._groups[type(group)] = group
+        self.groups[type(group)] = group
 
     def __iter__(self) -> Iterator[Parameters]:
-        return iter(list(self._groups.values()))
+        return iter(list(self.groups.values()))

@@ -27,10 +27,11 @@ class Bearing:
 
     def apply(self, command: Command | None, state: JointState) -> Command | None:
         """Return the command that is to be sent."""
-        period, self._time = min(max(state.time - self._time, 1e-4), 0.05), state.time
+        before, self._time = self._time, state.time
         if command is None or not self._load.is_known:
             self._stretch = self._last = None
             return command
+        period = min(max(state.time - before, 1e-4), 0.05)
         if self._takes_torque:
             return replace(
                 command, added_torque=command.added_torque + self._torque(command, state, period)

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import apply, inner, largest
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
 from impact_control.model.records import JointState
@@ -21,21 +23,24 @@ _CAUGHT_UP = 0.004  # rad
 class Brake:
     """One stop. A moving arm lags its set-point, and would go on until it had made that up."""
 
+    _arm: Arm
+    _first: JointState
+
     def __init__(self, arm: Arm, state: JointState) -> None:
         self._arm, self._first = arm, state
 
+    @kernel
     def is_done(self, situation: Situation) -> bool:
         """Say whether the arm rests or turns back, with its set-point at rest upon it."""
-        state = situation.state
-        stopped = (
-            np.abs(state.velocity).max() < AT_REST or state.velocity @ self._first.velocity < 0
-        )
+        state, first = situation.state, self._first
+        stopped = largest(state.velocity) < AT_REST or inner(state.velocity, first.velocity) < 0
         caught_up = (
-            np.abs(situation.previous.set_point - state.position).max() < _CAUGHT_UP
-            and np.abs(situation.set_point_velocity).max() < 3 * AT_REST
+            largest(situation.previous.set_point - state.position) < _CAUGHT_UP
+            and largest(situation.set_point_velocity) < 3 * AT_REST
         )
-        return bool(stopped and caught_up) or abs(state.time - self._first.time) > _LONGEST
+        return (stopped and caught_up) or abs(state.time - first.time) > _LONGEST
 
+    @kernel
     def torque(self, situation: Situation) -> Array:
         """Return `C v - k M v` in Nm, which slows all joints alike and so keeps to the path.
 
@@ -44,13 +49,14 @@ class Brake:
         """
         arm, state, limits = self._arm, situation.state, self._arm.limits
         _, links, bias, gravity = arm.terms(state.position, state.velocity)
-        momentum = links @ state.velocity + arm.rotor_inertia * state.velocity
+        momentum = apply(links, state.velocity) + arm.rotor_inertia * state.velocity
         size = np.maximum(np.abs(momentum), 1e-9)
         spare = np.maximum(_TORQUE_SHARE * limits.torque + np.sign(momentum) * gravity, 1.0)
         allowed = np.minimum(np.sqrt(limits.torque_rate / size), spare / size).min()
         rate = min(allowed, _HIGHEST_RATE, _RATE_PER_CYCLE / situation.period)
         return bias - gravity - rate * momentum
 
+    @kernel
     def set_point(self, situation: Situation, target: Array) -> Array:
         """Return the next set-point on the quickest way to a target that does not overshoot."""
         gap = target - situation.previous.set_point

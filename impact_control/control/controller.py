@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 import numpy as np
 
 from impact_control.common.errors import InputError, RunError
 from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.small_matrices import norm
 from impact_control.control.envelope import Envelope
 from impact_control.control.feed_forward import HEAD_START
 from impact_control.control.goals import Goal
@@ -42,6 +44,7 @@ from impact_control.reference.targets import Aim
 from impact_control.reference.trajectory import Trajectory
 
 _BLOW_TIME = 0.6  # s after an impact in which a force that blocks the mode is put down to it.
+_IS_WEDGED = attrgetter("way_back.is_wedged")
 
 Commands = Sequence[Command | None]
 
@@ -239,9 +242,8 @@ class Controller(Supervisor):
             self._events.append("plan")
         self.tuner.step(period)
         try:
-            if self.running:
-                for envelope, state in zip(self.envelopes, states, strict=True):
-                    envelope.check_speed(state, period)
+            for index, envelope in enumerate(self.envelopes if self.running else ()):
+                envelope.check_speed(states[index], period)
             return self._commands(states, period)
         except (RunError, np.linalg.LinAlgError) as error:
             self.failed_solves += isinstance(error, SolveError)
@@ -284,17 +286,15 @@ class Controller(Supervisor):
         springy = bool(events) or not present.needs_torque
         touchable = bool(events) or present.reads_contacts or self._awaits_contact
         situations = self._survey(states, period, springy, touchable)
-        if self.running:
-            self.envelopes[0].check_stiffness()  # A cell's arms take torques.
-        if self.running and present.needs_torque:
-            for envelope in self.envelopes:
-                envelope.check_ringing()
+        for envelope in self.envelopes:
+            if self.running:
+                envelope.check_response(present.needs_torque)
+            if envelope.unintended:
+                self._last_touched = self._time
         is_touched = bool(situations[0].contacts) and (self._was_touched or not self._is_braking())
         if is_touched and not self._was_touched and self.running:
             events.append("contact")
         self._was_touched = is_touched
-        if any(envelope.unintended for envelope in self.envelopes):
-            self._last_touched = self._time
         if self._must_back_out():
             events.append("wedged")
         elif self.mode != "hold":
@@ -307,18 +307,26 @@ class Controller(Supervisor):
             if outcome := self._outcome(situations):
                 self._switch(outcome, situations)
             situations = self._survey(states, period)
+        return self._checked(self._wanted(situations))
+
+    def _wanted(self, situations: Sequence[Situation]) -> list[Command]:
+        """Step the mode, and note what it intends."""
         wanted, intents = [], []
-        for mode, situation in zip(self._modes[self.mode], situations, strict=False):
-            wanted += mode.step_all(situation)
+        for index, mode in enumerate(self._modes[self.mode]):
+            wanted += mode.step_all(situations[index])
             intents += mode.intents
             if self.mode != "hold":
-                self._check_deviation(mode, situation)
-        self.intents, is_stopping = intents, self.mode == "hold"
-        oldest = self._time - (self.job.skew_limit if self.job else 0.0)
-        return [
-            own.check(command, is_stopping) if own.now.state.time >= oldest else None
-            for own, command in zip(self.envelopes, wanted, strict=True)
-        ]
+                self._check_deviation(mode, situations[index])
+        self.intents = intents
+        return wanted
+
+    def _checked(self, wanted: Sequence[Command]) -> Commands:
+        """Pass each command through its envelope. An arm whose state lags gets none."""
+        commands, oldest = [], self._time - (self.job.skew_limit if self.job else 0.0)
+        for index, envelope in enumerate(self.envelopes):
+            is_due = envelope.now.state.time >= oldest
+            commands.append(envelope.check(wanted[index], self.mode == "hold") if is_due else None)
+        return commands
 
     def _survey(
         self,
@@ -329,8 +337,9 @@ class Controller(Supervisor):
     ) -> list[Situation]:
         """Gather a step's inputs for each arm, as `Envelope.survey` does, with the plans."""
         situations = []
-        for envelope, state, intent in zip(self.envelopes, states, self.intents, strict=True):
-            situations.append(now := envelope.survey(state, period, intent, springy, touchable))
+        for index, envelope in enumerate(self.envelopes):
+            now = envelope.survey(states[index], period, self.intents[index], springy, touchable)
+            situations.append(now)
             now.plan, now.stream, now.halting_plan = self._plan, self._stream, self._halting_plan
             now.faulted = bool(self.fault)
         return situations
@@ -350,7 +359,7 @@ class Controller(Supervisor):
 
     def _must_back_out(self) -> bool:
         """A mode that has just been blocked may have wedged the arm too. A load is not dropped."""
-        if not (self.running and any(envelope.way_back.is_wedged for envelope in self.envelopes)):
+        if not (self.running and any(map(_IS_WEDGED, self.envelopes))):
             return False
         was_moving = self.mode == "hold" and self._time - self._last_blocked < _BLOW_TIME
         is_loaded = any(intent and intent.kept for intent in self.intents)
@@ -363,7 +372,7 @@ class Controller(Supervisor):
             felt = engaged if envelope.now.intent else envelope.unintended
             if felt and (felt.is_foreign or envelope.force_bound.is_blocked) and self._reacts():
                 limit = self._settings[ControllerParameters].force_limit
-                if math.hypot(*felt.strongest.force) > OVER_LIMIT * limit:
+                if norm(felt.strongest.force) > OVER_LIMIT * limit:
                     return ["collision"]
             is_knocking = envelope.knocks.are_too_many and self.mode != "back_out"
             if envelope.force_bound.is_blocked or is_knocking:
@@ -378,8 +387,8 @@ class Controller(Supervisor):
     def _outcome(self, situations: Sequence[Situation]) -> str | None:
         """Return the mode's own event, once it has one for every arm."""
         outcome = None
-        for mode, situation in zip(self._modes[self.mode], situations, strict=False):
-            if not (outcome := mode.outcome(situation)):
+        for index, mode in enumerate(self._modes[self.mode]):
+            if not (outcome := mode.outcome(situations[index])):
                 break
         return outcome
 
@@ -400,7 +409,9 @@ class Controller(Supervisor):
             self._catch_is_over = True
             self._last_blocked = -math.inf if self._modes[self.mode][0].is_followed else self._time
             self.goal.end("blocked", "something is in the way")
-        elif self.goal.waiting is None and self.table.follows_plans(self.mode):
+        elif (
+            self.goal.is_open and self.goal.waiting is None and self.table.follows_plans(self.mode)
+        ):
             if event == "done":
                 self.goal.end("done")
             elif not self.table.follows_plans(following):

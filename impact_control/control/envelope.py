@@ -6,11 +6,21 @@ from functools import cached_property
 
 import numpy as np
 import pinocchio as pin
-from scipy import linalg
 
 from impact_control.common.errors import RunError
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array, Settings
-from impact_control.common.small_matrices import identity, inner, largest_ratio, norm
+from impact_control.common.small_matrices import (
+    advanced,
+    apply,
+    cholesky,
+    clipped,
+    identity,
+    inner,
+    largest_ratio,
+    norm,
+    solved,
+)
 from impact_control.control.contact_forces import ContactForces, Unintended
 from impact_control.control.force_bound import ForceBound
 from impact_control.control.force_model import ForceModel, Prediction
@@ -36,7 +46,7 @@ from impact_control.model.records import (
     Residual,
     SentCommand,
 )
-from impact_control.qp.acceleration import ArmLimits, allowed_speeds
+from impact_control.qp.acceleration import allowed_speeds, arm_limits
 from impact_control.qp.limits.contact_force import contact_force_limit, push_limit
 from impact_control.qp.problem import Affine, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
@@ -45,6 +55,15 @@ _OVERSPEED_TIME = 0.01  # s. A shorter excess is a glitch of the velocity, or a 
 _GENTLY = 0.3  # The share of braking that a slow link bears without ringing.
 _SINKING_SPEED = 0.12  # rad/s
 _UNMOVED = 0.003  # rad
+
+
+@kernel
+def _asked_velocity(wanted: Command, now: Situation) -> Array:
+    return (wanted.set_point - now.previous.set_point) / now.period
+
+
+def _adding(own: Command, torque: Array) -> Command:
+    return Command(own.set_point, own.stiffness, own.damping, own.added_torque + torque)
 
 
 class Envelope:
@@ -64,6 +83,9 @@ class Envelope:
     """
 
     now: Situation
+    arm: Arm
+    pacing: Pacing
+    rigid: RigidMotion
 
     def __init__(
         self,
@@ -76,7 +98,6 @@ class Envelope:
         self.arm, self.settings, self.interface, self.base = arm, settings, interface, base
         self._forces, self._dynamics = ContactForces(arm, settings), Dynamics(arm)
         self._set_point_guards = Guards(arm, settings, False, base)
-        self._torque_limits = ArmLimits(arm.dof)
         self.force_model, self.force_bound = ForceModel(settings), ForceBound(settings)
         self.pacing, self.way_back = Pacing(arm, settings, interface), WayBack()
         self.knocks, self.stiffness_check = Knocks(), StiffnessCheck(arm.dof)
@@ -91,6 +112,8 @@ class Envelope:
         self.limiter: CommandLimiter | None = None
         self.unintended: Unintended | None = None
         self.touch, self.may_bear_a_weight = "", False
+        if interface.takes_torque:
+            _ = self.guards  # To build them later would stall a moving arm.
 
     @cached_property
     def guards(self) -> Guards:
@@ -166,20 +189,8 @@ class Envelope:
             self.unintended = self._forces.beyond(intent, state, contacts, torque)
         self._is_carried, self._set_point_limits = False, []
         speeds, torques = limiter.allowance(state, period, springy)
-        previous = limiter.command, limiter.velocity
-        self.now = Situation(
-            state,
-            period,
-            *previous,
-            speeds,
-            torques,
-            torque,
-            contacts,
-            None,
-            False,
-            intent=intent,
-            blind=is_blind,
-        )
+        known = state, period, limiter.command, limiter.velocity, speeds, torques, torque, contacts
+        self.now = Situation(*known, None, False, intent=intent, blind=is_blind)
         return self.now
 
     def on_set_point(self, situation: Situation) -> tuple[list[Constraint], Prediction | None]:
@@ -193,15 +204,13 @@ class Envelope:
         if not self._bounds_force:
             return limits, None
         stiffness = self.pacing.stiffness(situation.period)
+        position, contacts = situation.state.position, situation.contacts
         if situation.intent is not None:  # The springs' share of the intended force is no excess.
-            felt, state = self.unintended, situation.state
-            spent = previous.added_torque + felt.intended_torque if felt else 0.0
-            situation = replace(
-                situation,
-                state=replace(state, position=state.position - spent / stiffness),
-                contacts=felt.contacts if felt else (),
-            )
-        if (prediction := self.force_model.step(situation, stiffness)) is not None:
+            contacts = ()
+            if felt := self.unintended:
+                position = position - (previous.added_torque + felt.intended_torque) / stiffness
+                contacts = felt.contacts
+        if prediction := self.force_model.step(situation, stiffness, position, contacts):
             aim = self.way_back.allowance(prediction.directions, force_aim(self.settings))
             speeds = situation.set_point_bounds
             limit = contact_force_limit(prediction.force, aim, prediction.horizon, speeds)
@@ -219,8 +228,8 @@ class Envelope:
     ) -> tuple[Affine, list[Constraint]]:
         """Return the torque as a function of the variables of `ArmLimits`, and their limits."""
         self._is_carried = True
-        own = self._torque_limits.update(dynamics, situation.torque_bounds, external, contact)
-        return own.torque, [*own.constraints, *self.guards.constraints(dynamics, own.speeds)]
+        torque, speeds, own = arm_limits(dynamics, situation.torque_bounds, external, contact)
+        return torque, [*own, *self.guards.constraints(dynamics, speeds)]
 
     def expect(
         self, situation: Situation, dynamics: Dynamics, acceleration: Array, torque: Array
@@ -247,9 +256,9 @@ class Envelope:
             wanted = self._slow_set_point(wanted)
             if (
                 self.pacing.is_softened(now.period)
-                and (braking := self._braking(wanted)) is not None
+                and (braking := self._braking(wanted, self.is_touched)) is not None
             ):
-                wanted = replace(wanted, added_torque=wanted.added_torque + _GENTLY * braking)
+                wanted = _adding(wanted, _GENTLY * braking)
         is_opposed = now.intent is None and self._bounds_force and not self.may_bear_a_weight
         felt = self.unintended if is_opposed else None
         self.way_back.step(now.state, now.period, felt, force_aim(self.settings))
@@ -272,27 +281,30 @@ class Envelope:
                 "above its speed limit"
             )
 
-    def check_stiffness(self) -> None:
-        """After a survey, raise a RunError if the robot's own spring has proved far too stiff."""
+    def check_response(self, is_springless: bool) -> None:
+        """After a survey, raise a RunError if the arm does not answer its commands as it should.
+
+        The robot's own spring may be far too stiff, or a mode without one may keep it oscillating.
+        """
         if not self.interface.takes_torque:
             self.stiffness_check.step(self.now, self.unintended is not None)
-
-    def check_ringing(self) -> None:
-        """After a survey, raise a RunError if a mode without a spring keeps the arm oscillating."""
-        assert self.limiter is not None
-        self.ringing.step(self.limiter.torque, self.now.residual, self.now.period)
-        if self.ringing.is_lasting:
-            raise RunError("the arm oscillates and does not calm down; lower the mode's gains")
+        elif is_springless:
+            assert self.limiter is not None
+            self.ringing.step(self.limiter.torque, self.now.residual, self.now.period)
+            if self.ringing.is_lasting:
+                raise RunError("the arm oscillates and does not calm down; lower the mode's gains")
 
     def _confine_set_point(self, wanted: Command) -> Command:
         now = self.now
-        asked = (wanted.set_point - now.previous.set_point) / now.period
-        return self._nearest(wanted, now.set_point_bounds.clip(asked), self.on_set_point(now)[0])
+        asked = _asked_velocity(wanted, now)
+        return self._nearest(
+            wanted, clipped(asked, *now.set_point_bounds), self.on_set_point(now)[0]
+        )
 
     def _slow_set_point(self, wanted: Command) -> Command:
         """Slow all joints alike. The other limits come first, so a contact is unloaded at once."""
         now = self.now
-        asked = (wanted.set_point - now.previous.set_point) / now.period
+        asked = _asked_velocity(wanted, now)
         if (pace := self.pacing.pace(now.state.position, asked, now.period)) < 1:
             with suppress(RunError):
                 return self._nearest(wanted, pace * asked, self._set_point_limits)
@@ -301,7 +313,8 @@ class Envelope:
     def _nearest(self, wanted: Command, asked: Array, limits: list[Constraint]) -> Command:
         now, dof = self.now, self.arm.dof
         velocity = solve(Problem(dof, [Objective(identity(dof), asked)], limits), self.solver)
-        return replace(wanted, set_point=now.previous.set_point + now.period * velocity)
+        set_point = advanced(now.previous.set_point, velocity, now.period)
+        return Command(set_point, wanted.stiffness, wanted.damping, wanted.added_torque)
 
     def _confine_torque(self, wanted: Command, is_within_limits: bool) -> Command:
         """Change a torque as a rigid obstacle would, by Gauss's principle of least constraint.
@@ -312,39 +325,38 @@ class Envelope:
         now, state, bound = self.now, self.now.state, self.force_bound
         bound.feel(state.time, self.unintended if self._bounds_force else None)
         felt, is_straining = bound.engaged, False
-        if self.pacing.is_on and (braking := self._braking(wanted)) is not None:
-            wanted = replace(wanted, added_torque=wanted.added_torque + braking)
+        if self.pacing.is_on and (braking := self._braking(wanted, self.is_touched)) is not None:
+            wanted = _adding(wanted, braking)
             is_within_limits = False
         if felt is not None or not is_within_limits:
             torque = wanted.torque(state.position, state.velocity)
             dynamics = self._dynamics.update(state.position, state.velocity)
             allowed, limits = self.on_torque(now, dynamics, felt and felt.intended_torque)
-            free = dynamics.mobility @ (torque - allowed.offset)
+            free = solved(dynamics.inertia, torque - allowed.offset)
             if felt is not None:
                 limits.append(push := push_limit(dynamics, felt.row, force_aim(self.settings)))
-                is_straining = bool(push.matrix @ free > push.bound)
+                is_straining = inner(push.matrix[0], free) > push.bound[0]
             if is_straining or not is_within_limits:
-                metric = linalg.cholesky(dynamics.inertia)
-                problem = Problem(self.arm.dof, [Objective(metric, metric @ free)], limits)
+                metric = cholesky(dynamics.inertia)
+                problem = Problem(self.arm.dof, [Objective(metric, metric.dot(free))], limits)
                 change = allowed.at(solve(problem, self.solver)) - torque
-                wanted = replace(wanted, added_torque=wanted.added_torque + change)
+                wanted = _adding(wanted, change)
         if not (now.intent and now.intent.anywhere):  # Such a mode gives way, and stores no error.
             bound.note(is_straining, now.period)
         return wanted
 
-    def _braking(self, wanted: Command) -> Array | None:
+    @kernel
+    def _braking(self, wanted: Command, is_touched: bool) -> Array | None:
         """An arm that is being pushed along is not slowed, since that would resist the push."""
-        now, state = self.now, self.now.state
-        intent, is_touched, blocked = now.intent, self.is_touched, None
-        velocity, external = state.velocity, now.residual if is_touched else 0.0 * now.residual
+        state, intent, blocked = self.now.state, self.now.intent, None
+        velocity, external = state.velocity, is_touched * self.now.residual
         if intent is not None and not intent.anywhere and is_touched:
             jacobian = self.arm.point_jacobian(state.position, intent.link, intent.point)
-            blocked = intent.force.dot(jacobian)
-        if smooth := self.rigid.ahead(state.time):  # Or the braking would feed the joints' ringing.
-            velocity, external = smooth[0] if blocked is None else velocity, smooth[1]
+            blocked = apply(jacobian.T, intent.force)
+        torque = wanted.torque(state.position, state.velocity)
+        if self.rigid.is_current(state.time):  # Or the braking would feed the joints' ringing.
+            velocity = self.rigid.velocity if blocked is None else velocity
+            external, torque = self.rigid.external, torque + self.rigid.torque
         if is_touched and inner(external, velocity) > 0:
             return None
-        torque = wanted.torque(state.position, state.velocity) + external
-        if smooth:
-            torque += self.rigid.torque
-        return self.pacing.braking(state, velocity, torque, blocked)
+        return self.pacing.braking(state, velocity, torque + external, blocked)

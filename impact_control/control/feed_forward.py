@@ -2,14 +2,16 @@
 
 import math
 
-from impact_control.common.kernels import Matrix, Vector, kernel
+import numpy as np
+
+from impact_control.common.kernels import Matrix, helper, kernel
 from impact_control.common.parameters import Array, Settings, per_joint
 from impact_control.common.small_matrices import apply, largest, norm
 from impact_control.control.follower import Follower
 from impact_control.control.parameters import TrackingParameters
 from impact_control.control.situation import Situation
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.model.arm import Arm
+from impact_control.model.arm import Arm, joint_damping
 from impact_control.model.records import Command, Interface
 from impact_control.qp.tasks.tracking import Reference
 
@@ -18,24 +20,6 @@ HEAD_START = 0.1
 
 _ACCELERATION_SHARE = 0.95
 _CABINET_RATIO = 0.7  # The damping ratio of an iiwa's joint impedance, unless it is changed.
-
-
-@kernel
-def _led(
-    link_inertia: Matrix,
-    bias: Vector,
-    gravity: Vector,
-    rotors: Vector,
-    stiffness: Vector,
-    damping: Vector,
-    position: Vector,
-    velocity: Vector,
-    acceleration: Vector,
-) -> tuple[Array, Array]:
-    """Return q_set, and about how fast that moves."""
-    inertial = apply(link_inertia, acceleration) + rotors * acceleration + bias - gravity
-    set_point = position + (damping * velocity + inertial) / stiffness
-    return set_point, velocity + damping / stiffness * acceleration
 
 
 class FeedForward:
@@ -48,56 +32,73 @@ class FeedForward:
     keeps the result within the set-point's acceleration limit.
     """
 
+    _arm: Arm
+    _settings: Settings
+    _interface: Interface
+    _driver: DriverParameters
+    _robots_damping: Array
+    _cabinet: Array
+    _limit: Array
+    _follower: Follower
+    _time: float
+
     def __init__(self, arm: Arm, settings: Settings, interface: Interface) -> None:
         self._arm, self._settings, self._interface = arm, settings, interface
         self._driver = driver = settings[DriverParameters]
         self._robots_damping = per_joint(driver.damping, arm.dof)
         self._cabinet = per_joint(driver.cabinet_stiffness, arm.dof)
         self._limit = _ACCELERATION_SHARE * arm.limits.acceleration
-        self._follower: Follower | None = None
+        self._follower = Follower(np.zeros(arm.dof), np.zeros(arm.dof))
         self._time = -math.inf
 
-    @property
+    @kernel
     def is_on(self) -> bool:
         """Whether the set-point is led at all."""
         return self._settings[TrackingParameters].feed_forward
 
+    @kernel
     def delay(self, period: float) -> float:
         """Return the time in s by which the robot's spring is behind the set-point."""
         if not self._interface.runs_impedance:  # The next set-point meets the present position.
             return -period
         return period + self._driver.set_point_filter_time
 
-    def step(self, now: Situation, gains: Command, origin: Array, *motion: Array) -> Reference:
+    @kernel
+    def step(
+        self, now: Situation, gains: Command, origin: Array, motion: tuple[Array, Array, Array]
+    ) -> Reference:
         """Return the set-point's reference. `motion` is q, v and a, one period and the delay on.
 
         It begins at `origin`, unless it goes on from the last step.
         """
-        (position, velocity, _), state, arm = motion, now.state, self._arm
-        if self._follower is None or abs(state.time - self._time) > 4 * now.period:
-            self._follower = Follower(origin, now.set_point_velocity)
-        self._time, before = state.time, self._follower.position
-        target, drift = position, velocity
-        if self.is_on:
-            terms = *arm.terms(state.position, state.velocity)[1:], arm.rotor_inertia
-            target, drift = _led(*terms, gains.stiffness, self._damping(now, gains), *motion)
-        return Reference(
-            before, self._follower.step(target, drift, self._limit, now.period), now.period
-        )
+        (target, drift, acceleration), state, follower = motion, now.state, self._follower
+        if abs(state.time - self._time) > 4 * now.period:
+            follower.position, follower.velocity = origin, now.set_point_velocity
+        self._time, before = state.time, follower.position
+        if self.is_on():
+            _, links, bias, gravity = self._arm.terms(state.position, state.velocity)
+            stiffness, damping = gains.stiffness, self._damping(links, gains)
+            inertial = apply(links, acceleration) + self._arm.rotor_inertia * acceleration
+            target = target + (damping * drift + (inertial + bias - gravity)) / stiffness
+            drift = drift + damping / stiffness * acceleration
+        return Reference(before, follower.step(target, drift, self._limit, now.period), now.period)
 
+    @kernel
     def hold_back(self, set_point: Array, leash: float) -> Array:
         """Draw the reference to within a leash in rad of the set-point, and return that shift."""
-        assert self._follower is not None
         gap = set_point - self._follower.position
         shift = max(1.0 - leash / max(norm(gap), 1e-12), 0.0) * gap
         self._follower.position = self._follower.position + shift
         return shift
 
-    def _damping(self, now: Situation, gains: Command) -> Array:
+    @helper
+    def _damping(self, link_inertia: Matrix, gains: Command) -> Array:
         if largest(self._robots_damping):
             own = self._robots_damping
         elif largest(self._cabinet):
-            own = self._arm.damping(now.state.position, self._cabinet, _CABINET_RATIO)
+            own = joint_damping(
+                link_inertia, self._arm.rotor_inertia, self._cabinet, _CABINET_RATIO
+            )
         else:
             return gains.damping
         return own + gains.damping if self._interface.takes_torque else own

@@ -3,6 +3,7 @@
 import math
 
 from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import inner
 from impact_control.control.contact_forces import Unintended
 from impact_control.control.parameters import ControllerParameters, force_aim
 
@@ -62,8 +63,9 @@ class ForceBound:
 
     def _has_lasted(self, time: float, felt: Unintended) -> bool:
         """An intended impact leaves an excess too, which fades, or rings and changes direction."""
-        row, (since, first_row, peak) = felt.row, self._steady or (time, felt.row, 0.0)
-        if first_row @ row <= 0 or (felt.size < _FADED * peak and not felt.is_foreign):
+        row = felt.row
+        since, first_row, peak = self._steady or (time, row, 0.0)
+        if inner(first_row, row) <= 0 or (felt.size < _FADED * peak and not felt.is_foreign):
             since, first_row, peak = time, row, 0.0
         self._steady = since, first_row, max(peak, felt.size)
         return time - since >= _RINGING_TIME

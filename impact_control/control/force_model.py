@@ -1,12 +1,13 @@
 """Predict the contact forces from the set-point, and keep that prediction honest."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, Vector, kernel
+from impact_control.common.kernels import Matrix, helper, kernel
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
 from impact_control.common.small_matrices import (
     apply,
@@ -19,7 +20,7 @@ from impact_control.common.small_matrices import (
 )
 from impact_control.control.held_contacts import HeldContacts
 from impact_control.control.parameters import ControllerParameters
-from impact_control.control.situation import Situation
+from impact_control.control.situation import LoadedContact, Situation
 from impact_control.qp.problem import Affine
 from impact_control.qp.quasistatic import next_equilibrium
 
@@ -55,49 +56,28 @@ class ForceModelParameters(Parameters, section="qp_controller"):
     )
     damping_time: float = parameter(0.1, "Time constant of the filter in (29).", "s", (0, 10))
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether each force is predicted as a vector."""
+        return self.force_model == "whole"
+
 
 class Prediction(NamedTuple):
     """J_u, the next equilibrium in rad, and the forces in N that are a horizon in s ahead."""
 
-    directions: Array
+    directions: Matrix
     position: Affine
     force: Affine
     horizon: float
 
 
+@helper
 def discrepancy(predicted: Array, measured: Array, scale: float) -> float:
     """Return (28), `1 - exp(-|predicted - measured|_inf / a)`, which lies in [0, 1]."""
     return -math.expm1(-largest(predicted - measured) / scale)
 
 
-@kernel
-def _coming(
-    unfelt: Vector, spent: Vector, gains: Matrix, limit: float, blend: float
-) -> tuple[Array, Array]:
-    """Return the forces that a stretch will add, and the part that has lately gone into motion."""
-    surprise = unfelt - spent
-    change = apply(gains, surprise)
-    # What was spent on a motion that has ended may be forgotten at once.
-    stale = norm(apply(gains, spent)) if inner(surprise, spent) < 0 else 0.0
-    believed = min((_LARGEST_SURPRISE * limit + stale) / max(norm(change), 1e-9), 1.0)
-    return change, towards(spent, unfelt, blend * believed)
-
-
-@kernel
-def _pressing(
-    ways: Matrix, doubts: Vector, gains: Matrix, forces: Vector, stretch: Vector, limit: float
-) -> tuple[Array, Array]:
-    """Return how each force at its ceiling grows with the set-point in N/rad, and its size in N."""
-    rows = scaled_rows(doubts, product(ways, gains))
-    return rows, np.maximum(doubts * apply(ways, forces), apply(rows, stretch) - limit)
-
-
-@kernel
-def _ahead(sizes: Vector, miss: Vector, rows: Matrix, velocity: Vector, horizon: float) -> Array:
-    """Add what has been missed, and what the arm's own retreat will add within the horizon."""
-    return sizes + miss + np.maximum(-horizon * apply(rows, velocity), 0.0)
-
-
+@helper
 def _blend(period: float, time_constant: float) -> float:
     return -math.expm1(-period / time_constant) if time_constant > 0 else 1.0
 
@@ -118,54 +98,79 @@ class ForceModel:
         discrepancy: The filtered (28), so that `w = w_max * discrepancy` is (29).
     """
 
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._contacts: HeldContacts | None = None
-        self._spent = np.zeros(0)
-        self._last_contact = -math.inf
-        self.discrepancy = 0.0
+    discrepancy: float
+    _settings: Settings
+    _held: HeldContacts
+    _spent: Array
+    _last_contact: float
 
-    def step(self, situation: Situation, stiffness: Array) -> Prediction | None:
-        """Return the prediction for this step, or None while the arm is free."""
-        parameters, period = self._settings[ForceModelParameters], situation.period
-        limit, state = self._settings[ControllerParameters].force_limit, situation.state
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._held = settings, HeldContacts()
+        self._last_contact, self.discrepancy = -math.inf, 0.0
+
+    @kernel
+    def step(
+        self, now: Situation, stiffness: Array, position: Array, contacts: Sequence[LoadedContact]
+    ) -> Prediction | None:
+        """Return the prediction for these contacts at a position, or None while the arm is free."""
+        parameters, period, held = self._settings[ForceModelParameters], now.period, self._held
+        limit = self._settings[ControllerParameters].force_limit
         damping_blend = _blend(period, parameters.damping_time)
-        if (contacts := self._remember(situation, limit)) is None:
+        if not self._remember(now, contacts, limit, parameters.contact_memory):
             self.discrepancy -= damping_blend * self.discrepancy
             return None
 
-        set_point, horizon = situation.previous.set_point, max(parameters.force_horizon, period)
-        gains, stretch = contacts.gains(stiffness), set_point - state.position
+        set_point, horizon = now.previous.set_point, max(parameters.force_horizon, period)
+        gains, stretch = held.gains(stiffness), set_point - position
         blend = _blend(period, parameters.direction_time)
-        forces = contacts.measure(gains, stiffness, blend)
         learning = _blend(period, _SLOWER * parameters.force_correction_time)
-        unfelt = stretch + contacts.torque / stiffness
-        coming, self._spent = _coming(unfelt, self._spent, gains, limit, learning)
-        forces += coming
-        ways = contacts.pressing_ways(forces, 0.5 * limit)
-        rows, sizes = _pressing(ways, contacts.doubts, gains, forces, stretch, limit)
-        contacts.note_miss(sizes, limit, blend)
-        contacts.velocity = towards(contacts.velocity, state.velocity, blend / _SLOWER)
-        sizes = _ahead(sizes, contacts.miss, rows, contacts.velocity, horizon)
+        forces = held.measure(gains, stiffness, blend)
+        forces += self._coming(stretch + held.torque / stiffness, gains, limit, learning)
 
-        directions = product(ways, contacts.jacobian)
-        position, rigid = next_equilibrium(directions, stiffness, state.position, set_point, period)
-        error = discrepancy(rigid.offset, contacts.ceilings, parameters.damping_force_scale)
+        # How each force at its ceiling grows with the set-point in N/rad, and its size in N.
+        ways, doubts = held.pressing_ways(forces, 0.5 * limit), held.doubts
+        rows = scaled_rows(doubts, product(ways, gains))
+        sizes = np.maximum(doubts * apply(ways, forces), apply(rows, stretch) - limit)
+        held.note_miss(sizes, limit, blend)
+        held.velocity = towards(held.velocity, now.state.velocity, blend / _SLOWER)
+        # Add what has been missed, and what the arm's own retreat will add within the horizon.
+        sizes = sizes + held.miss + np.maximum(-horizon * apply(rows, held.velocity), 0.0)
+
+        directions = product(ways, held.jacobian)
+        moved, rigid = next_equilibrium(directions, stiffness, position, set_point, period)
+        error = discrepancy(rigid.offset, held.ceilings, parameters.damping_force_scale)
         self.discrepancy += damping_blend * (error - self.discrepancy)
-        if parameters.force_model == "paper":
+        if not parameters.is_whole:
             rows, sizes = rigid.matrix / period, rigid.offset
-        return Prediction(directions, position, Affine(horizon * rows, sizes), horizon)
+        return Prediction(directions, moved, Affine(horizon * rows, sizes), horizon)
 
-    def _remember(self, situation: Situation, limit: float) -> HeldContacts | None:
-        """Return the present contacts, or else those that were lost a moment ago."""
-        time, period, earlier = situation.state.time, situation.period, self._contacts
-        memory = max(self._settings[ForceModelParameters].contact_memory, 2 * period)
-        if abs(time - self._last_contact) > memory:
-            self._contacts, earlier, self._spent = None, None, np.zeros(len(situation.residual))
-        if situation.contacts:
-            self._contacts, self._last_contact = HeldContacts.felt(situation.contacts, limit), time
-            if earlier is not None:
-                self._contacts.follow(earlier, _blend(period, _PLACE_TIME))
-        elif earlier is not None:
-            earlier.release()
-        return self._contacts
+    @helper
+    def _remember(
+        self, now: Situation, contacts: Sequence[LoadedContact], limit: float, memory: float
+    ) -> bool:
+        """Hold the present contacts, or those lost a moment ago. Say whether there are any."""
+        time, held = now.state.time, self._held
+        is_recent = abs(time - self._last_contact) <= max(memory, 2 * now.period)
+        if len(contacts):
+            if not is_recent:
+                held.forget()
+                self._spent = np.zeros(len(now.residual))
+            held.feel(contacts, limit, _blend(now.period, _PLACE_TIME))
+            self._last_contact = time
+        elif is_recent:
+            held.release()
+        else:
+            self._last_contact = -math.inf
+        return is_recent or len(contacts) > 0
+
+    @helper
+    def _coming(self, unfelt: Array, gains: Matrix, limit: float, blend: float) -> Array:
+        """Return the forces that a stretch will add, and learn the part that goes into motion."""
+        spent = self._spent
+        surprise = unfelt - spent
+        change = apply(gains, surprise)
+        # What was spent on a motion that has ended may be forgotten at once.
+        stale = norm(apply(gains, spent)) if inner(surprise, spent) < 0 else 0.0
+        believed = min((_LARGEST_SURPRISE * limit + stale) / max(norm(change), 1e-9), 1.0)
+        self._spent = towards(spent, unfelt, blend * believed)
+        return change

@@ -6,6 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import blame
+from impact_control.common.kernels import Matrix
 from impact_control.common.parameters import Array, Parameters, Settings, parameter, unit_vector
 from impact_control.model.arm import Arm
 from impact_control.model.boxes import BOX_FORMAT, Box, read_boxes
@@ -77,6 +78,9 @@ class Guards:
         normal: The unit normal of the expected surface, and `tangents` two rows along it.
         active: Whether there is any limit to give.
     """
+
+    normal: Array
+    tangents: Matrix
 
     def __init__(
         self, arm: Arm, settings: Settings, torque_level: bool, base: pin.SE3 | None = None

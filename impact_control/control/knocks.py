@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from impact_control.common.small_matrices import norm
 from impact_control.control.contact_forces import Unintended
 
 _FIRST_BLOW = 0.5  # s that a collision may take to be unloaded.
@@ -48,7 +49,7 @@ class Knocks:
         self, time: float, period: float, load: float, felt: Unintended | None, limit: float
     ) -> None:
         """Take the size of the residual in Nm, what the arm feels, and `force_limit` in N."""
-        if felt is None or math.hypot(*felt.strongest.force.tolist()) <= limit:
+        if felt is None or norm(felt.strongest.force) <= limit:
             self._excess = max(self._excess - _FORGIVING * period, 0.0)
         elif abs(time - self._struck) > _NEW_BLOW and not self._excess:
             self._struck = time

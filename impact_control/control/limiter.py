@@ -5,17 +5,16 @@ import math
 import numpy as np
 
 from impact_control.common.errors import RunError
-from impact_control.common.kernels import Vector, VectorOut, kernel
+from impact_control.common.kernels import helper, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import clamp
-from impact_control.model.arm import Arm
+from impact_control.common.small_matrices import clipped, largest, norm
+from impact_control.model.arm import Arm, JointLimits
 from impact_control.model.records import (
     Command,
     Intent,
     Interface,
     JointState,
     SentCommand,
-    add_impedance,
 )
 from impact_control.qp.limits.set_point import set_point_bounds
 from impact_control.qp.problem import Bounds, narrowed
@@ -29,70 +28,18 @@ Allowance = tuple[Bounds, Bounds]
 """Bounds on the next command: on its set-point's velocity, and on its torque without gravity."""
 
 
-@kernel
-def _spare_the_spring(
-    ceiling: Vector,
-    gravity: Vector,
-    stiffness: Vector,
-    stretch: Vector,
-    period: float,
-    lower: VectorOut,
-    upper: VectorOut,
-) -> None:
-    """Narrow the bounds on the set-point's velocity, so that its spring's torque stays allowed."""
-    for joint in range(len(ceiling)):
+@helper
+def _sparing(command: Command, position: Array, torques: Bounds, period: float) -> Bounds:
+    """Return the set-point's velocities at which its spring's torque stays within bounds."""
+    stiffness, set_point = command.stiffness, command.set_point
+    slowest, fastest = np.full(len(position), -np.inf), np.full(len(position), np.inf)
+    for joint in range(len(position)):
         reach = stiffness[joint] * period
         if reach != 0:
-            load = gravity[joint] + stiffness[joint] * stretch[joint]
-            slowest, fastest = (-ceiling[joint] - load) / reach, (ceiling[joint] - load) / reach
-            lower[joint], upper[joint] = narrowed(lower[joint], upper[joint], slowest, fastest)
-
-
-@kernel
-def _torque_ranges(
-    ceiling: Vector,
-    gravity: Vector,
-    rate: Vector,
-    period: float,
-    sent: Vector,
-    applied: Vector,
-    lower: VectorOut,
-    upper: VectorOut,
-) -> None:
-    """Write the torques within one step of those sent and applied, and then within the ceiling."""
-    for joint in range(len(ceiling)):
-        lower[joint], upper[joint] = narrowed(
-            min(sent[joint], applied[joint]) - period * rate[joint],
-            max(sent[joint], applied[joint]) + period * rate[joint],
-            -ceiling[joint] - gravity[joint],
-            ceiling[joint] - gravity[joint],
-        )
-
-
-@kernel
-def _limit_torque(
-    stiffness: Vector,
-    damping: Vector,
-    wanted: Vector,
-    set_point: Vector,
-    position: Vector,
-    velocity: Vector,
-    lower: Vector,
-    upper: Vector,
-    added: VectorOut,
-    allowed: VectorOut,
-) -> bool:
-    """Write the added torque that keeps the whole within bounds. Say whether all was finite."""
-    for joint in range(len(allowed)):
-        allowed[joint] = wanted[joint]
-    add_impedance(set_point, stiffness, damping, position, velocity, allowed)
-    for joint in range(len(allowed)):
-        torque = allowed[joint]
-        allowed[joint] = clamp(torque, lower[joint], upper[joint])
-        if not math.isfinite(torque * torque):
-            return False
-        added[joint] = wanted[joint] + allowed[joint] - torque
-    return True
+            load = stiffness[joint] * (set_point[joint] - position[joint])
+            slowest[joint] = (torques.lower[joint] - load) / reach
+            fastest[joint] = (torques.upper[joint] - load) / reach
+    return Bounds(slowest, fastest)
 
 
 class CommandLimiter:
@@ -104,8 +51,18 @@ class CommandLimiter:
         torque: What it asks of the joints, without gravity.
     """
 
+    command: Command
+    velocity: Array
+    torque: Array
+    _limits: JointLimits
+    _interface: Interface
+    _is_damped_there: bool
+    _ceiling: Array
+    _torque_rate: Array
+    _unused: Bounds
+
     def __init__(self, arm: Arm, interface: Interface, start: SentCommand) -> None:
-        self._arm = arm
+        self._arm, self._limits = arm, arm.limits
         self._interface = interface
         self._is_damped_there = interface.takes_torque and interface.runs_impedance
         zero = np.zeros(arm.dof)
@@ -113,7 +70,6 @@ class CommandLimiter:
         self._ceiling = _TORQUE_SHARE * arm.limits.torque
         self._torque_rate = _RATE_SHARE * arm.limits.torque_rate
         self._unused = Bounds(zero, zero)
-        self._unbounded = Bounds(zero - np.inf, zero + np.inf)
         self.velocity = zero
         self.torque = start.torque
 
@@ -126,64 +82,69 @@ class CommandLimiter:
 
         The set-point obeys its own limits first, and then the torque of the spring it stretches.
         """
-        command, gravity = self.command, self._arm.terms(state.position, state.velocity).gravity
-        velocity = self._unused
-        if springy:
-            velocity = set_point_bounds(self._arm.limits, command.set_point, self.velocity, period)
-            stretch = command.set_point - state.position
-            _spare_the_spring(self._ceiling, gravity, command.stiffness, stretch, period, *velocity)
-        if not self._interface.takes_torque:
-            return velocity, self._unused
-
-        sent = applied = self.torque
-        if self._interface.runs_impedance:  # The robot's answer to motion is no step of ours.
-            applied = command.torque(state.position, state.velocity)
-        lower, upper, rate = np.empty(len(sent)), np.empty(len(sent)), self._torque_rate
-        _torque_ranges(self._ceiling, gravity, rate, period, sent, applied, lower, upper)
-        return velocity, Bounds(lower, upper)
+        gravity = self._arm.terms(state.position, state.velocity).gravity
+        return self._allowance(state, gravity, period, springy)
 
     def step(
         self, wanted: Command, state: JointState, period: float, allowance: Allowance
     ) -> Command:
         """Return the nearest command that may be sent."""
-        speeds, torques = allowance
-        if any(wanted.stiffness.tolist()):
-            velocity = speeds.clip((wanted.set_point - self.command.set_point) / period)
-            set_point = self.command.set_point + period * velocity
-        else:  # No spring: the set-point rides on the arm, ready for a mode that has one.
-            velocity, set_point = state.velocity, state.position
-            if self._interface.has_spring:  # The robot is sent it, so it must not jump there.
-                last, reach = self.command.set_point, period * self._arm.limits.velocity
-                set_point = Bounds(last - reach, last + reach).clip(set_point)
-        damping = self._eased(wanted.damping, period)
-        added, allowed = np.empty(len(set_point)), np.empty(len(set_point))
-        lower, upper = torques if self._interface.takes_torque else self._unbounded
-        if self._changes_damping(damping):  # Leave room for what that does to the robot's torque.
-            room = np.minimum(0.5 * period * self._torque_rate, (upper - lower) / 2)
-            lower, upper = lower + room, upper - room
-        if not _limit_torque(
-            wanted.stiffness,
-            damping,
-            wanted.added_torque,
-            set_point,
-            state.position,
-            state.velocity,
-            lower,
-            upper,
-            added,
-            allowed,
-        ):
+        if (nearest := self._nearest(wanted, state, period, allowance)) is None:
             raise RunError("the mode's command is not finite")
-        command = Command(set_point, wanted.stiffness, damping, added)
-        self.command, self.velocity, self.torque = command, velocity, allowed
-        return command
+        self.command = Command(*nearest)
+        return self.command
 
-    def _changes_damping(self, damping: Array) -> bool:
-        before = self.command.damping
-        return self._is_damped_there and bool((np.abs(damping - before) > _DRIFT * before).any())
+    @kernel
+    def _allowance(
+        self, state: JointState, gravity: Array, period: float, springy: bool
+    ) -> Allowance:
+        command, interface, ceiling = self.command, self._interface, self._ceiling
+        bearable = Bounds(-ceiling - gravity, ceiling - gravity)
+        speeds = torques = self._unused
+        if springy:
+            speeds = set_point_bounds(self._limits, command.set_point, self.velocity, period)
+            speeds = narrowed(speeds, _sparing(command, state.position, bearable, period))
+        if interface.takes_torque:
+            sent = applied = self.torque
+            if interface.runs_impedance:  # The robot's answer to motion is no step of ours.
+                applied = command.torque(state.position, state.velocity)
+            step = period * self._torque_rate
+            reach = Bounds(np.minimum(sent, applied) - step, np.maximum(sent, applied) + step)
+            torques = narrowed(reach, bearable)
+        return speeds, torques
 
-    def _eased(self, damping: Array, period: float) -> Array:
-        """A robot damps a velocity that we know only late, so a step would jolt its torque."""
-        if not self._is_damped_there:
-            return damping
-        return np.minimum(damping, self.command.damping + period / _DAMPING_TIME * damping)
+    @kernel
+    def _nearest(
+        self, wanted: Command, state: JointState, period: float, allowance: Allowance
+    ) -> tuple[Array, Array, Array, Array] | None:
+        """Return the fields of that command and note its motion, unless it is not finite."""
+        set_point, velocity = self._next_set_point(wanted, state, period, allowance[0])
+        damping, (lower, upper) = wanted.damping, allowance[1]
+        if self._is_damped_there:
+            # A robot damps a velocity that we know only late, so a step would jolt its torque.
+            before = self.command.damping
+            damping = np.minimum(damping, before + period / _DAMPING_TIME * damping)
+            if largest(np.maximum(np.abs(damping - before) - _DRIFT * before, 0.0)):
+                room = np.minimum(0.5 * period * self._torque_rate, (upper - lower) / 2)
+                lower, upper = lower + room, upper - room
+        stiffness, added = wanted.stiffness, wanted.added_torque
+        asked = added + (stiffness * (set_point - state.position) - damping * state.velocity)
+        if not math.isfinite(norm(asked)):
+            return None
+        allowed = clipped(asked, lower, upper) if self._interface.takes_torque else asked
+        self.velocity, self.torque = velocity, allowed
+        return set_point, stiffness, damping, added + allowed - asked
+
+    @helper
+    def _next_set_point(
+        self, wanted: Command, state: JointState, period: float, speeds: Bounds
+    ) -> tuple[Array, Array]:
+        """Return it, and its velocity. Without a spring it rides on the arm, ready for one."""
+        last, set_point, velocity = self.command.set_point, state.position, state.velocity
+        if largest(wanted.stiffness):
+            velocity = clipped((wanted.set_point - last) / period, speeds.lower, speeds.upper)
+            set_point = last + period * velocity
+        elif self._interface.has_spring:  # The robot is sent it, so it must not jump there.
+            reach = period * self._limits.velocity
+            set_point = clipped(set_point, last - reach, last + reach)
+        return set_point, velocity

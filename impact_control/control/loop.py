@@ -100,7 +100,7 @@ class ControlLoop:
             self._sense(arrived)
         commands: Commands = [None] * len(arrived)
         if due:
-            self._time = max(state.time for state in due)
+            self._time = max([state.time for state in due])
             self._load.step(self.memories[0], self._time)
             first, *others = self.controller.step_all(due)
             commands = [self._bearing.apply(first, due[0]), *others]

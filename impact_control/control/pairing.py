@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 from impact_control.model.records import JointState
 
@@ -24,7 +25,7 @@ class StatePairing:
                 self._latest[index] = states[-1]
                 self._fresh[index] += len(states)
         fresh = self._fresh
-        is_awaited = any(was and not now for was, now in zip(self._before, fresh, strict=True))
+        is_awaited = 0 in compress(fresh, self._before)
         if len(self._latest) < len(fresh) or max(fresh) <= is_awaited:
             return None
         self._fresh, self._before = [0] * len(fresh), fresh

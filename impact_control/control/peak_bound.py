@@ -8,12 +8,11 @@ import numpy as np
 
 from impact_control.common.errors import InputError
 from impact_control.common.kernels import (
-    Form,
     IndexVector,
-    Matrices,
     Matrix,
     Triple,
     Vector,
+    helper,
     kernel,
 )
 from impact_control.common.parameters import (
@@ -73,76 +72,48 @@ class PeakParameters(Parameters, section="qp_controller"):
             )
 
 
-@kernel
-def _quadratic(form: Form, vector: Triple) -> float:
-    return dot(vector, (dot(form[0], vector), dot(form[1], vector), dot(form[2], vector)))
+_Symmetric = tuple[Triple, Triple]  # A 3 by 3 matrix: xx, yy and zz, and then xy, xz and yz.
 
 
-@kernel
-def _with_outer(form: Form, first: Triple, second: Triple) -> Form:
-    """Return `form + first second^T`."""
-    x, y, z = form
-    return plus(x, second, first[0]), plus(y, second, first[1]), plus(z, second, first[2])
+@helper
+def _outer(first: Triple, second: Triple) -> _Symmetric:
+    """Return the upper half of `first second^T`."""
+    (a, b, c), (x, y, z) = first, second
+    return (a * x, b * y, c * z), (a * y, a * z, b * z)
 
 
-@kernel
-def _through_inverse(form: Form, ridge: float, vector: Triple) -> Triple:
-    """Return a multiple of `(form + ridge I)^-1 vector`, for a symmetric form."""
-    x = plus(form[0], (1.0, 0.0, 0.0), ridge)
-    y = plus(form[1], (0.0, 1.0, 0.0), ridge)
-    z = plus(form[2], (0.0, 0.0, 1.0), ridge)
+@helper
+def _added(form: _Symmetric, other: _Symmetric, scale: float) -> _Symmetric:
+    return plus(form[0], other[0], scale), plus(form[1], other[1], scale)
+
+
+@helper
+def _quadratic(form: _Symmetric, vector: Triple) -> float:
+    squares, mixed = _outer(vector, vector)
+    return dot(form[0], squares) + 2 * dot(form[1], mixed)
+
+
+@helper
+def _through_inverse(form: _Symmetric, ridge: float, vector: Triple) -> Triple:
+    """Return a multiple of `(form + ridge I)^-1 vector`."""
+    (xx, yy, zz), (xy, xz, yz) = form
+    x, y, z = (xx + ridge, xy, xz), (xy, yy + ridge, yz), (xz, yz, zz + ridge)
     return dot(vector, cross(y, z)), dot(vector, cross(z, x)), dot(vector, cross(x, y))
 
 
-@kernel
-def _peaks(
-    chain: Matrices,
-    links: IndexVector,
-    points: Matrix,
-    rotors: Vector,
-    link_inertia: Matrix,
-    position: Vector,
-    velocity: Vector,
-    stiffness: Vector,
-    damping_ratio: float,
-    gain_share: float,
-    obstacle: float,
-    reaction_time: float,
-) -> tuple[float, float]:
-    """Return the highest peak F of any point, and overshoot of a force that rises slowly."""
-    poses, mobility = link_poses(chain, position), inverse(plus_diagonal(link_inertia, rotors))
-    twists, columns = jacobian_at(chain, poses, len(chain), ORIGIN), np.empty((len(chain), 3))
-    damping = joint_damping(link_inertia, rotors, stiffness, damping_ratio)
-    peak = overshoot = 0.0
-    for index, link in enumerate(links):
-        motion, place = ORIGIN, placed(poses[link], triple(points, index))
-        for joint in range(link):
-            turn = twists[3, joint], twists[4, joint], twists[5, joint]
-            column = plus(triple(twists.T, joint), cross(turn, place), 1.0)
-            columns[joint, 0], columns[joint, 1], columns[joint, 2] = column
-            motion = plus(motion, column, velocity[joint])
-        # J X^-1 J^T, for the inertia, the stiffness and the damping as X.
-        light = soft = slack = ORIGIN, ORIGIN, ORIGIN
-        for joint in range(link):
-            column, moved = triple(columns, joint), ORIGIN
-            for other in range(link):
-                moved = plus(moved, triple(columns, other), mobility[joint, other])
-            light = _with_outer(light, column, moved)
-            soft = _with_outer(soft, column, plus(ORIGIN, column, 1 / stiffness[joint]))
-            slack = _with_outer(slack, column, plus(ORIGIN, column, 1 / damping[joint]))
-        heavy = _through_inverse(light, 1 / _HEAVIEST, motion)
-        stiff = _through_inverse(soft, gain_share / obstacle, motion)
-        for way in (motion, heavy, stiff):
-            if not dot(way, way) > 0:
-                continue
-            unit = plus(ORIGIN, way, 1 / math.sqrt(dot(way, way)))
-            mass, drive = 1 / _quadratic(light, unit), gain_share / _quadratic(soft, unit)
-            damper = gain_share / _quadratic(slack, unit)
-            share, speed = obstacle / (obstacle + drive), dot(unit, motion)
-            pushing, blow = drive * reaction_time, math.sqrt(share * obstacle * mass + damper**2)
-            peak = max(peak, speed * share * (pushing + blow))
-            overshoot = max(overshoot, speed * share * (pushing + share * damper))
-    return peak, overshoot
+@helper
+def _lightness(
+    columns: Matrix, mobility: Matrix, compliance: Vector, fluidity: Vector
+) -> tuple[_Symmetric, _Symmetric, _Symmetric]:
+    """Return `J X J^T` for the inverses of inertia, stiffness and damping as X. J^T is given."""
+    light = soft = slack = ORIGIN, ORIGIN
+    for joint in range(len(columns)):
+        column, moved = triple(columns, joint), ORIGIN
+        for other in range(len(columns)):
+            moved = plus(moved, triple(columns, other), mobility[joint, other])
+        light, own = _added(light, _outer(column, moved), 1.0), _outer(column, column)
+        soft, slack = _added(soft, own, compliance[joint]), _added(slack, own, fluidity[joint])
+    return light, soft, slack
 
 
 @lru_cache(maxsize=4)
@@ -176,6 +147,11 @@ class PeakBound:
         is_on: Whether there is a bound. Without one, no load may be asked for.
     """
 
+    _arm: Arm
+    _settings: Settings
+    _links: IndexVector
+    _points: Matrix
+
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self._arm, self._settings = arm, settings
         settings[PeakParameters].check_headroom(settings[ControllerParameters].force_limit)
@@ -183,17 +159,63 @@ class PeakBound:
         if self.is_on:
             self._links, self._points = _outermost_points(arm)
 
+    @property
+    def stiffness(self) -> Array:
+        """Of each joint, as it is configured now."""
+        return shared_per_joint(self._settings[ControllerParameters].stiffness, self._arm.dof)
+
+    @kernel
     def peaks(
         self, position: Array, velocity: Array, gain_share: float = 1.0
     ) -> tuple[float, float]:
         """Return the highest F and overshoot in N, with a share of the configured gains."""
-        arm, own = self._arm, self._settings[PeakParameters]
-        controller = self._settings[ControllerParameters]
-        body = arm.chain, self._links, self._points, arm.rotor_inertia, arm.link_inertia(position)
-        drive = shared_per_joint(controller.stiffness, arm.dof), controller.damping_ratio
-        obstacle = own.obstacle_stiffness, own.reaction_time
-        return _peaks(*body, position, velocity, *drive, gain_share, *obstacle)
+        arm, own, stiffness, points = (
+            self._arm,
+            self._settings[PeakParameters],
+            self.stiffness,
+            self._points,
+        )
+        obstacle, reaction_time = own.obstacle_stiffness, own.reaction_time
+        links, ratio = (
+            arm.link_inertia(position),
+            self._settings[ControllerParameters].damping_ratio,
+        )
+        mobility = inverse(plus_diagonal(links, arm.rotor_inertia))
+        compliance, fluidity = (
+            1 / stiffness,
+            1 / joint_damping(links, arm.rotor_inertia, stiffness, ratio),
+        )
+        poses, columns = link_poses(arm.chain, position), np.empty((arm.dof, 3))
+        twists, peak, overshoot = jacobian_at(arm.chain, poses, arm.dof, ORIGIN), 0.0, 0.0
+        for index, link in enumerate(self._links):
+            motion, place = ORIGIN, placed(poses[link], triple(points, index))
+            for joint in range(link):
+                turn = twists[3, joint], twists[4, joint], twists[5, joint]
+                column = plus(triple(twists.T, joint), cross(turn, place), 1.0)
+                columns[joint, 0], columns[joint, 1], columns[joint, 2] = column
+                motion = plus(motion, column, velocity[joint])
+            light, soft, slack = _lightness(columns[:link], mobility, compliance, fluidity)
+            heavy = _through_inverse(light, 1 / _HEAVIEST, motion)
+            stiff = _through_inverse(soft, gain_share / obstacle, motion)
+            for way in (motion, heavy, stiff):
+                square = dot(way, way)
+                if not square > 0:
+                    continue
+                mass, drive = (
+                    square / _quadratic(light, way),
+                    gain_share * square / _quadratic(soft, way),
+                )
+                damper = gain_share * square / _quadratic(slack, way)
+                share, speed = obstacle / (obstacle + drive), dot(way, motion) / math.sqrt(square)
+                pushing, blow = (
+                    drive * reaction_time,
+                    math.sqrt(share * obstacle * mass + damper**2),
+                )
+                peak = max(peak, speed * share * (pushing + blow))
+                overshoot = max(overshoot, speed * share * (pushing + share * damper))
+        return peak, overshoot
 
+    @kernel
     def load(self, position: Array, velocity: Array, gain_share: float = 1.0) -> float:
         """Return how many times too fast a set-point is. The arm overshoots that speed."""
         peak, overshoot = self.peaks(position, velocity, gain_share)

@@ -6,18 +6,26 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
+from impact_control.common.kernels import helper, kernel
 from impact_control.common.parameters import Array, Parameters, Settings, parameter
-from impact_control.common.small_matrices import clamp, inner, solve_in_place
+from impact_control.common.small_matrices import (
+    apply,
+    as_row,
+    clamp,
+    eye,
+    gram,
+    inner,
+    solved,
+)
 from impact_control.control.situation import Situation
-from impact_control.model.dynamics import Dynamics, effective_mass
+from impact_control.model.dynamics import Dynamics
 from impact_control.qp.limits.friction_cone import friction_cone
-from impact_control.qp.problem import Constraint, Objective
+from impact_control.qp.problem import Constraint, Objective, shifted, summed, weighted
 
 _GOAL_TIME = 0.02  # s
 _ERROR_TIME = 0.1  # s. The force comes late, so a quicker answer would make elastic joints ring.
 _BOUNCE_DAMPING = 9.0  # 1/s
-_SWING_GAIN, _SWING_TIMES = 0.85, np.array([0.018, 0.07])  # The times in s bound a band.
+_SWING_GAIN, _SWING_TIMES = 0.85, (0.018, 0.07)  # The times in s bound a band.
 _TOUCHING = 3.0  # N
 _FORCE_WEIGHT = 0.1  # On force over mass. The force gives way before the motion does.
 _LARGEST_TRIM = 0.3  # Of the desired force.
@@ -51,71 +59,10 @@ class ForceParameters(Parameters, section="qp_controller"):
 
 
 @kernel
-def _fit_force(jacobian: Matrix, residual: Vector, force: VectorOut) -> None:
-    gram = np.empty((3, 3))
-    for axis in range(3):
-        force[axis] = inner(jacobian[axis], residual)
-        for other in range(3):
-            gram[axis, other] = inner(jacobian[axis], jacobian[other]) + 1e-6 * (axis == other)
-    solve_in_place(gram, force)
-
-
-@kernel
-def force_along(direction: Vector, jacobian: Matrix, residual: Vector) -> float:
-    """Return the part of `tool_force` along a direction."""
-    force = np.empty(3)
-    _fit_force(jacobian, residual, force)
-    return inner(direction, force)
-
-
 def tool_force(dynamics: Dynamics, residual: Array) -> Array:
     """Return the force at the tool point that best explains the residual, in N."""
-    force = np.empty(3)
-    _fit_force(dynamics.tool.jacobian, residual, force)
-    return force
-
-
-@kernel
-def _press(
-    mobility: Matrix,
-    twist: Vector,
-    jacobian: Matrix,
-    drift: Vector,
-    normal: Vector,
-    force: float,
-    solution: Vector,
-    period: float,
-    desired: float,
-    follow_speed: float,
-    damping: float,
-    gain: float,
-    integral_gain: float,
-    memory: VectorOut,
-    rows: MatrixOut,
-) -> bool:
-    """Advance the goal, trim and error in `memory`, write the tasks, and say if it touches."""
-    dof, (goal, trim, error) = len(mobility), memory
-    for joint in range(dof):
-        rows[0, joint] = inner(normal, jacobian[:, joint])
-    mass = effective_mass(mobility, rows[0])
-    reachable = min(max(force, 0.0) + mass * damping * follow_speed, desired)
-    goal += min(period / _GOAL_TIME, 1.0) * (reachable - goal)
-
-    push, touches = 0.0, force > min(_TOUCHING, 0.5 * desired)
-    if touches:
-        bound = _LARGEST_TRIM * desired
-        latest = clamp(inner(normal, solution[dof:]) - force, -bound, bound)
-        error += period / (period + _ERROR_TIME) * (latest - error)
-        if goal > 0.9 * desired:
-            trim = clamp(trim + period * integral_gain * latest, -bound, bound)
-        push = gain * error + trim
-    memory[0], memory[1], memory[2] = goal, trim, error
-
-    rows[0, -1] = -push / mass - damping * inner(normal, twist) - inner(normal, drift)
-    scale = math.sqrt(_FORCE_WEIGHT) / mass
-    for axis in range(3):
-        rows[1 + axis, dof + axis], rows[1 + axis, -1] = scale, scale * goal * normal[axis]
-    return touches
+    jacobian = dynamics.tool.jacobian[:3]
+    return solved(gram(jacobian, jacobian, 1e-6), apply(jacobian, residual))
 
 
 class Pressing:
@@ -125,13 +72,21 @@ class Pressing:
     `follow_speed`. So a tool that has bounced off comes back slowly, however high the goal.
     """
 
+    lost: bool
+    _settings: Settings
+    _last_touch: Array
+    _goal: float
+    _trim: float
+    _error: float
+    _band: tuple[float, float]
+
     def __init__(self, settings: Settings, dof: int, pose: pin.SE3) -> None:
         self._settings, self._dof = settings, dof
-        self._memory, self._rows = np.zeros(3), np.zeros((4, dof + 4))
-        self._tasks = Objective.of(self._rows)
-        self._last_touch, self._band = pose, np.full(2, np.nan)
+        self._goal = self._trim = self._error = 0.0
+        self._last_touch, self._band = pose.translation, (math.nan, math.nan)
         self.lost = False
 
+    @kernel
     def step(
         self,
         situation: Situation,
@@ -141,47 +96,49 @@ class Pressing:
         solution: Array,
     ) -> Objective:
         """Return the tasks. `force` is measured; the last `solution` holds the feasible one."""
-        parameters, tool = self._settings[ForceParameters], dynamics.tool
-        touches = _press(
-            dynamics.mobility,
-            tool.twist,
-            tool.jacobian,
-            tool.drift,
-            normal,
-            force,
-            solution,
-            situation.period,
-            parameters.desired_force,
-            parameters.follow_speed,
-            parameters.press_damping,
-            parameters.press_gain,
-            parameters.press_integral_gain,
-            self._memory,
-            self._rows,
-        )
-        # A bounce is too quick for the observed velocity. This much damping makes no joint ring.
-        unseen = normal @ tool.jacobian[:3] @ (situation.state.velocity - dynamics.velocity)
-        self._rows[0, -1] -= _BOUNCE_DAMPING * unseen
-        swing = self._swing(force, parameters.desired_force, situation.period)
-        self._rows[0, -1] -= swing / dynamics.effective_mass(normal @ tool.jacobian[:3])
-        if touches:
-            self._last_touch, self.lost = tool.pose, False
-        else:
-            advance = inner(normal, self._last_touch.translation - tool.position)
-            self.lost = advance > parameters.follow_distance
-        return self._tasks
+        parameters, tool, period = self._settings[ForceParameters], dynamics.tool, situation.period
+        desired, damping = parameters.desired_force, parameters.press_damping
+        row, place = apply(tool.jacobian[:3].T, normal), tool.pose.translation
+        mass = dynamics.effective_mass(row)
+        reachable = min(max(force, 0.0) + mass * damping * parameters.follow_speed, desired)
+        self._goal += min(period / _GOAL_TIME, 1.0) * (reachable - self._goal)
+        push = self._swing(force, desired, period)
+        if force > min(_TOUCHING, 0.5 * desired):
+            push += self._admit(inner(normal, solution[len(row) :]) - force, parameters, period)
+            self._last_touch = place
+        self.lost = inner(normal, self._last_touch - place) > parameters.follow_distance
 
+        # A bounce is too quick for the observed velocity. This much damping makes no joint ring.
+        unseen = _BOUNCE_DAMPING * inner(row, situation.state.velocity - dynamics.velocity)
+        wanted = -push / mass - damping * inner(normal, tool.twist) - unseen
+        motion = Objective(as_row(row), np.full(1, wanted - inner(normal, tool.drift)))
+        pressure = Objective(shifted(eye(3, 1.0), len(row)), self._goal * normal)
+        return summed(motion, weighted(pressure, _FORCE_WEIGHT / mass**2))
+
+    @helper
+    def _admit(self, error: float, parameters: ForceParameters, period: float) -> float:
+        """Return the push in N that answers an error of the force, and its integral."""
+        bound = _LARGEST_TRIM * parameters.desired_force
+        error = clamp(error, -bound, bound)
+        self._error += period / (period + _ERROR_TIME) * (error - self._error)
+        if self._goal > 0.9 * parameters.desired_force:
+            trim = self._trim + period * parameters.press_integral_gain * error
+            self._trim = clamp(trim, -bound, bound)
+        return parameters.press_gain * self._error + self._trim
+
+    @helper
     def _swing(self, force: float, desired: float, period: float) -> float:
         """Return a push in N that damps the motors, which swing on their springs behind the tool.
 
         Encoders on the links cannot see that, but the force does. It arrives about a quarter of a
         swing late, so pushing along with its quick part opposes the motors' velocity.
         """
-        excess = min(max(force - desired, -desired), desired)
-        if math.isnan(self._band[0]):
-            self._band.fill(excess)
-        self._band += period / (period + _SWING_TIMES) * (excess - self._band)
-        return _SWING_GAIN * float(self._band[0] - self._band[1])
+        excess = clamp(force - desired, -desired, desired)
+        quick, slow = (excess, excess) if math.isnan(self._band[0]) else self._band
+        quick += period / (period + _SWING_TIMES[0]) * (excess - quick)
+        slow += period / (period + _SWING_TIMES[1]) * (excess - slow)
+        self._band = quick, slow
+        return _SWING_GAIN * (quick - slow)
 
     def cone(self, normal: Array) -> Constraint:
         """Return the friction cone, on the force that follows the joints among the variables."""

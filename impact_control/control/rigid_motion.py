@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, Vector, kernel
+from impact_control.common.kernels import helper, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import apply, norm, solved, towards
+from impact_control.common.small_matrices import advanced, apply, norm, solved, towards
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
 
@@ -15,39 +15,6 @@ _DAMPING = 5.0  # 1/s: c
 _SURPRISE_RATE = 20.0  # 1/s
 _RESIDUAL_LAG = 0.02  # s, with a robot's own filter.
 _SLIGHT, _LARGEST_ERROR = 1.0, 4.0  # Nm
-
-
-@kernel
-def _corrected(
-    inertia: Matrix, measured: Vector, observed: Vector, error: Vector, period: float, trust: float
-) -> tuple[Array, Array, Array]:
-    """Return w, d and the torque to cancel, after the measurement's part of a step."""
-    momentum = apply(inertia, measured - observed)
-    learnt = error + period * trust * _LEARNING * momentum
-    learnt = np.minimum(np.maximum(learnt, -_LARGEST_ERROR), _LARGEST_ERROR)
-    return towards(observed, measured, period * _CORRECTION), learnt, learnt + _DAMPING * momentum
-
-
-@kernel
-def _foreseen(
-    inertia: Matrix,
-    coriolis: Vector,
-    acceleration: Vector,
-    torque: Vector,
-    residual: Vector,
-    observed: Vector,
-    expected: Vector,
-    surprise: Vector,
-    period: float,
-    is_touched: bool,
-) -> tuple[Array, Array, Array, Array]:
-    """Return w after the QP's part of a step, the expected residual, s, and the whole external."""
-    external = apply(inertia, acceleration) + coriolis - torque
-    lagged = towards(expected, external, period / (period + _RESIDUAL_LAG))
-    # With no contact felt or expected, the residual holds only errors of its own.
-    counts = 1.0 if is_touched or norm(lagged) > _SLIGHT else 0.0
-    rest = towards(surprise, counts * (residual - lagged), period * _SURPRISE_RATE)
-    return observed + period * (acceleration + solved(inertia, rest)), lagged, rest, external + rest
 
 
 class RigidMotion:
@@ -65,37 +32,51 @@ class RigidMotion:
     task changes. Otherwise their difference fades with the poles of `p^2 + (l + c) p + k`.
 
     Attributes:
+        velocity: w in rad/s.
+        external: The smoothed external torque in Nm.
         error: d in Nm.
         torque: `d + c M (v - w)` in Nm, which the command is to cancel.
     """
 
+    torque: Array
+    error: Array
+    velocity: Array
+    _expected: Array
+    _surprise: Array
+    _command: Array
+    external: Array
+    _time: float
+
     def __init__(self, dof: int) -> None:
-        self.torque = self.error = self._velocity = self._zero = np.zeros(dof)
-        self._expected = self._surprise = self._command = self._external = self._zero
+        self.torque = self.error = self.velocity = zero = np.zeros(dof)
+        self._expected = self._surprise = self._command = self.external = zero
         self._time = -math.inf
 
+    @kernel
     def observe(self, situation: Situation, dynamics: Dynamics, learns: bool = True) -> Array:
         """Return w in rad/s. After a step of a mode that did not `expect`, it starts at v."""
-        state, period = situation.state, situation.period
+        state, period, inertia = situation.state, situation.period, dynamics.inertia
+        measured = observed = state.velocity
         if not 0 <= state.time - self._time < 4 * period:
-            self._velocity, self._surprise = state.velocity, self._zero
-            self._expected = situation.residual
+            self._expected, self._surprise = situation.residual, np.zeros(len(measured))
         else:  # The envelope may have changed the last command.
             change = situation.previous.added_torque - self._command
-            self._velocity = self._velocity + period * solved(dynamics.inertia, change)
+            observed = advanced(self.velocity, solved(inertia, change), period)
         trust = 1.0 / (1.0 + (norm(self._surprise) / _LARGEST_ERROR) ** 2)  # A blow.
         trust *= learns and not situation.blind  # Blind, it would learn to push through.
-        self._velocity, self.error, self.torque = _corrected(
-            dynamics.inertia, state.velocity, self._velocity, self.error, period, trust
-        )
-        return self._velocity
+        momentum = apply(inertia, measured - observed)
+        error = advanced(self.error, momentum, period * trust * _LEARNING)
+        error = np.minimum(np.maximum(error, -_LARGEST_ERROR), _LARGEST_ERROR)
+        self.error, self.torque = error, advanced(error, momentum, _DAMPING)
+        self.velocity = towards(observed, measured, period * _CORRECTION)
+        return self.velocity
 
-    def ahead(self, time: float) -> tuple[Array, Array] | None:
-        """Return w and the smoothed external torque, if a mode has just used them."""
-        if time != self._time:
-            return None
-        return self._velocity, self._external
+    @helper
+    def is_current(self, time: float) -> bool:
+        """Say whether a mode has used it in the step at this time."""
+        return time == self._time
 
+    @kernel
     def expect(
         self,
         situation: Situation,
@@ -104,10 +85,21 @@ class RigidMotion:
         torque: Array,
         is_touched: bool,
     ) -> None:
-        """Take the acceleration that a command's torque, without gravity, is meant to give."""
-        self._time, self._command = situation.state.time, torque
-        step = dynamics.inertia, dynamics.coriolis, acceleration, torque + self.torque
-        past = situation.residual, self._velocity, self._expected, self._surprise
-        self._velocity, self._expected, self._surprise, self._external = _foreseen(
-            *step, *past, situation.period, is_touched
+        """Take the acceleration that a command's torque, without gravity, is meant to give.
+
+        Further variables of the QP may follow it.
+        """
+        acceleration = acceleration[: len(torque)]
+        self._time, self._command, period = situation.state.time, torque, situation.period
+        external = (
+            apply(dynamics.inertia, acceleration) + dynamics.coriolis - (torque + self.torque)
         )
+        self._expected = lagged = towards(
+            self._expected, external, period / (period + _RESIDUAL_LAG)
+        )
+        # With no contact felt or expected, the residual holds only errors of its own.
+        counts = 1.0 if is_touched or norm(lagged) > _SLIGHT else 0.0
+        surprise = counts * (situation.residual - lagged)
+        self._surprise = surprise = towards(self._surprise, surprise, period * _SURPRISE_RATE)
+        self.velocity = self.velocity + period * (acceleration + solved(dynamics.inertia, surprise))
+        self.external = external + surprise

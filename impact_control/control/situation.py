@@ -1,10 +1,11 @@
 """What a mode knows in one step."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from impact_control.common.kernels import Matrix
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import norm
 from impact_control.control.stream import Stream
 from impact_control.model.records import Command, Intent, JointState
 from impact_control.qp.problem import Bounds
@@ -21,14 +22,14 @@ class LoadedContact(NamedTuple):
 
     link: int
     point: Array
-    jacobian: Array
+    jacobian: Matrix
     force: Array
     doubt: float = 1.0
 
     @property
     def size(self) -> float:
         """Of the force in N, at the top of its plausible range."""
-        return self.doubt * math.hypot(*self.force.tolist())
+        return self.doubt * norm(self.force)
 
 
 @dataclass(slots=True)

@@ -5,6 +5,9 @@ import math
 import numpy as np
 
 from impact_control.common.errors import RunError
+from impact_control.common.kernels import MatrixOut, kernel
+from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import advanced, as_row, inner, norm, put, towards
 from impact_control.control.situation import Situation
 
 _INTERVAL, _FILTER_TIME = 0.01, 1.0  # s
@@ -26,6 +29,9 @@ class StiffnessCheck:
         doubt: What has been found, or ''. It stays, since only a contact shows the stiffness.
     """
 
+    _means: MatrixOut
+    _bias: Array
+
     def __init__(self, dof: int) -> None:
         self._means, self._bias = np.zeros((4, dof)), np.zeros(dof)
         self._time = self._touched = -math.inf
@@ -33,20 +39,15 @@ class StiffnessCheck:
 
     def step(self, now: Situation, is_touched: bool) -> None:
         """Take a step. Raise a RunError if the robot is too stiff to bound a force."""
-        state, command = now.state, now.previous
+        state = now.state
         if (interval := abs(state.time - self._time)) < _INTERVAL - 1e-6:
             return
         self._time, blend = state.time, min(interval / _FILTER_TIME, 1.0)
-        spring = command.stiffness * (state.position - command.set_point) - self._bias
-        lagging = command.stiffness * _LAG * now.set_point_velocity
-        sample = np.array([now.residual, spring, command.damping * state.velocity, lagging])
         self._touched = state.time if is_touched else self._touched
-        if abs(state.time - self._touched) > _FILTER_TIME:  # The robot's own gravity errs too.
-            self._bias += min(4 * blend, 1.0) * sample[1:].sum(axis=0)
-            self._means[:] = 0.0
+        is_free = abs(state.time - self._touched) > _FILTER_TIME
+        least, most = self._compare(now, blend, is_free)
+        if is_free:
             return
-        self._means += blend * (sample - self._means)
-        least, most = self._ratios()
         is_far = least > _FAR or most < 1 / _FAR
         self._far = self._far + interval if is_far else 0.0
         if self._far < _PERSISTENCE:
@@ -60,13 +61,22 @@ class StiffnessCheck:
                 "bounded; choose joint impedance control on the robot, with that stiffness"
             )
 
-    def _ratios(self) -> tuple[float, float]:
-        """Return the range of the robot's stiffness over ours."""
-        torque, spring, damping, lagging = self._means
-        size = math.hypot(*torque)
-        if max(size, math.hypot(*spring)) < _TELLING or size < _UNKNOWN:
+    @kernel
+    def _compare(self, now: Situation, blend: float, is_free: bool) -> tuple[float, float]:
+        """Take a sample, and return the range of the robot's stiffness over ours."""
+        state, command, means = now.state, now.previous, self._means
+        spring = command.stiffness * (state.position - command.set_point) - self._bias
+        damping = command.damping * state.velocity
+        lagging = command.stiffness * _LAG * now.set_point_velocity
+        if is_free:  # The robot's own gravity errs too.
+            self._bias = advanced(self._bias, spring + damping + lagging, min(4 * blend, 1.0))
+        for index, sample in enumerate((now.residual.copy(), spring, damping, lagging)):
+            put(means, index, 0, as_row((not is_free) * towards(means[index], sample, blend)))
+
+        torque, size = means[0], norm(means[0])
+        if max(size, norm(means[1])) < _TELLING or size < _UNKNOWN:
             return 0.0, math.inf
-        along = float((spring + damping + lagging) @ torque) / size
-        moving = _DAMPING_DOUBT * np.abs(damping) + np.abs(lagging)
-        blur = _UNKNOWN + float(moving @ np.abs(torque)) / size
+        along = inner(means[1] + means[2] + means[3], torque) / size
+        moving = _DAMPING_DOUBT * np.abs(means[2]) + np.abs(means[3])
+        blur = _UNKNOWN + inner(moving, np.abs(torque)) / size
         return size / (abs(along) + blur), (size + _UNKNOWN) / max(along - blur, 1e-6)

@@ -1,15 +1,22 @@
 """A smooth reference that follows a stream of joint positions, in the controller."""
 
 import math
-from bisect import bisect_left
 from collections.abc import Callable
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, Vector, kernel
+from impact_control.common.kernels import Matrix, Vector, helper, kernel
 from impact_control.common.parameters import Array, Settings
-from impact_control.common.small_matrices import largest, largest_ratio, towards
-from impact_control.model.arm import Arm
+from impact_control.common.small_matrices import (
+    clamp,
+    joined,
+    largest,
+    largest_ratio,
+    segment_of,
+    stacked,
+    towards,
+)
+from impact_control.model.arm import Arm, JointLimits
 from impact_control.qp.limits.set_point import top_speed
 from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.targets import Aim
@@ -32,7 +39,7 @@ def _within(values: Vector, limits: Vector) -> Array:
     return values / max(largest_ratio(values, np.maximum(limits, 1e-6)), 1.0)
 
 
-@kernel
+@helper
 def _allowed(wanted: Vector, position: Vector, limits: Matrix, share: float, calm: float) -> Array:
     """Cut a velocity back to a calm speed, and to a share of `JointLimits.velocity_range`."""
     speeds = np.empty(len(wanted))
@@ -41,22 +48,6 @@ def _allowed(wanted: Vector, position: Vector, limits: Matrix, share: float, cal
         room = position[joint] - lower if wanted[joint] < 0 else upper - position[joint]
         speeds[joint] = min(share * top_speed(limits[joint], room), calm)
     return _within(wanted, speeds)
-
-
-@kernel
-def _filtered(
-    position: Vector,
-    velocity: Vector,
-    acceleration: Vector,
-    wanted: Vector,
-    limit: Vector,
-    rate: float,
-    period: float,
-) -> tuple[Array, Array, Array]:
-    """Return q, v and a one period on."""
-    change = towards(acceleration, _within(rate * (wanted - velocity), limit), 3 * rate * period)
-    speed = velocity + period * change
-    return position + period * speed, speed, change
 
 
 class Stream:
@@ -72,6 +63,20 @@ class Stream:
         end_time: The robot time at which it is due there.
         was_cut_short: Whether it has braked before its last target.
     """
+
+    position: Array
+    velocity: Array
+    acceleration: Array
+    end_time: float
+    _limits: JointLimits
+    _parameters: GeneratorParameters
+    _acceleration_limit: Array
+    _times: Array
+    _rows: Matrix
+    _drift: Array
+    _due: float
+    _share: float
+    _speed: float
 
     def __init__(self, arm: Arm, settings: Settings, aim: Aim) -> None:
         self._limits, self._parameters = arm.limits, settings[GeneratorParameters]
@@ -97,36 +102,40 @@ class Stream:
             self._brake(time)
         else:
             self.for_tool = aim.for_tool
-            self._rows = np.vstack([self._ramp(time), aim.positions])
-            self._times = [time, *np.maximum(aim.times, time + _SOONEST).tolist()]
+            self._rows = stacked(self._ramp(time)[None], aim.positions)
+            self._times = joined(np.array([time]), np.maximum(aim.times, time + _SOONEST))
             self._drift, self.goal, self.was_cut_short = aim.velocity, aim.positions[-1], False
             self._patience, self._due = aim.patience, float(aim.times[-1])
-            self.end_time = self._times[-1] + min(aim.patience, self._parameters.stream_timeout)
+            self._last_time = float(self._times[-1])
+            self.end_time = self._last_time + min(aim.patience, self._parameters.stream_timeout)
             self._share = max(1 - _BANDWIDTH / 3 * (_LAG + _LAG_PER_PERIOD * aim.period), 0.0)
-            stride = np.abs(self._rows[1] - self._rows[0]).max() / _HASTE_TIME
+            stride = largest(self._rows[1] - self._rows[0]) / _HASTE_TIME
             self._speed = max(self._speed, stride)
 
     def step(self, time: float, period: float, pace: Callable[[Array], float]) -> None:
         """Advance by one period. `pace` gives the share of a velocity that is allowed."""
-        if time > self._times[-1] + self._patience:
+        if time > self._last_time + self._patience:
             self._patience = math.inf
-            if (
-                np.abs(self.goal - self.position).max()
-                > _NEAR + _NEAR_TIME * np.abs(self._drift).max()
-            ):
+            if largest(self.goal - self.position) > _NEAR + _NEAR_TIME * largest(self._drift):
                 self._brake(time)
-        drift = self._velocity_at(time + period)
+        rate = min(_BANDWIDTH, 0.3 / period)
+        wanted = self._wanted(time + period, period, rate)
+        self._filter(wanted, pace(wanted), period, rate)
+
+    @kernel
+    def _wanted(self, time: float, period: float, rate: float) -> Array:
+        drift, position, parameters = self._velocity_at(time), self.position, self._parameters
         self._speed = max(self._speed * (1 - period / _HASTE_TIME), largest(drift))
-        gap, rate = self._ramp(time + period) - self.position, min(_BANDWIDTH, 0.3 / period)
-        wanted = self._share * drift + rate / 3 * gap
-        calm = self._parameters.approach_joint_speed + _HASTE * self._speed
-        limits = self._limits.table, self._parameters.speed_fraction, calm
-        wanted = _allowed(wanted, self.position, *limits)
-        wanted *= pace(wanted)
-        motion = self.position, self.velocity, self.acceleration
-        self.position, self.velocity, self.acceleration = _filtered(
-            *motion, wanted, self._acceleration_limit, rate, period
-        )
+        wanted = self._share * drift + rate / 3 * (self._ramp(time) - position)
+        calm = parameters.approach_joint_speed + _HASTE * self._speed
+        return _allowed(wanted, position, self._limits.table, parameters.speed_fraction, calm)
+
+    @kernel
+    def _filter(self, wanted: Array, pace: float, period: float, rate: float) -> None:
+        change = _within(rate * (pace * wanted - self.velocity), self._acceleration_limit)
+        self.acceleration = towards(self.acceleration, change, 3 * rate * period)
+        self.velocity = self.velocity + period * self.acceleration
+        self.position = self.position + period * self.velocity
 
     def _brake(self, time: float) -> None:
         braking = np.abs(self.velocity / self._acceleration_limit).max()
@@ -135,25 +144,26 @@ class Stream:
         self.was_cut_short = True
 
     def _rest(self, time: float, place: Array) -> None:
-        self._times, self._rows = [time - 1.0, time], np.array([place, place])
+        self._times, self._rows = np.array([time - 1.0, time]), np.array([place, place])
         self._drift, self._share, self._patience = 0.0 * place, 0.0, math.inf
-        self.goal, self.end_time, self._due = place, time, time
+        self.goal, self.end_time, self._due, self._last_time = place, time, time, time
 
+    @kernel
     def _ramp(self, time: float) -> Array:
         times = self._times
-        index = min(max(bisect_left(times, time), 1), len(times) - 1)
+        index = segment_of(times, time) + 1
         share = (time - times[index - 1]) / max(times[index] - times[index - 1], 1e-9)
-        place = towards(self._rows[index - 1], self._rows[index], min(max(share, 0.0), 1.0))
+        place = towards(self._rows[index - 1], self._rows[index], clamp(share, 0.0, 1.0))
         overdue = time - self._due
         coasted = min(overdue, _GRACE * (_RETURN - overdue) / (_RETURN - _GRACE))
         return place + coasted * self._drift if coasted > 0 else place
 
+    @helper
     def _velocity_at(self, time: float) -> Array:
         """A single position comes with its velocity, which holds until the next is overdue."""
         first, last = self._times[1], self._times[-1]
         if len(self._times) == 2:
             return self._drift * min(max(1 - (time - self._due - _GRACE) / _SPAN, 0.0), 1.0)
         early = max(time - _SPAN, first)
-        return (self._ramp(early + 2 * _SPAN) - self._ramp(early)) / max(
-            min(2 * _SPAN, last - first), 1e-6
-        )
+        way = self._ramp(early + 2 * _SPAN) - self._ramp(early)
+        return way / max(min(2 * _SPAN, last - first), 1e-6)

@@ -147,7 +147,8 @@ class Supervisor:
         before, self._time = self._time, max([state.time for state in states])
         longest = max(self._state_timeout, _MISSED_PERIODS * self._period.value)
         period = self._period.update(self._time - before if previous else 0.0)
-        for envelope, old, new in zip(self.envelopes, previous, states, strict=False):
+        for index, old in enumerate(previous):
+            envelope, new = self.envelopes[index], states[index]
             if self.mode == IDLE or 0 <= (interval := new.time - old.time) <= longest:
                 continue
             back = f"the joint state's stamp jumped back by {-interval:.3f} s"
@@ -173,14 +174,15 @@ class Supervisor:
         return ""
 
     def _unwatched(self) -> str:
-        for prefix, word in zip(self._prefixes, self.words, strict=True):
+        for index, word in enumerate(self.words):
             if word is not None and abs(self._time - word.time) > self._silence_timeout:
-                return f"the {prefix}watchdog is silent"
+                return f"the {self._prefixes[index]}watchdog is silent"
         return ""
 
     def _missing_input(self) -> str:
-        for prefix, envelope in zip(self._prefixes, self.envelopes, strict=True):
+        for index, envelope in enumerate(self.envelopes):
             if missing := envelope.missing_estimate(self._time):
+                prefix = self._prefixes[index]
                 timeout = self._settings[ControllerParameters].estimate_timeout
                 return f"{prefix}contact_estimator is silent: no {missing} within {timeout:g} s"
         return ""

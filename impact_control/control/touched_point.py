@@ -7,7 +7,7 @@ import numpy as np
 from impact_control.common.errors import InputError
 from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array, Parameters, parameter
-from impact_control.common.small_matrices import apply, gram, product, solved, towards
+from impact_control.common.small_matrices import apply, gram, norm, product, solved, towards
 from impact_control.control.situation import Situation
 from impact_control.model import parameters
 from impact_control.model.records import Intent
@@ -65,21 +65,33 @@ class TouchedPoint:
         last_touch: The robot time at which there last was a contact.
     """
 
+    link: int
+    point: Array
+    residual: Array
+    last_touch: float
+    _halfway: Array
+    _named: tuple[int, float]
+
     def __init__(self, situation: Situation) -> None:
         self.link, self.point, self.last_touch = 0, np.zeros(3), situation.state.time
         self._named = 0, 0.0  # The link that the filter names, and since when.
         self.residual = self._halfway = situation.residual
         self.update(situation)
 
+    @kernel
     def update(self, situation: Situation) -> None:
         """Take this step's contacts."""
         share = situation.period / (situation.period + _FORCE_TIME)
         self._halfway = towards(self._halfway, situation.residual, share)
         self.residual = towards(self.residual, self._halfway, share)
-        if not situation.contacts:
+        contacts, time = situation.contacts, situation.state.time
+        if not len(contacts):
             return
-        contact = max(situation.contacts, key=lambda contact: contact.force.dot(contact.force))
-        self.last_touch = time = situation.state.time
+        contact, self.last_touch = contacts[0], time
+        for index in range(1, len(contacts)):
+            contact = (
+                contacts[index] if norm(contacts[index].force) > norm(contact.force) else contact
+            )
         if contact.link != self._named[0]:
             self._named = contact.link, time
         if contact.link == self.link:

@@ -1,12 +1,13 @@
 """Tell a weight that nobody has announced from something that presses on the tool."""
 
 import math
-from collections import deque
 
 import numpy as np
 
+from impact_control.common.kernels import Matrix, Triple, kernel
 from impact_control.common.parameters import Array
-from impact_control.control.weighing import Reading, read_weight
+from impact_control.common.small_matrices import apply, inner, norm, stacked, towards, triple
+from impact_control.control.weighing import Reading, fit_weight
 from impact_control.model.arm import Arm
 from impact_control.model.records import Residual
 
@@ -19,6 +20,22 @@ _FOLLOWED = 0.003  # m
 _TRIAL_TIMES = 1.5, 4.0  # s, once the arm is back at its height, and at the most.
 _DISPROOF = 0.05  # s
 _FORGIVING_TIME = 2.0  # s without such a force, after which a disproved one is forgotten.
+_SAMPLES, _NO_SAMPLES = 300, np.zeros((0, 3))  # Rows of time, mass and height, the newest first.
+
+
+@kernel
+def _review(samples: Matrix, spread: float, sense: float, carried: float) -> Triple:
+    """Return for how long the mass has kept within a spread, and how far the tool gave way to it.
+
+    The third is the most by which any sample's mass differs from the one that is carried.
+    """
+    now, lightest, height = triple(samples, 0)
+    heaviest, lasted, given_way = lightest, 0.0, 0.0
+    for time, mass, then in samples:
+        lightest, heaviest = min(lightest, mass), max(heaviest, mass)
+        if heaviest - lightest < spread:
+            lasted, given_way = now - time, max(given_way, sense * (then - height))
+    return lasted, given_way, max(heaviest - carried, carried - lightest)
 
 
 class Weights:
@@ -35,16 +52,20 @@ class Weights:
             The force has then followed it beyond where they met, which no fixed obstacle does.
     """
 
+    reading: Reading
+    _arm: Arm
+    _gravity: Array
+    _torque: Array
+    _velocity: Array
+    _acceleration: Array
+
     def __init__(self, arm: Arm, sensing_time: float) -> None:
         """`sensing_time` is the time constant of the residual, in s."""
         self._sensing_time, self._carried = sensing_time, (0.0, 0.0)
         self._arm, self._time, self._felt = arm, -math.inf, -math.inf
-        self._torque, self._velocity, self._acceleration = (
-            np.zeros(arm.dof),
-            np.zeros(3),
-            np.zeros(3),
-        )
-        self._samples: deque[tuple[float, float, float]] = deque(maxlen=300)
+        self._torque, self._gravity = np.zeros(arm.dof), arm.model.gravity.linear.copy()
+        self._velocity = self._acceleration = np.zeros(3)
+        self._samples = _NO_SAMPLES
         self._way, self._doubted = _WAY, 0.0
         self._first = -math.inf, 0.0  # The time and the tool's height as the contact began.
         self._trial: tuple[float, float, float] | None = None
@@ -57,7 +78,7 @@ class Weights:
 
     def forget(self) -> None:
         """Drop all evidence, because the load has been told."""
-        self._samples.clear()
+        self._samples = _NO_SAMPLES
         self._trial, self.is_suspected = None, False
 
     def step(self, residual: Residual, carried: float, room: tuple[float, float]) -> str:
@@ -69,36 +90,34 @@ class Weights:
         """
         if (interval := abs(residual.time - self._time)) < _INTERVAL - 1e-6:
             return ""
-        height = self._read(residual, interval)
+        self._time, height = residual.time, self._read(residual, interval)
         sensed, filtered = self._carried  # The reading lags a change of the model by as much.
         sensed += interval / (interval + self._sensing_time) * (carried - sensed)
         filtered += interval / (interval + _FILTER_TIME) * (sensed - filtered)
         self._carried = (sensed, filtered) if interval < _NEW_CONTACT else (carried, carried)
         total, now = self._carried[1] + self.reading.mass, residual.time
         if interval > _NEW_CONTACT:
-            self._first = now, height
+            self._first, self._samples = (now, height), _NO_SAMPLES
         if self._trial is not None:
             return self._try(now, total, interval, height)
         is_possible = room[0] - _LIGHTEST < total < room[1] + _LIGHTEST
         if not (self.reading.is_weight and is_possible and abs(self.reading.mass) > _LIGHTEST):
-            self._samples.clear()
+            self._samples = _NO_SAMPLES
             self.is_suspected = False
             return ""
         self._way, self._felt = self._way if now - self._felt < _FORGIVING_TIME else _WAY, now
-        self._samples.append((now, total, height))
-        times, totals, heights = np.array(self._samples)[::-1].T
-        spread = np.maximum.accumulate(totals) - np.minimum.accumulate(totals)
+        self._samples = stacked(np.array([[now, total, height]]), self._samples[: _SAMPLES - 1])
         tolerance = _STEADY[0] + _STEADY[1] * abs(self.reading.mass)
-        steady = spread < 2 * tolerance
-        has_followed = math.copysign(1, self.reading.mass) * (self._first[1] - height) > _FOLLOWED
-        is_young, lasted = now - self._first[0] < _COMING_TIME, now - times[steady][-1]
-        has_fallen = (np.abs(totals - carried).max() - abs(self.reading.mass)) > tolerance
+        sense = math.copysign(1, self.reading.mass)
+        lasted, given_way, heaviest = _review(self._samples, 2 * tolerance, sense, carried)
+        has_followed = sense * (self._first[1] - height) > _FOLLOWED
+        is_young = now - self._first[0] < _COMING_TIME
+        has_fallen = heaviest - abs(self.reading.mass) > tolerance
         is_steady = lasted > (0.8 if has_fallen else 0.3) * _STEADY_TIME
         self.is_suspected = has_followed and (is_steady or (is_young and not has_fallen))
-        given_way = (math.copysign(1, self.reading.mass) * (heights[steady] - height)).max()
         if lasted < _STEADY_TIME or given_way < self._way:
             return ""
-        self._samples.clear()
+        self._samples = _NO_SAMPLES
         self._trial, self._doubted = (now, total - carried, total), 0.0
         return "found"
 
@@ -119,20 +138,20 @@ class Weights:
             return "proved"
         return ""
 
+    @kernel
     def _read(self, residual: Residual, interval: float) -> float:
         """Read torque and acceleration through the same filter, and return the tool's height."""
-        pose, jacobian = self._arm.tool_pose_and_jacobian(residual.position)
-        velocity: Array = jacobian[:3] @ residual.velocity
+        pose, jacobian = self._arm.tool_kinematics(residual.position)
+        velocity, gravity = apply(jacobian[:3], residual.velocity), self._gravity
         if interval > _NEW_CONTACT:
-            self._samples.clear()
-            self._torque, self._acceleration = residual.torque.copy(), np.zeros(3)
+            self._torque, self._acceleration = residual.torque, np.zeros(3)
         else:
-            blend = interval / (interval + _FILTER_TIME)
-            self._torque += blend * (residual.torque - self._torque)
-            self._acceleration += blend * (
-                (velocity - self._velocity) / interval - self._acceleration
+            blend, change = (
+                interval / (interval + _FILTER_TIME),
+                (velocity - self._velocity) / interval,
             )
-        self._time, self._velocity = residual.time, velocity
-        self.reading = read_weight(self._arm, residual.position, self._torque, self._acceleration)
-        gravity = self._arm.model.gravity.linear
-        return float(-gravity @ pose.translation / max(math.hypot(*gravity), 1e-9))
+            self._torque = towards(self._torque, residual.torque, blend)
+            self._acceleration = towards(self._acceleration, change, blend)
+        self._velocity = velocity
+        self.reading = fit_weight(jacobian, gravity, self._torque, self._acceleration)
+        return -inner(gravity, pose[:3, 3]) / max(norm(gravity), 1e-9)

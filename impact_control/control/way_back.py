@@ -5,9 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, kernel
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import eigen, norm, product
+from impact_control.common.small_matrices import apply, distance, eigen, norm, product
 from impact_control.control.contact_forces import Unintended
 from impact_control.control.situation import LoadedContact
 from impact_control.model.records import ELBOW, JointState
@@ -56,13 +56,13 @@ class WayBack:
         self.postures.clear()
         self._moved, self._suspected, self._on_the_elbow = -math.inf, 0.0, 0.0
 
-    def allowance(self, directions: Array, aim: float) -> Array | float:
+    def allowance(self, directions: Array, aim: float) -> Array:
         """Return the bound in N on forces along these Jacobian rows.
 
         A wedge holds on to an arm that leaves it. That takes as much force as the way in did.
         """
         if self.heading is None:
-            return aim
+            return np.array([aim] * len(directions))
         return np.where(directions @ self.heading < 0, max(self._hardest, 2 * aim), aim)
 
     def step(self, state: JointState, period: float, felt: Unintended | None, aim: float) -> None:
@@ -100,15 +100,13 @@ class WayBack:
             self._moved = state.time
 
     def _distance(self, state: JointState) -> float:
-        return math.dist(self.postures[-1].tolist(), state.position.tolist())
+        return distance(self.postures[-1], state.position)
 
     def _is_blind(self, contact: LoadedContact, is_hard: bool) -> bool:
         if contact.link > ELBOW and self._on_the_elbow > _SURE_TIME:
             return True
         is_vague = is_hard or contact.link <= ELBOW or contact.doubt > _SURE_DOUBT
-        if norm(contact.force.dot(contact.jacobian)) < _VAGUE_LEVER * contact.size:
-            return True  # At the bound, this very force would pass for no contact.
-        return weakest_lever(contact.jacobian) < (_VAGUE_LEVER if is_vague else _BLIND_LEVER)
+        return _hides_force(contact, _VAGUE_LEVER if is_vague else _BLIND_LEVER)
 
 
 def _is_in_the_wrist(contact: LoadedContact, aim: float) -> bool:
@@ -125,6 +123,9 @@ def _resists(contact: LoadedContact, way: Array, aim: float) -> bool:
 
 
 @kernel
-def weakest_lever(jacobian: Matrix) -> float:
-    """Return the least torque in Nm that 1 N at a point causes, in any direction."""
-    return math.sqrt(max(eigen(product(jacobian, jacobian.T))[0][0], 0.0))
+def _hides_force(contact: LoadedContact, lever: float) -> bool:
+    """Say whether 1 N at a contact, in some direction, causes less torque than a lever in m."""
+    _, _, jacobian, force, doubt = contact
+    if norm(apply(jacobian.T, force)) < _VAGUE_LEVER * doubt * norm(force):
+        return True  # At the bound, this very force would pass for no contact.
+    return eigen(product(jacobian, jacobian.T))[0].min() < lever**2

@@ -1,12 +1,23 @@
 """Read a load's mass from the external torque."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import (
+    apply,
+    as_row,
+    distance,
+    gram,
+    norm,
+    product,
+    skew,
+    solved,
+    stacked,
+)
 from impact_control.model.arm import Arm
 
 _MISFIT, _NOISE = 0.15, 0.8  # The share of the torque, and Nm, that a weight may leave unexplained.
@@ -27,17 +38,23 @@ class Reading(NamedTuple):
     is_weight: bool
 
 
-def read_weight(
-    arm: Arm, position: Array, torque: Array, acceleration: Array | float = 0.0
-) -> Reading:
-    """Fit `torque = m J_v^T (g - a) + J_w^T (m c x g)`, with a the tool's acceleration in m/s^2."""
-    jacobian, gravity = arm.tool_jacobian(position), arm.model.gravity.linear
-    levers = -pin.skew(gravity)  # Takes m c to the moment. A vertical part of c has none.
-    columns = np.vstack([(gravity - acceleration) @ jacobian[:3], levers.T @ jacobian[3:]])
-    fitted = np.linalg.solve(columns @ columns.T + _RIDGE * np.eye(4), columns @ torque)
-    mass, moment = float(fitted[0]), fitted[1:]
-    is_explained = math.hypot(*(torque - fitted @ columns)) < _NOISE + _MISFIT * math.hypot(*torque)
-    is_near = math.hypot(*moment) < _MOMENT_NOISE + _REACH * abs(mass)
+def read_weight(arm: Arm, position: Array, torque: Array) -> Reading:
+    """Return the weight that explains a torque at rest."""
+    return fit_weight(arm.tool_jacobian(position), arm.model.gravity.linear, torque, np.zeros(3))
+
+
+@kernel
+def fit_weight(jacobian: Matrix, gravity: Array, torque: Array, acceleration: Array) -> Reading:
+    """Fit `torque = m J_v^T (g - a) + J_w^T (m c x g)`, with a the tool's acceleration in m/s^2.
+
+    A vertical part of c has no moment.
+    """
+    hanging = as_row(apply(jacobian[:3].T, gravity - acceleration))
+    columns = stacked(hanging, product(skew(gravity), jacobian[3:]))
+    fitted = solved(gram(columns, columns, _RIDGE), apply(columns, torque))
+    mass, moment = fitted[0], fitted[1:]
+    is_explained = distance(torque, apply(columns.T, fitted)) < _NOISE + _MISFIT * norm(torque)
+    is_near = norm(moment) < _MOMENT_NOISE + _REACH * abs(mass)
     return Reading(mass, moment, is_explained and is_near)
 
 

@@ -12,12 +12,20 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import InputError, blame, unknown
-from impact_control.common.kernels import Matrix, Vector, kernel
+from impact_control.common.kernels import Matrices, MatricesOut, Matrix, Vector, kernel
 from impact_control.common.parameters import Array, per_joint
 from impact_control.common.resources import shipped_names, shipped_urdf
+from impact_control.common.small_matrices import product, travel, triple
 from impact_control.common.text import read_text
-from impact_control.model import kinematics
 from impact_control.model.inertias import massless_links, with_inertias_of
+from impact_control.model.kinematics import (
+    chain_of,
+    jacobian_at,
+    joint_twists,
+    link_poses,
+    placed,
+    point_jacobian,
+)
 from impact_control.model.packages import expand_xacro, is_xacro
 from impact_control.model.parameters import ArmParameters
 from impact_control.model.shapes import Shape, capsule_between, read_shapes
@@ -28,6 +36,7 @@ TOOL_FRAME = "tool point"
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 _STAND_IN_RADIUS = 0.06  # m
+_STATES_KEPT = 2  # The arms of a cell share one model.
 
 _log = logging.getLogger(__name__)
 
@@ -57,7 +66,7 @@ class JointLimits:
         return self.upper - self.margin
 
     @cached_property
-    def table(self) -> Array:
+    def table(self) -> Matrix:
         """What limits the motion, with a row for each joint, as kernels take it."""
         stops = self.lower, self.upper, np.full_like(self.lower, self.margin)
         envelope = self.envelope_gain, self.envelope_offset
@@ -78,7 +87,7 @@ class Terms(NamedTuple):
     """Pinocchio's data after `computeAllTerms`, and views of M, `C v + g` and g in it."""
 
     data: pin.Data
-    link_inertia: Array
+    link_inertia: Matrix
     bias: Array
     gravity: Array
 
@@ -86,7 +95,12 @@ class Terms(NamedTuple):
 @kernel
 def joint_damping(link_inertia: Matrix, rotors: Vector, stiffness: Vector, ratio: float) -> Array:
     """Return `Arm.damping`, where M is at hand."""
-    return 2.0 * ratio * np.sqrt(stiffness * (np.diag(link_inertia) + rotors))
+    damping = np.empty(len(rotors))
+    for joint, rotor in enumerate(rotors):
+        damping[joint] = (
+            2 * ratio * math.sqrt(stiffness[joint] * (link_inertia[joint, joint] + rotor))
+        )
+    return damping
 
 
 class Arm:
@@ -95,7 +109,20 @@ class Arm:
     Poses and Jacobians are in the base frame: that of the link which carries joint 1. The
     dynamics are `(M(q) + B) a + C(q, v) v + g(q) = tau + tau_ext`, with B the rotor inertia.
     One object must not be shared between threads.
+
+    Attributes:
+        tool: The tool's pose on the last link. Kernels read `tool_transform` and `tool_point`.
     """
+
+    dof: int
+    chain: Matrices
+    rotor_inertia: Array
+    limits: JointLimits
+    tool_point: Array
+    _terms: list[Terms]
+    _states: MatricesOut  # The position and the velocity of each of them.
+    _oldest: int
+    tool_transform: Matrix
 
     def __init__(self, parameters: ArmParameters, description: str = "") -> None:
         """Load the text in `description`, or else the parameters' URDF or shipped robot."""
@@ -125,9 +152,10 @@ class Arm:
         self._create_data()
 
     def _create_data(self) -> None:
-        self.data, shared = self.model.createData(), self.model.createData()
-        self._terms = Terms(shared, shared.M, shared.nle, shared.g)
-        self._terms_at, self.chain = b"", kinematics.chain_of(self.model)
+        self.data, *shared = (self.model.createData() for _ in range(1 + _STATES_KEPT))
+        self._terms = [Terms(data, data.M, data.nle, data.g) for data in shared]
+        self._states, self._oldest = np.full((_STATES_KEPT, 2, self.dof), np.nan), 0
+        self.chain = chain_of(self.model)
 
     def with_model(self, model: pin.Model) -> "Arm":
         """Return a copy of this arm with other inertias."""
@@ -153,7 +181,7 @@ class Arm:
     def replace_last_link(self, parameters: Array) -> None:
         """Give the last link, with all that it carries, these dynamic parameters."""
         self.model.inertias[self.dof] = pin.Inertia.FromDynamicParameters(parameters)
-        self._terms_at = b""
+        self._states.fill(np.nan)
 
     def _frame(self, link: str) -> pin.Frame:
         if link not in self.urdf.links:
@@ -208,6 +236,7 @@ class Arm:
         payload = pin.Inertia(parameters.payload_mass, center, np.zeros((3, 3)))
         self.model.inertias[self.dof] += flange.act(payload)
         self.tool = flange * pin.SE3(np.eye(3), np.array(parameters.tool_offset))
+        self.tool_transform, self.tool_point = self.tool.homogeneous, self.tool.translation
         tool = pin.Frame(TOOL_FRAME, self.dof, 0, self.tool, pin.FrameType.OP_FRAME)
         self.tool_frame = self.model.addFrame(tool)
         return flange
@@ -281,7 +310,7 @@ class Arm:
 
     def link_poses(self, position: Array) -> Array:
         """Return the homogeneous transforms of links 0 to n, with shape (n + 1, 4, 4)."""
-        return kinematics.link_poses(self.chain, np.asarray(position, float))
+        return link_poses(self.chain, position)
 
     def link_pose(self, position: Array, link: int) -> pin.SE3:
         """Return the pose of one link."""
@@ -295,7 +324,7 @@ class Arm:
 
     def joint_twists(self, position: Array) -> Array:
         """Return each joint's unit twist at the base origin: (6, n), linear rows first."""
-        return kinematics.joint_twists(self.chain, np.asarray(position, float))
+        return joint_twists(self.chain, position)
 
     def tool_jacobian(self, position: Array) -> Array:
         """Return the (6, n) map to the tool point's velocity, then its angular velocity."""
@@ -307,33 +336,58 @@ class Arm:
         jacobian = self.tool_jacobian(position)
         return pin.updateFramePlacement(self.model, self.data, self.tool_frame), jacobian
 
-    def point_jacobian(self, position: Array, link: int, point: Array) -> Array:
-        """Return the (3, n) map to the velocity of a point that is given in its link's frame."""
-        position, point = np.asarray(position, float), np.asarray(point, float)
-        return kinematics.point_jacobian(self.chain, position, link, point)
+    @kernel
+    def tool_kinematics(self, position: Array) -> tuple[Matrix, Matrix]:
+        """Return the same with the pose as a homogeneous transform, which kernels prefer."""
+        poses = link_poses(self.chain, position)
+        pose = product(poses[-1], self.tool_transform)
+        return pose, jacobian_at(self.chain, poses, self.dof, triple(pose.T, 3))
 
+    @kernel
+    def place(self, position: Array, link: int, point: Array) -> Array:
+        """Return where a point is that is given in its link's frame."""
+        pose = link_poses(self.chain, position)[link]
+        return np.array(placed(pose, (point[0], point[1], point[2])))
+
+    @kernel
+    def point_jacobian(self, position: Array, link: int, point: Array) -> Matrix:
+        """Return the (3, n) map to the velocity of a point that is given in its link's frame."""
+        return point_jacobian(self.chain, link_poses(self.chain, position), link, point)
+
+    @kernel
     def terms(self, position: Array, velocity: Array) -> Terms:
         """Return the terms at a state. They are valid until it is called with another.
 
         Sensing, the QP and the limiter all ask about one state, and share one pass over the links.
         """
-        state = position.tobytes() + velocity.tobytes()
-        if state != self._terms_at:
-            pin.computeAllTerms(self.model, self._terms.data, position, velocity)
-            self._terms_at = state
-        return self._terms
+        states = self._states
+        for index in range(_STATES_KEPT):
+            if travel(states[index, 0], position) == travel(states[index, 1], velocity) == 0:
+                return self._terms[index]
+        return self._compute_terms(position, velocity)
 
-    def link_inertia(self, position: Array) -> Array:
+    @kernel
+    def link_inertia(self, position: Array) -> Matrix:
         """Return M(q): the inertia that link-side torque sensors see."""
-        if self._terms_at.startswith(position.tobytes()):
-            return self._terms.link_inertia.copy()
+        for index in range(_STATES_KEPT):
+            if travel(self._states[index, 0], position) == 0:
+                return self._terms[index].link_inertia.copy()
+        return self._compute_inertia(position).copy()
+
+    def _compute_terms(self, position: Array, velocity: Array) -> Terms:
+        index, self._oldest = self._oldest, (self._oldest + 1) % _STATES_KEPT
+        pin.computeAllTerms(self.model, self._terms[index].data, position, velocity)
+        self._states[index, 0], self._states[index, 1] = position, velocity
+        return self._terms[index]
+
+    def _compute_inertia(self, position: Array) -> Matrix:
         return pin.crba(self.model, self.data, position)
 
     def inertia(self, position: Array) -> Array:
         """Return M(q) + B: the inertia that a torque command has to move."""
         return self.link_inertia(position) + np.diag(self.rotor_inertia)
 
-    def coriolis_matrix(self, position: Array, velocity: Array) -> Array:
+    def coriolis_matrix(self, position: Array, velocity: Array) -> Matrix:
         """Return the C(q, v) for which dM/dt = C + C^T."""
         return pin.computeCoriolisMatrix(self.model, self.data, position, velocity)
 
@@ -347,5 +401,4 @@ class Arm:
 
     def damping(self, position: Array, stiffness: Array, ratio: float) -> Array:
         """Return the joint damping `2 ratio sqrt(K diag(M + B))`, in Nms/rad."""
-        stiffness = np.asarray(stiffness, float)
         return joint_damping(self.link_inertia(position), self.rotor_inertia, stiffness, ratio)

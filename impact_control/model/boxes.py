@@ -1,5 +1,6 @@
 """Boxes, as parameters list them."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +8,10 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import InputError
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import ORIGIN, dot, plus, triple
+from impact_control.model.kinematics import Placement, turned
 
 BOX_FORMAT = "nine numbers each: centre, edge lengths, and roll, pitch, yaw"
 
@@ -15,19 +19,33 @@ BOX_FORMAT = "nine numbers each: centre, edge lengths, and roll, pitch, yaw"
 class Box(NamedTuple):
     """A pose in the base frame, and edge lengths in m."""
 
-    pose: pin.SE3
+    pose: Placement
     size: Array
 
     def clearance(self, points: Array) -> tuple[Array, Array]:
         """Return the signed distance of points, and the unit directions in which it grows."""
-        local = (points - self.pose.translation) @ self.pose.rotation
-        excess = np.abs(local) - self.size / 2
-        outside = np.maximum(excess, 0.0)
-        length = np.linalg.norm(outside, axis=1, keepdims=True)
-        through_face = np.eye(3)[excess.argmax(axis=1)]
-        away = np.where(length > 0, outside / np.maximum(length, 1e-12), through_face)
-        distance = length[:, 0] + np.minimum(excess.max(axis=1), 0.0)
-        return distance, np.copysign(away, local) @ self.pose.rotation.T
+        return clearances(self, points)
+
+
+@kernel
+def clearances(box: Box, points: Matrix) -> tuple[Array, Matrix]:
+    """Return `Box.clearance`, for other kernels too."""
+    pose, distances, directions = (
+        box.pose.homogeneous,
+        np.empty(len(points)),
+        np.empty(points.shape),
+    )
+    for index in range(len(points)):
+        x, y, z = turned(pose.T, plus(triple(points, index), triple(pose.T, 3), -1.0))
+        a, b, c = abs(x) - box.size[0] / 2, abs(y) - box.size[1] / 2, abs(z) - box.size[2] / 2
+        away, most = (max(a, 0.0), max(b, 0.0), max(c, 0.0)), max(a, b, c)
+        distances[index] = math.sqrt(dot(away, away)) + min(most, 0.0)
+        if most <= 0:  # From inside, the way out is through the nearest face.
+            away = 1.0 * (a == most), 1.0 * (a < b == most), 1.0 * (max(a, b) < c)
+        way = math.copysign(away[0], x), math.copysign(away[1], y), math.copysign(away[2], z)
+        way = turned(pose, plus(ORIGIN, way, 1 / math.sqrt(dot(way, way))))
+        directions[index, 0], directions[index, 1], directions[index, 2] = way
+    return distances, directions
 
 
 class BoxState(NamedTuple):

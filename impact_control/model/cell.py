@@ -11,7 +11,9 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import InputError
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array, Parameters, parameter
+from impact_control.common.small_matrices import inner
 from impact_control.model.parameters import Vector
 
 GRAVITY = np.array([0.0, 0.0, -9.81])
@@ -68,6 +70,7 @@ class BoxParameters(Parameters, section="reference_generator"):
     )
 
 
+@kernel
 def box_inertia(mass: float, size: Array) -> Array:
     """Return the principal moments of a solid box, in kg m^2."""
-    return mass / 12.0 * (size @ size - size**2)
+    return mass / 12.0 * (inner(size, size) - size * size)

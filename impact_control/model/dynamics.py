@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import inner, inverse
-from impact_control.model.arm import Arm
+from impact_control.common.small_matrices import apply, inner, inverse, plus_diagonal, solved
+from impact_control.model.arm import Arm, Terms
+from impact_control.model.kinematics import Placement
 
 _ALIGNED = pin.ReferenceFrame.LOCAL_WORLD_ALIGNED
 _UNTURNED = np.eye(3)
@@ -20,45 +21,15 @@ class Motion(NamedTuple):
     Its acceleration is `jacobian a + drift` at the joint acceleration a.
     """
 
-    pose: pin.SE3
+    pose: Placement
     twist: Array
-    jacobian: Array
+    jacobian: Matrix
     drift: Array
 
     @property
     def position(self) -> Array:
         """Where the frame's origin is."""
         return self.pose.translation
-
-
-@kernel
-def effective_mass(mobility: Matrix, row: Vector) -> float:
-    """Return `1 / (j (M + B)^-1 j^T)` in kg, for the Jacobian row j of one direction."""
-    lightness = 0.0
-    for joint in range(len(mobility)):
-        lightness += row[joint] * inner(mobility[joint], row)
-    return 1.0 / max(lightness, 1e-6)
-
-
-@kernel
-def _complete(
-    rotors: Vector,
-    link_inertia: Matrix,
-    bias: Vector,
-    gravity: Vector,
-    jacobian: Matrix,
-    velocity: Vector,
-    inertia: MatrixOut,
-    coriolis: VectorOut,
-    twist: VectorOut,
-) -> None:
-    """Write the terms that Pinocchio leaves to us."""
-    for joint in range(len(rotors)):
-        for other in range(len(rotors)):
-            inertia[joint, other] = link_inertia[joint, other] + (joint == other) * rotors[joint]
-        coriolis[joint] = bias[joint] - gravity[joint]
-    for axis in range(6):
-        twist[axis] = inner(velocity, jacobian[axis])
 
 
 class Dynamics:
@@ -69,36 +40,46 @@ class Dynamics:
         tool: The motion of the tool point.
     """
 
+    arm: Arm
+    position: Array
+    velocity: Array
+    inertia: Matrix
+    coriolis: Array
+    tool: Motion
+    _measured: Array
+    _mobility: Matrix | None
+
     def __init__(self, arm: Arm) -> None:
         self.arm = arm
-        self.inertia, self.coriolis = np.zeros((arm.dof, arm.dof)), np.zeros(arm.dof)
         self.update(np.zeros(arm.dof), np.zeros(arm.dof))
 
     def update(self, position: Array, velocity: Array) -> "Dynamics":
         """Compute the terms at a state."""
-        arm, model, frame = self.arm, self.arm.model, self.arm.tool_frame
-        self.position, self.velocity = np.asarray(position, float), np.asarray(velocity, float)
-        data, links, bias, gravity = arm.terms(self.position, self.velocity)
-        jacobian, twist = pin.getFrameJacobian(model, data, frame, _ALIGNED), np.empty(6)
+        self.position, self._measured = np.asarray(position, float), np.asarray(velocity, float)
+        arm, terms = self.arm, self.arm.terms(self.position, self._measured)
+        model, data, frame = arm.model, terms.data, arm.tool_frame
+        jacobian = pin.getFrameJacobian(model, data, frame, _ALIGNED)
         drift = pin.getFrameClassicalAcceleration(model, data, frame, _ALIGNED).vector
-        given = arm.rotor_inertia, links, bias, gravity, jacobian, self.velocity
-        _complete(*given, self.inertia, self.coriolis, twist)
-        self.tool = Motion(pin.updateFramePlacement(model, data, frame), twist, jacobian, drift)
-        self._mobility: Array | None = None
-        self._measured = self.velocity, self.tool
+        self._complete(terms, pin.updateFramePlacement(model, data, frame), jacobian, drift)
         return self
 
+    @kernel
+    def _complete(self, terms: Terms, pose: Placement, jacobian: Matrix, drift: Array) -> None:
+        self.inertia = plus_diagonal(terms.link_inertia, self.arm.rotor_inertia)
+        self.coriolis, self.velocity = terms.bias - terms.gravity, self._measured
+        self.tool = Motion(pose, apply(jacobian, self._measured), jacobian, drift)
+        self._mobility = None
+
+    @kernel
     def assume(self, velocity: Array | None) -> None:
         """Give `velocity` and all twists another joint velocity, or with None the state's again."""
-        self.velocity, self.tool = self._measured
-        if velocity is not None:
-            pose, _, jacobian, drift = self.tool
-            self.velocity = velocity
-            self.tool = Motion(pose, jacobian.dot(velocity), jacobian, drift)
+        self.velocity = self._measured if velocity is None else velocity
+        pose, _, jacobian, drift = self.tool
+        self.tool = Motion(pose, apply(jacobian, self.velocity), jacobian, drift)
 
     @property
     def _data(self) -> pin.Data:
-        return self.arm.terms(self.position, self._measured[0]).data
+        return self.arm.terms(self.position, self._measured).data
 
     @property
     def gravity(self) -> Array:
@@ -106,7 +87,7 @@ class Dynamics:
         return self.arm.gravity(self.position)
 
     @property
-    def mobility(self) -> Array:
+    def mobility(self) -> Matrix:
         """The inverse of the inertia."""
         if self._mobility is None:
             self._mobility = inverse(self.inertia)
@@ -123,9 +104,10 @@ class Dynamics:
         """Return the motion of a point that is given in its link's frame."""
         return self.frame(link, pin.SE3(_UNTURNED, point))
 
+    @kernel
     def effective_mass(self, row: Array) -> float:
-        """Return the mass in kg that is felt along one row of a Jacobian."""
-        return effective_mass(self.mobility, np.asarray(row, float))
+        """Return `1 / (j (M + B)^-1 j^T)` in kg, for the Jacobian row j of one direction."""
+        return 1.0 / max(inner(row, solved(self.inertia, row)), 1e-6)
 
     def composite_body(self) -> pin.Inertia:
         """Return the moving links as one rigid body, in the base frame."""

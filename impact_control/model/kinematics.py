@@ -5,13 +5,34 @@ unit axis in place of the last row.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.kernels import Matrices, Matrix, Triple, Vector, kernel
+from impact_control.common.kernels import Matrices, Matrix, Triple, Vector, helper, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import ORIGIN, cross, dot, plus, triple
+from impact_control.common.small_matrices import (
+    ORIGIN,
+    cross,
+    dot,
+    eye,
+    norm,
+    plus,
+    product,
+    skew,
+    triple,
+)
+
+
+class _Placement:
+    translation: Vector
+    rotation: Matrix
+    homogeneous: Matrix
+
+
+Placement = Annotated[pin.SE3, _Placement]
+"""A pose of Pinocchio's that a kernel can read."""
 
 
 def chain_of(model: pin.Model) -> Array:
@@ -23,13 +44,13 @@ def chain_of(model: pin.Model) -> Array:
     return chain
 
 
-@kernel
+@helper
 def turned(pose: Matrix, vector: Triple) -> Triple:
     """Return `R vector`."""
     return dot(triple(pose, 0), vector), dot(triple(pose, 1), vector), dot(triple(pose, 2), vector)
 
 
-@kernel
+@helper
 def placed(pose: Matrix, point: Triple) -> Triple:
     """Return `R point + p`."""
     return plus(turned(pose, point), triple(pose.T, 3), 1.0)
@@ -72,9 +93,8 @@ def joint_twists(chain: Matrices, position: Vector) -> Array:
 
 
 @kernel
-def point_jacobian(chain: Matrices, position: Vector, link: int, point: Vector) -> Array:
+def point_jacobian(chain: Matrices, poses: Matrices, link: int, point: Vector) -> Array:
     """Return the (3, n) map to the velocity of a point that is given in its link's frame."""
-    poses = link_poses(chain, position)
     return jacobian_at(chain, poses, link, placed(poses[link], (point[0], point[1], point[2])))[:3]
 
 
@@ -82,11 +102,26 @@ def point_jacobian(chain: Matrices, position: Vector, link: int, point: Vector) 
 def turn_between(target: Matrix, rotation: Matrix) -> Triple:
     """Return `log(target R^T)`, the turn in rad from a rotation to a target.
 
-    Only the first three rows and columns count. Close to half a turn it loses precision.
+    Only the first three rows and columns count.
     """
     sine, cosine = ORIGIN, -0.5  # The sine comes with the axis as its direction.
     for axis in range(3):
         start, end = triple(rotation.T, axis), triple(target.T, axis)
         sine, cosine = plus(sine, cross(start, end), 0.5), cosine + 0.5 * dot(start, end)
-    size = math.sqrt(dot(sine, sine))
-    return plus(ORIGIN, sine, math.atan2(size, cosine) / max(size, 1e-300))
+    way, angle = sine, math.atan2(math.sqrt(dot(sine, sine)), cosine)
+    if cosine < -0.99:  # The sine fades. The axis is also what lies between a vector and its image.
+        way = ORIGIN
+        for axis in range(3):
+            start, end = triple(rotation.T, axis), triple(target.T, axis)
+            along = plus(plus(end, start, -cosine), cross(sine, start), -1.0)
+            way = along if dot(along, along) > dot(way, way) else way
+        angle = math.copysign(angle, dot(way, sine))
+    return plus(ORIGIN, way, angle / max(math.sqrt(dot(way, way)), 1e-300))
+
+
+@helper
+def rotation_by(turn: Array) -> Matrix:
+    """Return `exp(turn)`, by Rodrigues' formula."""
+    angle = max(norm(turn), 1e-300)
+    spin = skew(turn / angle)
+    return eye(3, 1.0) + math.sin(angle) * spin + (1 - math.cos(angle)) * product(spin, spin)

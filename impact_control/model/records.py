@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from impact_control.common.kernels import Vector, VectorOut, kernel
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import norm
+from impact_control.common.small_matrices import clamp, inner, norm, shortened
 
 OVER_LIMIT = 1.2
 """An unintended force is over its bound, and a collision, from so many times `force_limit` on."""
@@ -46,21 +46,6 @@ class JointState:
             self.external_torque = np.asarray(self.external_torque, float)
 
 
-@kernel
-def add_impedance(
-    set_point: Vector,
-    stiffness: Vector,
-    damping: Vector,
-    position: Vector,
-    velocity: Vector,
-    torque: VectorOut,
-) -> None:
-    """Add `K (q_set - q) - D v` to a torque."""
-    for joint in range(len(torque)):
-        spring = stiffness[joint] * (set_point[joint] - position[joint])
-        torque[joint] += spring - damping[joint] * velocity[joint]
-
-
 @dataclass(slots=True)
 class Command:
     """The one command type: a joint impedance with an added torque, all without gravity."""
@@ -70,11 +55,11 @@ class Command:
     damping: Array
     added_torque: Array
 
+    @kernel
     def torque(self, position: Array, velocity: Array) -> Array:
         """Return `K (q_set - q) - D v + tau_added`, in Nm."""
-        torque = self.added_torque.astype(float)
-        add_impedance(self.set_point, self.stiffness, self.damping, position, velocity, torque)
-        return torque
+        spring = self.stiffness * (self.set_point - position)
+        return self.added_torque + (spring - self.damping * velocity)
 
 
 @dataclass(slots=True)
@@ -98,16 +83,16 @@ class Intent:
     anywhere: bool = False
     kept: bool = False
 
+    @kernel
     def part_of(self, force: Array) -> Array:
         """Return the part of a force that is intended."""
-        size = math.hypot(*self.force.tolist())
+        size = norm(self.force)
         if self.anywhere:
-            return force * min(size / max(math.hypot(*force.tolist()), 1e-9), 1.0)
+            return shortened(force, size)
         direction = self.force / max(size, 1e-9)
-        along = float(direction.dot(force))
-        across, along = force - along * direction, min(max(along, 0.0), size)
-        share = min(self.friction * along / max(norm(across), 1e-9), 1.0)
-        return along * direction + share * across
+        across = force - inner(direction, force) * direction
+        along = clamp(inner(direction, force), 0.0, size)
+        return along * direction + shortened(across, self.friction * along)
 
 
 def intents_differ(old: Intent | None, new: Intent | None) -> bool:

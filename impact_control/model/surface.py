@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from impact_control.common.kernels import IndexVector, Matrices, Matrix, MatrixOut, kernel
+from impact_control.common.kernels import IndexVector, Matrices, Matrix, kernel
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import triple
 from impact_control.model.arm import Arm
@@ -32,16 +32,12 @@ class Surface:
 
 
 @kernel
-def _carry(poses: Matrices, links: IndexVector, points: Matrix, places: MatrixOut) -> None:
-    for index, link in enumerate(links):
-        place = placed(poses[link], triple(points, index))
-        places[index, 0], places[index, 1], places[index, 2] = place
-
-
-def in_base(link_poses: Array, links: Indices, points: Array) -> Array:
+def in_base(link_poses: Matrices, links: IndexVector, points: Matrix) -> Matrix:
     """Return where points are that are each given in the frame of their link."""
     places = np.empty(points.shape)
-    _carry(link_poses, links, points, places)
+    for index, link in enumerate(links):
+        place = placed(link_poses[link], triple(points, index))
+        places[index, 0], places[index, 1], places[index, 2] = place
     return places
 
 
@@ -99,8 +95,8 @@ def _exposed_samples(shape: Shape, siblings: Sequence[Shape], spacing: float) ->
 class Spheres(NamedTuple):
     """Centres in the frames of their links, and radii, in m."""
 
-    links: Indices
-    centers: Array
+    links: IndexVector
+    centers: Matrix
     radii: Array
 
     def places(self, link_poses: Array) -> Array:

@@ -6,9 +6,14 @@ from typing import NamedTuple
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import inner, solve_in_place
+from impact_control.common.small_matrices import (
+    apply,
+    gram,
+    solved,
+    solved_columns,
+)
 from impact_control.model.dynamics import Dynamics, Motion
 
 _LEAST_MOBILITY = 1e-6  # 1/kg. Keeps the inverse defined where the Jacobian loses rank.
@@ -26,30 +31,15 @@ ImpactModel = Callable[[Dynamics, Motion, Array], Response]
 
 
 @kernel
-def _respond(
-    mobility: Matrix, jacobian: Matrix, change: Vector, impulse: VectorOut, jump: VectorOut
-) -> None:
-    yielding, compliance = np.empty((len(mobility), 3)), np.empty((3, 3))
-    for axis in range(3):
-        for joint in range(len(mobility)):
-            yielding[joint, axis] = inner(mobility[joint], jacobian[axis])
-        for other in range(3):
-            compliance[other, axis] = inner(jacobian[other], yielding[:, axis])
-        compliance[axis, axis] += _LEAST_MOBILITY
-        impulse[axis] = change[axis]
-    solve_in_place(compliance, impulse)
-    for joint in range(len(mobility)):
-        jump[joint] = inner(yielding[joint], impulse)
-
-
 def sticking(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
     """The paper's (5), (6) and (22): `impulse = (J M^-1 J^T)^-1 n`, and `M^-1 J^T impulse`.
 
     The tangential velocity is kept, which takes enough friction.
     """
-    impulse, jump = np.empty(3), np.empty(dynamics.arm.dof)
-    _respond(dynamics.mobility, point.jacobian, normal, impulse, jump)
-    return Response(impulse, jump)
+    jacobian = point.jacobian[:3]
+    yielding = solved_columns(dynamics.inertia, jacobian.T)
+    impulse = solved(gram(jacobian, yielding.T, _LEAST_MOBILITY), normal)
+    return Response(impulse, apply(yielding, impulse))
 
 
 def frictionless(dynamics: Dynamics, point: Motion, normal: Array) -> Response:

@@ -3,15 +3,25 @@
 A matrix may have fewer columns than there are variables. It then concerns the first ones.
 """
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
+from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, helper, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import clamp, identity, inner
+from impact_control.common.small_matrices import (
+    apply,
+    clamp,
+    eye,
+    identity,
+    joined,
+    put,
+    scaled_rows,
+    stacked,
+)
 
 NARROWEST = 1e-9
 """By which bounds are widened. Active-set solvers take two equal ones for a contradiction."""
@@ -19,66 +29,82 @@ NARROWEST = 1e-9
 _REGULARIZATION = 1e-9
 
 
+@kernel
+def either_way(matrix: Matrix) -> Matrix:
+    """Return the rows of upper and then lower bounds on `matrix x`."""
+    rows = np.empty((2 * len(matrix), matrix.shape[1]))
+    for row in range(len(matrix)):
+        for column in range(matrix.shape[1]):
+            rows[row, column] = matrix[row, column]
+            rows[len(matrix) + row, column] = -matrix[row, column]
+    return rows
+
+
 @cache
-def both_ways(size: int) -> Array:
-    """Return the matrix of upper and then lower bounds on the first variables."""
-    return np.concatenate([identity(size), -identity(size)])
-
-
-def _shifted(matrix: Array, first: int) -> Array:
-    if not first:
-        return matrix
-    shifted = np.zeros((len(matrix), first + matrix.shape[1]))
-    shifted[:, first:] = matrix
-    return shifted
+def _on_variables(size: int) -> Array:
+    return either_way(identity(size))
 
 
 @kernel
-def _evaluate(matrix: Matrix, offset: Vector, variables: Vector, value: VectorOut) -> None:
-    for row in range(len(value)):
-        value[row] = offset[row] + inner(matrix[row], variables)
+def shifted(matrix: Matrix, first: int) -> Matrix:
+    """Return a matrix that concerns the variables from index `first` on."""
+    wider = np.zeros((len(matrix), first + matrix.shape[1]))
+    put(wider, 0, first, matrix)
+    return wider
+
+
+@kernel
+def _evaluate(matrix: Matrix, offset: Vector, variables: Vector) -> Array:
+    return offset + apply(matrix, variables)
 
 
 class Affine(NamedTuple):
     """The quantity `offset + matrix x`."""
 
-    matrix: Array
+    matrix: Matrix
     offset: Array
 
     def at(self, variables: Array) -> Array:
         """Return the quantity for a given x."""
-        value = np.empty(len(self.offset))
-        _evaluate(self.matrix, self.offset, variables, value)
-        return value
+        return _evaluate(self.matrix, self.offset, variables)
 
 
 class Objective(NamedTuple):
     """The cost `|matrix x - target|^2`."""
 
-    matrix: Array
+    matrix: Matrix
     target: Array
 
     @staticmethod
     def of(rows: Array) -> "Objective":
-        """Return the cost whose rows are `[matrix, target]`, as kernels write them."""
+        """Return the cost whose rows are `[matrix, target]`."""
         return Objective(rows[:, :-1], rows[:, -1])
 
     def weighted(self, weight: float) -> "Objective":
         """Return this cost times a weight."""
-        root = weight**0.5
-        return Objective(root * self.matrix, root * self.target)
+        return weighted(self, weight)
 
     def on(self, first: int) -> "Objective":
         """Return this cost on the variables from index `first` on."""
-        return Objective(_shifted(self.matrix, first), self.target)
+        return Objective(shifted(self.matrix, first), self.target) if first else self
 
 
 @kernel
-def narrowed(
-    lower: float, upper: float, soft_lower: float, soft_upper: float
-) -> tuple[float, float]:
-    """Add bounds of lower priority. Where the two conflict, come as near to them as possible."""
-    return clamp(min(soft_lower, soft_upper), lower, upper), clamp(soft_upper, lower, upper)
+def rescaled(cost: Objective, scales: Vector) -> Objective:
+    """Return a cost with each row times its scale."""
+    return Objective(scaled_rows(scales, cost.matrix), scales * cost.target)
+
+
+@kernel
+def weighted(cost: Objective, weight: float) -> Objective:
+    """Return a cost times a weight."""
+    return rescaled(cost, np.full(len(cost.target), math.sqrt(weight)))
+
+
+@kernel
+def summed(first: Objective, second: Objective) -> Objective:
+    """Return the sum of two costs as one."""
+    return Objective(stacked(first.matrix, second.matrix), joined(first.target, second.target))
 
 
 class Bounds(NamedTuple):
@@ -93,8 +119,24 @@ class Bounds(NamedTuple):
 
     def on_variables(self, name: str) -> "Constraint":
         """Return the constraint that keeps the first variables themselves within these bounds."""
-        bound = np.concatenate([self.upper, -self.lower]) + NARROWEST
-        return Constraint(name, both_ways(len(self.lower)), bound)
+        return Constraint(name, _on_variables(len(self.lower)), widened(self))
+
+
+@kernel
+def narrowed(bounds: Bounds, soft: Bounds) -> Bounds:
+    """Add bounds of lower priority. Where the two conflict, come as near to them as possible."""
+    lower, upper = np.empty(len(bounds.lower)), np.empty(len(bounds.lower))
+    for index in range(len(lower)):
+        least, most, highest = bounds.lower[index], bounds.upper[index], soft.upper[index]
+        lower[index] = clamp(min(soft.lower[index], highest), least, most)
+        upper[index] = clamp(highest, least, most)
+    return Bounds(lower, upper)
+
+
+@kernel
+def widened(bounds: Bounds) -> Array:
+    """Return the bound that goes with the matrix of `either_way`."""
+    return joined(bounds.upper + NARROWEST, NARROWEST - bounds.lower)
 
 
 class Constraint(NamedTuple):
@@ -107,26 +149,28 @@ class Constraint(NamedTuple):
     """
 
     name: str
-    matrix: Array
+    matrix: Matrix
     bound: Array
     penalty: float | None = None
 
     def on(self, first: int) -> "Constraint":
         """Return this limit on the variables from index `first` on."""
-        return Constraint(self.name, _shifted(self.matrix, first), self.bound, self.penalty)
+        name, matrix, bound, penalty = self
+        return Constraint(name, shifted(matrix, first), bound, penalty) if first else self
 
 
 class StandardForm(NamedTuple):
     """Minimise `x^T hessian x / 2 - pull^T x` subject to `normals^T x >= least`."""
 
-    hessian: Array
+    hessian: Matrix
     pull: Array
-    normals: Array
+    normals: Matrix
     least: Array
 
 
-@kernel
-def _add_cost(matrix: Matrix, target: Vector, hessian: MatrixOut, pull: VectorOut) -> None:
+@helper
+def _add_cost(cost: Objective, hessian: MatrixOut, pull: VectorOut) -> None:
+    matrix, target = cost
     rows, columns = matrix.shape
     if rows != len(target) or columns > len(pull):
         raise ValueError("a task's matrix does not fit its target or the QP's variables")
@@ -139,78 +183,63 @@ def _add_cost(matrix: Matrix, target: Vector, hessian: MatrixOut, pull: VectorOu
                     hessian[first, second] += entry * matrix[row, second]
 
 
-@kernel
-def _add_limit(
-    matrix: Matrix, bound: Vector, start: int, normals: MatrixOut, least: VectorOut
-) -> int:
-    rows, columns = matrix.shape
-    if rows != len(bound) or columns > len(normals):
-        raise ValueError("a limit's matrix does not fit its bound or the QP's variables")
-    for row in range(rows):
-        least[start + row] = -bound[row]
-        for column in range(columns):
-            normals[column, start + row] = -matrix[row, column]
-    return start + rows
+@helper
+def quadratic(cost: Objective, size: int) -> tuple[Matrix, Array]:
+    """Return the `hessian` and the `pull` of one cost alone."""
+    hessian, pull = eye(size, _REGULARIZATION), np.zeros(size)
+    _add_cost(cost, hessian, pull)
+    return hessian, pull
 
 
 @kernel
-def _meets(matrix: Matrix, bound: Vector, variables: Vector) -> bool:
-    """Say whether x is within a limit. One of the wrong shape is left for `build` to refuse."""
-    is_met = len(matrix) == len(bound) and matrix.shape[1] <= len(variables)
-    for row in range(len(bound)):
-        is_met = is_met and inner(matrix[row], variables) <= bound[row]
-    return is_met
+def _standard_form(
+    size: int, objectives: Sequence[Objective], constraints: Sequence[Constraint]
+) -> StandardForm:
+    hessian, pull = eye(size, _REGULARIZATION), np.zeros(size)
+    for index in range(len(objectives)):
+        _add_cost(objectives[index], hessian, pull)
+    count = 0
+    for index in range(len(constraints)):
+        count += len(constraints[index].bound)
+    normals, least, first = np.zeros((size, count)), np.empty(count), 0
+    for index in range(len(constraints)):
+        _, matrix, bound, _ = constraints[index]
+        if len(matrix) != len(bound) or matrix.shape[1] > size:
+            raise ValueError("a limit's matrix does not fit its bound or the QP's variables")
+        for row in range(len(bound)):
+            least[first + row] = -bound[row]
+            for column in range(matrix.shape[1]):
+                normals[column, first + row] = -matrix[row, column]
+        first += len(bound)
+    return StandardForm(hessian, pull, normals, least)
+
+
+@kernel
+def _relaxed(strict: StandardForm, constraints: Sequence[Constraint]) -> StandardForm:
+    slacks, row, count = np.zeros((len(strict.least), len(strict.least))), 0, 0
+    for index in range(len(constraints)):
+        limit = constraints[index]
+        penalty = limit.penalty
+        for _ in range(len(limit.bound)):
+            if penalty is not None and 0 < penalty < math.inf:
+                slacks[count, row], count = 1 / penalty, count + 1
+            row += 1
+    hessian, pull = eye(len(strict.pull) + count, 1.0), joined(strict.pull, np.zeros(count))
+    put(hessian, 0, 0, strict.hessian)
+    return StandardForm(hessian, pull, stacked(strict.normals, slacks[:count]), strict.least)
 
 
 class Problem(NamedTuple):
-    """Minimise the sum of the objectives over `size` variables, within the constraints.
-
-    Kernels take arrays of floats only, and a user's task may hold others: hence each TypeError.
-    """
+    """Minimise the sum of the objectives over `size` variables, within the constraints."""
 
     size: int
     objectives: Sequence[Objective]
     constraints: Sequence[Constraint]
 
-    def cost(self) -> tuple[Array, Array]:
-        """Return the `hessian` and the `pull` of the standard form."""
-        hessian, pull = identity(self.size, _REGULARIZATION).copy(), np.zeros(self.size)
-        for matrix, target in self.objectives:
-            try:
-                _add_cost(matrix, target, hessian, pull)
-            except TypeError:
-                _add_cost(np.asarray(matrix, float), np.asarray(target, float), hessian, pull)
-        return hessian, pull
-
-    def admits(self, variables: Array) -> bool:
-        """Say whether x is known to meet every constraint."""
-        try:
-            for _, matrix, bound, _ in self.constraints:
-                if not _meets(matrix, bound, variables):
-                    return False
-        except TypeError:
-            return False
-        return True
-
-    def build(self, cost: tuple[Array, Array] | None = None) -> StandardForm:
-        """Return the standard form in which no constraint gives way. `cost` may be at hand."""
-        row, rows = 0, sum([len(constraint.bound) for constraint in self.constraints])
-        normals, least = np.zeros((self.size, rows)), np.empty(rows)
-        for _, matrix, bound, _ in self.constraints:
-            try:
-                row = _add_limit(matrix, bound, row, normals, least)
-            except TypeError:
-                floats = np.asarray(matrix, float), np.asarray(bound, float)
-                row = _add_limit(*floats, row, normals, least)
-        return StandardForm(*(cost or self.cost()), normals, least)
+    def build(self) -> StandardForm:
+        """Return the standard form in which no constraint gives way."""
+        return _standard_form(*self)
 
     def build_relaxed(self) -> StandardForm:
         """Return the standard form with a further variable, a slack, for each soft row."""
-        strict = self.build()
-        gives = [np.full(len(c.bound), 1 / (c.penalty or np.inf)) for c in self.constraints]
-        give = np.concatenate(gives)
-        slacks = np.diag(give)[give > 0]
-        hessian = np.eye(self.size + len(slacks))
-        hessian[: self.size, : self.size] = strict.hessian
-        pull = np.concatenate([strict.pull, np.zeros(len(slacks))])
-        return StandardForm(hessian, pull, np.vstack([strict.normals, slacks]), strict.least)
+        return _relaxed(self.build(), self.constraints)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from impact_control.common.kernels import Matrix, Vector, kernel
+from impact_control.common.kernels import Matrix, helper
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import (
     apply,
@@ -21,18 +21,9 @@ class Equilibrium(NamedTuple):
     force: Affine
 
 
-@kernel
-def _equilibrium(
-    directions: Matrix, stiffness: Vector, position: Vector, set_point: Vector, period: float
-) -> tuple[Array, Array, Array, Array]:
-    yielding = directions / stiffness
-    gain = -solved_columns(gram(yielding, directions, _CONTACT_COMPLIANCE), directions)
-    growth, force = period * gain, apply(gain, set_point - position)
-    return gram(yielding.T, growth.T, period), set_point + apply(yielding.T, force), growth, force
-
-
+@helper
 def next_equilibrium(
-    directions: Array, stiffness: Array, position: Array, set_point: Array, period: float
+    directions: Matrix, stiffness: Array, position: Array, set_point: Array, period: float
 ) -> Equilibrium:
     """Solve (22b) and (22c) for the next position and forces, which gives (9).
 
@@ -47,5 +38,8 @@ def next_equilibrium(
         directions: J_u, (contacts, n): each row gives a point's speed along its force.
         stiffness: The diagonal of K, in Nm/rad.
     """
-    terms = _equilibrium(directions, stiffness, position, set_point, period)
-    return Equilibrium(Affine(*terms[:2]), Affine(*terms[2:]))
+    yielding = directions / stiffness
+    gain = -solved_columns(gram(yielding, directions, _CONTACT_COMPLIANCE), directions)
+    force = Affine(period * gain, apply(gain, set_point - position))
+    moved = gram(yielding.T, force.matrix.T, period), set_point + apply(yielding.T, force.offset)
+    return Equilibrium(Affine(*moved), force)

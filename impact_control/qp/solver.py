@@ -10,9 +10,9 @@ import numpy as np
 import quadprog
 
 from impact_control.common.errors import InputError, RunError
-from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import inner, solve_in_place
+from impact_control.common.small_matrices import inner, norm, solved
 from impact_control.qp.problem import Problem, StandardForm
 
 with warnings.catch_warnings():
@@ -37,12 +37,13 @@ def check_solver(name: str) -> None:
 
 
 @kernel
-def _free_optimum(hessian: Matrix, pull: Vector, optimum: VectorOut) -> bool:
-    """Write the optimum of the cost alone, and say whether it is finite."""
-    for index in range(len(pull)):
-        optimum[index] = pull[index]
-    solve_in_place(hessian, optimum)
-    return math.isfinite(inner(optimum, optimum))
+def _free_optimum(form: StandardForm) -> Array | None:
+    """Return the optimum of the cost alone, if it is finite and within the limits."""
+    optimum = solved(form.hessian, form.pull)
+    for row in range(len(form.least)):
+        if not inner(form.normals[:, row], optimum) >= form.least[row]:
+            return None
+    return optimum if math.isfinite(norm(optimum)) else None
 
 
 def _attempt(form: StandardForm, solver: str) -> Array | None:
@@ -55,7 +56,7 @@ def _attempt(form: StandardForm, solver: str) -> Array | None:
             solution = qpsolvers.solve_qp(hessian, -pull, -normals.T.copy(), -least, solver=solver)
     except (qpsolvers.QPError, ValueError):
         return None
-    return solution if solution is not None and math.isfinite(solution.dot(solution)) else None
+    return solution if solution is not None and math.isfinite(norm(solution)) else None
 
 
 @contextmanager
@@ -71,14 +72,13 @@ def without_shortcut() -> Iterator[None]:
 
 def solve(problem: Problem, solver: str = "quadprog") -> Array:
     """Return the optimal x. A SolveError names the constraint without which there is one."""
-    hessian, pull = cost = problem.cost()
-    free = np.empty(problem.size)
+    form = problem.build()
     try:
-        if _takes_shortcut and _free_optimum(hessian, pull, free) and problem.admits(free):
+        if _takes_shortcut and (free := _free_optimum(form)) is not None:
             return free  # As in most steps.
     except np.linalg.LinAlgError:
         pass  # Some solvers cope with a cost that is only semidefinite.
-    if (solution := _attempt(problem.build(cost), solver)) is not None:
+    if (solution := _attempt(form, solver)) is not None:
         return solution
     if (solution := _attempt(problem.build_relaxed(), solver)) is not None:
         return solution[: problem.size]

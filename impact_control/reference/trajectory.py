@@ -3,32 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
 
 from impact_control.common.errors import InputError
-from impact_control.common.kernels import Matrix, Vector, kernel
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import clamp
+from impact_control.common.small_matrices import clamp, segment_of
 
 _SAMPLING = 0.05  # s between the first samples of a plan's load.
 _REFINEMENTS, _SMOOTH = 4, 1.1  # Samples are added where the stretch changes more than this.
-
-
-@kernel
-def _hermite(
-    times: Vector, positions: Matrix, velocities: Matrix, elapsed: float, is_rate: bool
-) -> Array:
-    """Return `q + v t + b t^2 + c t^3` or its rate, t s after the last knot, which has q and v."""
-    elapsed = clamp(elapsed, 0.0, times[-1])
-    knot = min(int(np.searchsorted(times, elapsed, side="right")), len(times) - 1) - 1
-    t, span = elapsed - times[knot], times[knot + 1] - times[knot]
-    q, v, mean = positions[knot], velocities[knot], (positions[knot + 1] - positions[knot]) / span
-    c = (v + velocities[knot + 1] - 2 * mean) / span**2
-    b = (mean - v) / span - c * span
-    return v + t * (2 * b + 3 * t * c) if is_rate else q + t * (v + t * (b + t * c))
 
 
 @dataclass(frozen=True)
@@ -44,17 +31,23 @@ class Trajectory:
 
     start_time: float
     times: Array
-    positions: Array
-    velocities: Array
+    positions: Matrix
+    velocities: Matrix
     for_tool: bool = False
 
     def __post_init__(self) -> None:
-        if len(self.times) < 2 or self.times[0] != 0 or not (np.diff(self.times) > 0).all():
+        if (
+            len(self.times) < 2
+            or self.times[0] != 0
+            or not all(a < b for a, b in pairwise(self.times))
+        ):
             raise InputError("a plan needs two or more knots, at times that rise from 0")
         shape = self.positions.shape
         if len(shape) != 2 or shape[0] != len(self.times) or self.velocities.shape != shape:
             raise InputError("a plan needs a position and a velocity of each joint at each knot")
-        if not all(np.isfinite(a).all() for a in (self.times, self.positions, self.velocities)):
+        if not np.isfinite(
+            np.concatenate([self.times, self.positions, self.velocities], None)
+        ).all():
             raise InputError("a plan must not hold NaN or infinity")
 
     @cached_property
@@ -62,26 +55,34 @@ class Trajectory:
         """The positions as a function of the time since the first knot."""
         return CubicHermiteSpline(self.times, self.positions, self.velocities)
 
-    @cached_property
-    def _knots(self) -> tuple[Array, Array, Array]:
-        """What a control step samples. To build `spline` would take longer than the step."""
-        times, positions = np.asarray(self.times, float), np.asarray(self.positions, float)
-        return times, positions, np.asarray(self.velocities, float)
-
     @property
     def end_time(self) -> float:
         """The robot time of the last knot."""
         return self.start_time + float(self.times[-1])
 
+    @kernel
     def position(self, time: float) -> Array:
         """Return the position at a robot time. It rests before the start and after the end."""
-        return _hermite(*self._knots, time - self.start_time, False)
+        t, q, v, b, c = self._segment(time)
+        return q + t * (v + t * (b + t * c))
 
     def velocity(self, time: float) -> Array:
         """Return the velocity at a robot time."""
         if not self.start_time <= time < self.end_time:
             return np.zeros(self.positions.shape[1])
-        return _hermite(*self._knots, time - self.start_time, True)
+        t, _, v, b, c = self._segment(time)
+        return v + t * (2 * b + 3 * t * c)
+
+    @kernel
+    def _segment(self, time: float) -> tuple[float, Array, Array, Array, Array]:
+        """Return t and the terms of `q + v t + b t^2 + c t^3`. `spline` takes too long to build."""
+        times, positions, velocities = self.times, self.positions, self.velocities
+        elapsed = clamp(time - self.start_time, 0.0, times[-1])
+        knot = segment_of(times, elapsed)
+        span, v = times[knot + 1] - times[knot], velocities[knot]
+        mean = (positions[knot + 1] - positions[knot]) / span
+        c = (v + velocities[knot + 1] - 2 * mean) / span**2
+        return elapsed - times[knot], positions[knot], v, (mean - v) / span - c * span, c
 
 
 def slowed(plan: Trajectory, load: Callable[[Array, Array], float]) -> Trajectory:

@@ -13,6 +13,7 @@ from impact_control.common.kernels import (
     Matrix,
     Vector,
     VectorOut,
+    helper,
     kernel,
 )
 from impact_control.common.parameters import Array
@@ -33,7 +34,7 @@ _CEILING_SHARE = 0.85  # Of the belief, for which the force is at most its ceili
 _CENTRING = 0.015  # m. Of places that fit alike, the one amid the others errs least.
 
 
-@kernel
+@helper
 def _recall(links: IndexVector, cost: Vector, doubt: VectorOut, recalled: VectorOut) -> None:
     """Write the earlier evidence against each link that this residual does not repeat.
 
@@ -58,7 +59,7 @@ def _recall(links: IndexVector, cost: Vector, doubt: VectorOut, recalled: Vector
         recalled[link] = discount * max(doubt[link] - against[link], 0.0)
 
 
-@kernel
+@helper
 def _central(
     link: int, links: IndexVector, points: Matrix, weights: Vector, log_weights: Vector
 ) -> int:

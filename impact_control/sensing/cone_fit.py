@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, Triple, kernel
+from impact_control.common.kernels import Matrix, Triple, helper
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import ORIGIN, cross, dot, plus, triple
 
@@ -25,7 +25,7 @@ def cone_faces(edges: Array) -> Array:
     return np.cross(edges, np.roll(edges, -1, axis=1))
 
 
-@kernel
+@helper
 def fit_cone_force(x: Triple, y: Triple, z: Triple, gradient: Triple, edges: Matrix) -> Triple:
     """Minimise `f^T H f - 2 g^T f` over a cone, exactly.
 

@@ -6,7 +6,7 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import InputError
-from impact_control.common.kernels import Triple, kernel
+from impact_control.common.kernels import Triple, helper
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
 from impact_control.sensing.parameters import CorrectionParameters
@@ -39,7 +39,7 @@ def corrected_arm(arm: Arm, parameters: CorrectionParameters) -> Arm:
     return arm.with_model(model)
 
 
-@kernel
+@helper
 def lost_torque(losses: Triple, velocity: float) -> float:
     """Return the part of a measured torque that moves no link: `offset + Fc slip(v) + Fv v`."""
     offset, coulomb, viscous = losses

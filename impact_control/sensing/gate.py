@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, MatrixOut, Triple, Vector, VectorOut, kernel
-from impact_control.common.parameters import Settings, per_joint
+from impact_control.common.kernels import Matrix, MatrixOut, Triple, Vector, helper, kernel
+from impact_control.common.parameters import Array, Settings, per_joint
+from impact_control.common.small_matrices import largest
 from impact_control.model.arm import Arm
 from impact_control.model.records import Evidence, Residual
 from impact_control.sensing.offset import REST_SPEED
@@ -24,7 +25,7 @@ _LONGEST_PERIOD = 0.25  # s. Nothing is differenced across a longer gap.
 _AT_REST, _IN_MOTION, _PER_SPEED, _IMPACT, _ZEROED_GRAVITY, _MEAN, _ROUGHNESS, _ALLOWANCE = range(8)
 
 
-@kernel
+@helper
 def _peaks(joints: Matrix, jump: Vector, velocity: Vector, residual: Vector) -> Triple:
     """Return the largest jump over its threshold, the highest speed and the largest load."""
     shock = speed = load = 0.0
@@ -32,46 +33,6 @@ def _peaks(joints: Matrix, jump: Vector, velocity: Vector, residual: Vector) -> 
         shock = max(shock, jump[index] / (joint[_IMPACT] + joint[_ROUGHNESS]))
         speed, load = max(speed, abs(velocity[index])), max(load, abs(residual[index]))
     return shock, speed, load
-
-
-@kernel
-def _weigh(
-    jump: Vector,
-    roughness: Vector,
-    velocity: Vector,
-    gravity: Vector,
-    residual: Vector,
-    joints: MatrixOut,
-    period: float,
-    touching: bool,
-    speed: float,
-    activity: float,
-    roughness_share: float,
-    gravity_share: float,
-    thresholds: VectorOut,
-) -> tuple[float, float, float, float]:
-    """Write the thresholds. Return the level, the shock, and the new speed and activity."""
-    # The jolt of an impact must not raise the bar for that same impact, so this comes first.
-    shock, fastest, load = _peaks(joints, jump, velocity, residual)
-    fading, level = math.exp(-period / _RINGING_TIME), 0.0
-    speed = max(fastest, fading * speed)
-    slipping = max((fastest / REST_SPEED) ** 2, load / _SLIPPING_LOAD * touching)
-    activity = max(min(slipping, 1.0), activity * math.exp(-period / _STICTION_TIME))
-    for index, joint in enumerate(joints):
-        held = joint[_ROUGHNESS] * (1.0 if touching else fading)
-        rough = max(held, roughness_share * roughness[index])
-        # A contact's own jolt is not remembered, or it would hide the force that follows.
-        joint[_ROUGHNESS] = held if touching or shock > 1 else rough
-        joint[_ALLOWANCE] = rough + gravity_share * abs(gravity[index] - joint[_ZEROED_GRAVITY])
-        threshold = joint[_AT_REST] + joint[_PER_SPEED] * speed + joint[_ALLOWANCE]
-        friction = joint[_IN_MOTION] * activity  # It may outlast a push, and must not prolong it.
-        level = max(level, (abs(residual[index]) - friction) / threshold)
-        joint[_MEAN] -= math.expm1(-period / _MEAN_TIME) * (residual[index] - joint[_MEAN])
-        if residual[index] * joint[_MEAN] > 0:
-            lasting = min(abs(residual[index]), abs(joint[_MEAN])) - friction
-            level = max(level, lasting / (threshold - (1 - _MEAN_SHARE) * rough))
-        thresholds[index] = threshold + friction
-    return level, shock, speed, activity
 
 
 class ContactGate:
@@ -95,6 +56,18 @@ class ContactGate:
         roughness_allowance: The last term. It raises the threshold for impacts too.
     """
 
+    period: float
+    activity: float
+    speed: float
+    roughness_allowance: Array
+    transients: Transients
+    _timing: DetectorParameters
+    _shares: tuple[float, float]
+    _joints: MatrixOut
+    _touching: bool
+    _time_above: float
+    _time_below: float
+
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self._arm = arm
         parameters, self._timing = settings[ThresholdParameters], settings[DetectorParameters]
@@ -115,20 +88,47 @@ class ContactGate:
         """Return the evidence that a residual carries, or else work it out."""
         if residual.evidence is not None:
             return residual.evidence
-        time, velocity, zeroing = residual.time, residual.velocity, residual.zeroing
-        gravity = self._arm.terms(residual.position, velocity).gravity
-        if zeroing or self._time == -math.inf:
+        gravity = self._arm.terms(residual.position, residual.velocity).gravity
+        if residual.zeroing or self._time == -math.inf:
             self._joints[:, _ZEROED_GRAVITY] = gravity
-        period, self._time = time - self._time, time
+        period, self._time = residual.time - self._time, residual.time
         self.period = period if 0 < period < _LONGEST_PERIOD else 0.0
-        transients, thresholds = self.transients, np.empty(len(velocity))
-        transients.step(residual, self.period)
-        sample = transients.jump, transients.roughness, velocity, gravity, residual.torque
-        past = self._joints, self.period, self._touching, self.speed, self.activity
-        level, shock, self.speed, self.activity = _weigh(*sample, *past, *self._shares, thresholds)
-        self._touching = not zeroing and self._is_touching(level, shock)
-        return Evidence(thresholds, level, shock, self.activity, self._touching)
+        self.transients.step(residual, self.period)
+        return Evidence(*self._weigh(residual, gravity))
 
+    @kernel
+    def _weigh(self, residual: Residual, gravity: Array) -> tuple[Array, float, float, float, bool]:
+        torque, joints, roughness = residual.torque, self._joints, self.transients.roughness
+        period, touching, (roughness_share, gravity_share) = (
+            self.period,
+            self._touching,
+            self._shares,
+        )
+        # The jolt of an impact must not raise the bar for that same impact, so this comes first.
+        shock, fastest, load = _peaks(joints, self.transients.jump, residual.velocity, torque)
+        fading, blend = math.exp(-period / _RINGING_TIME), -math.expm1(-period / _MEAN_TIME)
+        self.speed = speed = max(fastest, fading * self.speed)
+        slipping = min(max((fastest / REST_SPEED) ** 2, load / _SLIPPING_LOAD * touching), 1.0)
+        self.activity = activity = max(slipping, self.activity * math.exp(-period / _STICTION_TIME))
+        level, thresholds = 0.0, np.empty(len(torque))
+        for index, joint in enumerate(joints):
+            held = joint[_ROUGHNESS] * (1.0 if touching else fading)
+            rough = max(held, roughness_share * roughness[index])
+            # A contact's own jolt is not remembered, or it would hide the force that follows.
+            joint[_ROUGHNESS] = held if touching or shock > 1 else rough
+            joint[_ALLOWANCE] = rough + gravity_share * abs(gravity[index] - joint[_ZEROED_GRAVITY])
+            threshold = joint[_AT_REST] + joint[_PER_SPEED] * speed + joint[_ALLOWANCE]
+            friction = joint[_IN_MOTION] * activity  # It may outlast a push, but not prolong it.
+            level = max(level, (abs(torque[index]) - friction) / threshold)
+            joint[_MEAN] += blend * (torque[index] - joint[_MEAN])
+            if torque[index] * joint[_MEAN] > 0:
+                lasting = min(abs(torque[index]), abs(joint[_MEAN])) - friction
+                level = max(level, lasting / (threshold - (1 - _MEAN_SHARE) * rough))
+            thresholds[index] = threshold + friction
+        self._touching = touching = not residual.zeroing and self._is_touching(level, shock)
+        return thresholds, level, shock, activity, touching
+
+    @helper
     def _is_touching(self, level: float, shock: float) -> bool:
         is_quiet = level < self._timing.release_fraction and shock <= 1
         self._time_above = self._time_above + self.period if level > 1 else 0.0
@@ -137,5 +137,5 @@ class ContactGate:
             return self._time_below <= self._timing.release_time
         if shock > 1 or level <= 1:
             return shock > 1
-        is_jolted = self.roughness_allowance.max() > _JOLT
-        return bool(self._time_above >= self._timing.confirm_time + is_jolted * _JOLT_TIME)
+        is_jolted = largest(self.roughness_allowance) > _JOLT
+        return self._time_above >= self._timing.confirm_time + is_jolted * _JOLT_TIME

@@ -14,6 +14,7 @@ from impact_control.common.kernels import (
     Triple,
     Vector,
     VectorOut,
+    helper,
     kernel,
 )
 from impact_control.common.parameters import Array
@@ -59,7 +60,7 @@ def _whitened_twists(
                     angular[link, row, axis] += whitening[row, joint] * about
 
 
-@kernel
+@helper
 def _log_prior(force: Triple, normal: Triple, force_scale: float) -> float:
     squared, pressing = dot(force, force), dot(force, normal) ** 2
     slant = (squared - pressing) / (pressing + 1e-12) / _USUAL_SLANT**2

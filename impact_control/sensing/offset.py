@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from impact_control.common.kernels import Vector, VectorOut, kernel
+from impact_control.common.kernels import VectorOut, kernel
 from impact_control.common.memory import Memory
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import clamp
@@ -15,18 +15,6 @@ REST_SPEED = 0.05
 
 _GRAVITY_TOLERANCE = 0.15  # The vendor's Panda model is 13 % too light for a real one.
 _LEAST_REST = 1 / 3  # Of the samples in the zeroing time.
-
-
-@kernel
-def _follow(residual: Vector, blend: float, limit: float, drift: VectorOut) -> None:
-    for joint in range(len(drift)):
-        drift[joint] = clamp(drift[joint] + blend * residual[joint], -limit, limit)
-
-
-@kernel
-def _subtract(torque: Vector, zero: Vector, drift: Vector, residual: VectorOut) -> None:
-    for joint in range(len(torque)):
-        residual[joint] = torque[joint] - (zero[joint] + drift[joint])
 
 
 def why_no_offset(torque: Array, gravity: Array, parameters: ResidualParameters) -> str:
@@ -55,6 +43,10 @@ class OffsetTracker:
         zeroing: Whether the offset is being measured.
         problem: Why the last zeroing changed nothing, or ''. It is `untold` until it is reported.
     """
+
+    _parameters: ResidualParameters
+    _zero: Array
+    _drift: VectorOut
 
     def __init__(
         self, arm: Arm, parameters: ResidualParameters, stiction: Array, memory: Memory
@@ -113,16 +105,18 @@ class OffsetTracker:
             self._memory.put("offset", self._zero.tolist())
             self._remembered = self._memory.get("offset")
 
+    @kernel
     def remove(self, torque: Array) -> Array:
         """Return an external torque less the offset."""
-        residual = np.empty(len(torque))
-        _subtract(torque, self._zero, self._drift, residual)
-        return residual
+        return torque - (self._zero + self._drift)
 
+    @kernel
     def follow(self, residual: Array, period: float) -> None:
         """Move the offset towards a residual that was seen without contact."""
         limit, blend = self._parameters.drift_limit, period / (period + self._parameters.drift_time)
-        _follow(residual, blend, limit, self._drift)
+        drift = self._drift
+        for joint in range(len(drift)):
+            drift[joint] = clamp(drift[joint] + blend * residual[joint], -limit, limit)
 
     def _adopt(self, position: Array) -> str:
         if len(self._resting) < _LEAST_REST * self._count:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
+from impact_control.common.kernels import Matrix, MatrixOut, VectorOut, helper, kernel
 from impact_control.common.parameters import Settings
 from impact_control.common.small_matrices import inner
 from impact_control.model.arm import Arm
@@ -21,7 +21,7 @@ _SENSED_SHARE = 0.5  # Of a jump, which the torque sensors have to confirm.
 _MOMENTUM, _RESIDUAL, _INERTIAL, _SMOOTH, _WHOLE, _SENSED, _WHOLE_JUMP, _SENSED_JUMP = range(8)
 
 
-@kernel
+@helper
 def _confirmed_jump(
     memory: VectorOut, whole: float, sensed: float, period: float, is_sound: bool
 ) -> float:
@@ -32,35 +32,6 @@ def _confirmed_jump(
     memory[_WHOLE], memory[_SENSED] = whole, sensed
     memory[_WHOLE_JUMP], memory[_SENSED_JUMP] = whole_jump, sensed_jump
     return min(abs(whole_jump), abs(sensed_jump)) if whole_jump * sensed_jump > 0 else 0.0
-
-
-@kernel
-def _split(
-    inertia: Matrix,
-    velocity: Vector,
-    residual: Vector,
-    period: float,
-    gain: float,
-    smoothing: float,
-    is_sound: bool,
-    memories: MatrixOut,
-    jump: VectorOut,
-    roughness: VectorOut,
-) -> None:
-    for joint in range(len(memories)):
-        memory, momentum = memories[joint], inner(inertia[joint], velocity)
-        jump[joint] = roughness[joint] = 0.0
-        if period > 0:
-            blend = -math.expm1(-gain * period)
-            momentum = smoothed(momentum, memory[_MOMENTUM], period, smoothing)
-            inertial = (momentum - memory[_MOMENTUM]) / period if math.isfinite(gain) else 0.0
-            memory[_INERTIAL] += blend * (inertial - memory[_INERTIAL])
-            roughness[joint] = abs(memory[_INERTIAL] - memory[_SMOOTH])
-            memory[_SMOOTH] = smoothed(memory[_INERTIAL], memory[_SMOOTH], period, _SMOOTH_TIME)
-            whole = memory[_RESIDUAL] + (residual[joint] - memory[_RESIDUAL]) / blend
-            sensed = (whole - inertial) / _SENSED_SHARE
-            jump[joint] = _confirmed_jump(memory, whole, sensed, period, is_sound)
-        memory[_MOMENTUM], memory[_RESIDUAL] = momentum, residual[joint]
 
 
 class Transients:
@@ -75,6 +46,13 @@ class Transients:
             gives about its height, and a ramp its slope times 5 ms.
         roughness: In Nm, the size of the quickly changing inertial part of the residual.
     """
+
+    jump: VectorOut
+    roughness: VectorOut
+    _memories: MatrixOut
+    _gain: float
+    _smoothing: float
+    _history: int
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         parameters, corrections = settings[ResidualParameters], settings[CorrectionParameters]
@@ -91,10 +69,33 @@ class Transients:
         if self._arm is not self._loaded:
             self._follow_load()
         inertia = self._arm.terms(residual.position, residual.velocity).link_inertia
+        self._split(inertia, residual, period)
+
+    @kernel
+    def _split(self, inertia: Matrix, residual: Residual, period: float) -> None:
         is_sound = self._history >= 2  # Two sound residuals give a torque, and two torques a jump.
-        sample = inertia, residual.velocity, residual.torque, period, self._gain, self._smoothing
-        _split(*sample, is_sound, self._memories, self.jump, self.roughness)
         self._history = self._history + 1 if period > 0 and not residual.zeroing else 0
+        velocity, torque, jump, roughness = (
+            residual.velocity,
+            residual.torque,
+            self.jump,
+            self.roughness,
+        )
+        gain, smoothing = self._gain, self._smoothing
+        blend = -math.expm1(-gain * period)
+        for joint, memory in enumerate(self._memories):
+            momentum = inner(inertia[joint], velocity)
+            jump[joint] = roughness[joint] = 0.0
+            if period > 0:
+                momentum = smoothed(momentum, memory[_MOMENTUM], period, smoothing)
+                inertial = (momentum - memory[_MOMENTUM]) / period if math.isfinite(gain) else 0.0
+                memory[_INERTIAL] += blend * (inertial - memory[_INERTIAL])
+                roughness[joint] = abs(memory[_INERTIAL] - memory[_SMOOTH])
+                memory[_SMOOTH] = smoothed(memory[_INERTIAL], memory[_SMOOTH], period, _SMOOTH_TIME)
+                whole = memory[_RESIDUAL] + (torque[joint] - memory[_RESIDUAL]) / blend
+                sensed = (whole - inertial) / _SENSED_SHARE
+                jump[joint] = _confirmed_jump(memory, whole, sensed, period, is_sound)
+            memory[_MOMENTUM], memory[_RESIDUAL] = momentum, torque[joint]
 
     def _follow_load(self) -> None:
         """A load changes the shared arm, and the corrected copy must carry it too."""

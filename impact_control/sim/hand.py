@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from impact_control.common.errors import InputError, blame
-from impact_control.common.parameters import Array, Parameters, parameter, shortened, unit_vector
+from impact_control.common.parameters import Array, Parameters, parameter, unit_vector
+from impact_control.common.small_matrices import shortened
 from impact_control.model.arm import Arm
 from impact_control.model.records import Contact
 from impact_control.model.surface import Surface, sample_surface

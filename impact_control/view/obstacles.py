@@ -4,7 +4,8 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import InputError
-from impact_control.common.parameters import Array, shortened
+from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import shortened
 from impact_control.model.arm import Arm
 from impact_control.model.boxes import Box
 from impact_control.model.surface import in_base, sample_surface

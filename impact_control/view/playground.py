@@ -9,7 +9,8 @@ import numpy as np
 
 from impact_control.client.simulated import SimulatedClient
 from impact_control.common.errors import ImpactControlError, InputError
-from impact_control.common.parameters import Array, shortened
+from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import shortened
 from impact_control.configuration.layers import Layer
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.peak_bound import PeakParameters

@@ -73,12 +73,12 @@ register_model(Record)(models.TupleModel)
 
 
 def kind_of(hint: Any, module: str) -> Any:
-    """Return the type for an annotation in a module. What is no number, array or tuple is opaque."""
+    """Return the type of a module's annotation. All but numbers, arrays and tuples is an object."""
     if isinstance(hint, str):
         hint = eval(hint, vars(sys.modules[module]))
     origin, parts = get_origin(hint), get_args(hint)
     if origin is Annotated:
-        return parts[1]
+        return parts[1] if isinstance(parts[1], types.Type) else kind_of(parts[1], module)
     if hint in _PLAIN:
         return _PLAIN[hint]
     if origin in (Union, UnionType) and parts[1:] == (NoneType,):

@@ -1,7 +1,8 @@
-"""What a kernel can do with a Python object: read and assign attributes, call methods, and index."""
+"""What a kernel can do with a Python object: read and assign attributes, call methods and index."""
 
 import inspect
 import operator
+from functools import partial
 from typing import Any
 
 from numba import types
@@ -17,32 +18,35 @@ from numba.extending import (
     typeof_impl,
 )
 
-from impact_control.common.compiling.crossing import INT, WORD, Crossing
+from impact_control.common.compiling.crossing import to_kernel, to_python
 from impact_control.common.compiling.kinds import Object, Record, name_of, result_kind
+from impact_control.common.compiling.python_api import INT, WORD, Python
 from impact_control.common.parameters import Parameters
 
 
-class Method(types.Callable):
-    """A method of an object. One that is compiled is called directly, any other through Python."""
+class Function(types.Callable):
+    """A compiled function, or a method of a `receiver`, which may also be one of Python."""
 
-    def __init__(self, receiver: Object, attribute: str) -> None:
-        self.receiver, self.attribute = receiver, attribute
-        super().__init__(f"{receiver}.{attribute}")
+    def __init__(self, function: Any, receiver: Object | None = None) -> None:
+        self.function, self.receiver = function, receiver
+        self.compiler = getattr(function, "compiler", None)
+        super().__init__(function.__qualname__)
 
     @property
-    def function(self) -> Any:
-        """As it stands in the class."""
-        return inspect.getattr_static(self.receiver.owner, self.attribute)
+    def key(self) -> Any:
+        """What tells it from other types."""
+        return self.compiler or self.function, self.receiver
 
     def get_call_type(self, context: Any, given: Any, keywords: Any) -> Any:
         """Return the signature of a call, or None if the arguments do not fit."""
         if keywords:
             return None
-        if not hasattr(self.function, "compiler"):
+        if self.compiler is None:
             return signature(result_kind(self.function), *map(types.unliteral, given), recvr=self)
-        own = self.function.compiler.compiled().signature
-        if len(given) + 1 == len(own.args) and all(map(context.can_convert, given, own.args[1:])):
-            return signature(own.return_type, *own.args[1:], recvr=self)
+        own = self.compiler.signature
+        wanted = own.args[self.receiver is not None :]
+        if len(given) == len(wanted) and all(map(context.can_convert, given, wanted)):
+            return signature(own.return_type, *wanted, recvr=self)
         return None
 
     def get_call_signatures(self) -> tuple[list[Any], bool]:
@@ -50,8 +54,8 @@ class Method(types.Callable):
         return [], True
 
     def get_impl_key(self, _: Any) -> Any:
-        """All methods share `_call`."""
-        return Method
+        """All share `_call`."""
+        return Function
 
 
 class Group(types.Dummy):
@@ -59,7 +63,7 @@ class Group(types.Dummy):
 
 
 @register_model(Object)
-@register_model(Method)
+@register_model(Function)
 class _ObjectModel(models.StructModel):
     def __init__(self, manager: Any, kind: Any) -> None:
         super().__init__(manager, kind, [("object", types.voidptr), ("pool", types.voidptr)])
@@ -82,7 +86,7 @@ class _Attributes(AttributeTemplate):
     def generic_resolve(self, kind: Object, name: str) -> Any:
         member = inspect.getattr_static(kind.owner, name, None)
         is_method = inspect.isfunction(member) or hasattr(member, "compiler")
-        return Method(kind, name) if is_method else kind.attribute(name)
+        return Function(member, kind) if is_method else kind.attribute(name)
 
 
 @type_callable(operator.getitem)
@@ -102,59 +106,65 @@ def _type_length(_: Any) -> Any:
     return lambda container: types.intp if isinstance(container, Object) else None
 
 
-def _open(context: Any, builder: Any, value: Any) -> tuple[Crossing, Any]:
-    """Return the crossing of the call that an object belongs to, and the object."""
+def _open(context: Any, builder: Any, value: Any) -> tuple[Python, Any]:
+    """Return the interface of the call that an object belongs to, and the object."""
     thing, pool = cgutils.unpack_tuple(builder, value, 2)
-    return Crossing(context, builder, pool, lambda: context.call_conv.return_exc(builder)), thing
+    return Python(context, builder, pool, lambda: context.call_conv.return_exc(builder)), thing
 
 
 @lower_getattr_generic(Object)
 def _read(context: Any, builder: Any, kind: Object, value: Any, name: str) -> Any:
     if (own := kind.attribute(name)) is None:
         return value  # A method is its object.
-    crossing, thing = _open(context, builder, value)
-    found = crossing.made("PyObject_GetAttr", thing, crossing.constant(name))
-    return crossing.to_kernel(own, found)
+    python, thing = _open(context, builder, value)
+    found = python.made("PyObject_GetAttr", thing, python.constant(name))
+    return to_kernel(python, own, found)
 
 
 @lower_setattr_generic(Object)
 def _assign(context: Any, builder: Any, call: Any, values: Any, name: str) -> None:
-    (crossing, thing), own = _open(context, builder, values[0]), call.args[0].attribute(name)
-    new = crossing.to_python(own, context.cast(builder, values[1], call.args[1], own))
-    crossing.number(INT, "PyObject_SetAttr", thing, crossing.constant(name), new)
+    (python, thing), own = _open(context, builder, values[0]), call.args[0].attribute(name)
+    new = to_python(python, own, context.cast(builder, values[1], call.args[1], own))
+    python.number(INT, "PyObject_SetAttr", thing, python.constant(name), new)
 
 
-@lower_builtin(Method, Method, types.VarArg(types.Any))
+@lower_builtin(Function, Function, types.VarArg(types.Any))
 def _call(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    method = call.args[0]
-    if hasattr(method.function, "compiler"):
-        compiled = method.function.compiler.compiled()
-        context.add_linking_libs([compiled.library])
-        return context.call_internal(builder, compiled.fndesc, compiled.signature, values)
-    crossing, thing = _open(context, builder, values[0])
-    bound = crossing.made("PyObject_GetAttr", thing, crossing.constant(method.attribute))
-    given = map(crossing.to_python, call.args[1:], values[1:])
-    return crossing.to_kernel(call.return_type, crossing.invoke(bound, *given))
+    callee = call.args[0]
+    if callee.compiler is not None:
+        return callee.compiler.emit_call(context, builder, values[callee.receiver is None :])
+    python, thing = _open(context, builder, values[0])
+    bound = python.made("PyObject_GetAttr", thing, python.constant(callee.function.__name__))
+    given = map(partial(to_python, python), call.args[1:], values[1:])
+    return to_kernel(
+        python,
+        call.return_type,
+        python.made("PyObject_CallObject", bound, python.pack(list(given))),
+    )
 
 
 @lower_builtin(operator.getitem, Object, Group)
 @lower_builtin(operator.getitem, Object, types.Integer)
 def _item(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    (crossing, thing), kind = _open(context, builder, values[0]), call.args[1]
-    is_group = isinstance(kind, Group)
-    key = crossing.constant(kind.name) if is_group else crossing.to_python(kind, values[1])
-    return crossing.to_kernel(call.return_type, crossing.made("PyObject_GetItem", thing, key))
+    (python, thing), kind = _open(context, builder, values[0]), call.args[1]
+    if isinstance(kind, Group):  # This spares a call of Python.
+        thing = python.made("PyObject_GetAttr", thing, python.constant("groups"))
+        key = python.constant(kind.name)
+    else:
+        key = to_python(python, kind, values[1])
+    return to_kernel(python, call.return_type, python.made("PyObject_GetItem", thing, key))
 
 
 @lower_builtin(len, Object)
 def _length(context: Any, builder: Any, _: Any, values: Any) -> Any:
-    crossing, thing = _open(context, builder, values[0])
-    return crossing.number(WORD, "PyObject_Size", thing)
+    python, thing = _open(context, builder, values[0])
+    return python.number(WORD, "PyObject_Size", thing)
 
 
+@lower_constant(Function)
 @lower_constant(Group)
-def _group(context: Any, *_: Any) -> Any:
-    return context.get_dummy_value()
+def _nothing(context: Any, _: Any, kind: Any, __: Any) -> Any:
+    return context.get_constant_null(kind)  # The type says it all.
 
 
 @lower_cast(types.BaseNamedTuple, Record)

@@ -1,17 +1,19 @@
 """The ante-impact mode, section 3.3.1."""
 
 import numpy as np
-import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import joined
 from impact_control.control.modes.box_mode import BoxMode
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Motion
+from impact_control.model.kinematics import turn_between
 from impact_control.model.records import Command
-from impact_control.qp.problem import Affine
+from impact_control.qp.problem import Affine, Objective
 from impact_control.qp.tasks.position import twist_rate_task
 from impact_control.qp.tasks.synchronisation import synchronisation_task
-from impact_control.reference.spreading.fields import Field, smoothstep
+from impact_control.reference.spreading.fields import smoothstep
 
 
 class Approach(BoxMode):
@@ -24,24 +26,23 @@ class Approach(BoxMode):
             member.posture, member.envelope.touch = member.state.position, ""
         self.job.heights.clear()
         self.box.aim(self.job.hands)
-        self.job.aim()
+        self._aim()
 
     def step_all(self, situation: Situation) -> list[Command]:
         """Solve (3.39)."""
         job, gains = self.job, self.gains
         job.observe()
-        job.aim()  # A tracked box's pose keeps improving.
+        if self.box.rest is not self._aimed_at:  # A tracked box's pose keeps improving.
+            self._aim()
         job.feel_landings()
         fields, self.goals = job.fields, [field.point for field in job.fields]
         share = smoothstep(self.job.time - self.began, 0.0, gains.approach_ramp_time)
         hands, tasks = job.hands, []
         for index, hand in enumerate(hands):
-            rotation = self.box.rest.rotation @ self.box.pad_rotations[index]
-            wanted = share * self._wanted(hand, fields[index], rotation)
+            rotation = self.box.rest.rotation.dot(self.box.pad_rotations[index])
+            task = self._following(hand, *fields[index].sample(hand.position), rotation, share)
             if job.is_near(index):
                 self.intend_landing(index)
-            rate = Affine(hand.jacobian, hand.drift)
-            task = twist_rate_task(rate, wanted, *gains.approach_weights)
             tasks.append(task.on(index * self.arm.dof))
         if len(hands) == 2 and gains.sync_weight:
             together = synchronisation_task(
@@ -53,13 +54,20 @@ class Approach(BoxMode):
             tasks.append(together.weighted(gains.sync_weight))
         return self.solve(tasks)
 
-    def _wanted(self, hand: Motion, field: Field, rotation: Array) -> Array:
-        """Return `feed-forward + k_d (reference - twist)`: (3.28), and (3.30) on SO(3)."""
-        gain, rate = self.gains.approach_gain, self.shape.approach_turn_rate
-        velocity, forward = field.sample(hand.position)
-        spin = rate * pin.log3(rotation @ hand.pose.rotation.T)
-        error = np.concatenate([velocity, spin]) - hand.twist
-        return np.concatenate([forward, -rate * spin]) + gain * error
+    def _aim(self) -> None:
+        self.job.aim()
+        self._aimed_at = self.box.rest
+
+    @kernel
+    def _following(
+        self, hand: Motion, velocity: Array, forward: Array, rotation: Matrix, share: float
+    ) -> Objective:
+        """Ask for a share of `feed-forward + k_d (reference - twist)`: (3.28), and (3.30)."""
+        gains, rate = self.gains, self.shape.approach_turn_rate
+        spin = rate * np.array(turn_between(rotation, hand.pose.rotation))
+        error = joined(velocity, spin) - hand.twist
+        wanted = share * (joined(forward, -rate * spin) + gains.approach_gain * error)
+        return twist_rate_task(Affine(hand.jacobian, hand.drift), wanted, *gains.approach_weights)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `missed` once a hand is well beyond its face, and `onset` once one has landed."""

@@ -1,6 +1,5 @@
 """What every mode provides."""
 
-import math
 from abc import ABC, abstractmethod
 from functools import cached_property
 from typing import Any, ClassVar
@@ -9,6 +8,7 @@ import numpy as np
 
 from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import distance
 from impact_control.control.envelope import Envelope
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.situation import Situation
@@ -41,11 +41,14 @@ class Mode(ABC):
     leads_all: ClassVar[bool] = False
     is_followed: ClassVar[bool] = False
     intent: Intent | None = None
+    arm: Arm
+    settings: Settings
+    reference: Array | None
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         self.arm = arm
         self.settings = settings
-        self.reference: Array | None = None
+        self.reference = None
 
     @cached_property
     def envelope(self) -> Envelope:
@@ -83,12 +86,12 @@ class Mode(ABC):
 
     def spring_to(self, set_point: Array, situation: Situation) -> Command:
         """Return the configured joint impedance about a set-point."""
-        gains = self.envelope.pacing.gains(situation.state.position, situation.period)
-        return Command(set_point, *gains, np.zeros(self.arm.dof))
+        stiffness, damping = self.envelope.pacing.gains(situation.state, situation.period)
+        return Command(set_point, stiffness, damping, np.zeros(self.arm.dof))
 
     def at_tool(self, force: Array, friction: float = 0.0) -> Intent:
         """Return the intent of a force on the tool point, in N along the base's axes."""
-        return Intent(self.arm.dof, self.arm.tool.translation, force, friction)
+        return Intent(self.arm.dof, self.arm.tool_point, force, friction)
 
     def check_deviation(self, situation: Situation) -> None:
         """Raise a RunError if the tool is too far from its reference."""
@@ -96,7 +99,7 @@ class Mode(ABC):
             return
         position = situation.state.position
         limit = self.settings[ControllerParameters].deviation_limit
-        if _REACH * math.dist(reference.tolist(), position.tolist()) >= limit:
+        if _REACH * distance(reference, position) >= limit:
             self.limit_deviation(
                 *(self.arm.tool_pose(q).translation for q in (position, reference))
             )
@@ -104,7 +107,7 @@ class Mode(ABC):
     def limit_deviation(self, place: Array, wanted: Array) -> None:
         """Raise a RunError if two places are farther apart than `deviation_limit`."""
         limit = self.settings[ControllerParameters].deviation_limit
-        if math.dist(place, wanted) > limit:
+        if distance(place, wanted) > limit:
             raise DeviationError(
                 f"the tool is more than {limit:g} m from its reference (deviation_limit)"
             )

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import apply, distance, joined, product, skew, towards
 from impact_control.model.cell import GRAVITY, INWARD, BoxParameters
 from impact_control.model.dynamics import Motion
+from impact_control.model.kinematics import Placement, rotation_by, turn_between
 
 _SIGHTING_SHARE = 0.1  # Of each sighting in the running mean.
 _WEIGHING_TIME = 0.15  # s
@@ -39,13 +42,20 @@ class BoxEstimate:
         slip: How far in m the pads, or the box between them, have slid since it was gripped.
     """
 
+    pose: Placement
+    twist: Array
+    slip: float
+    pad_rotations: list[Matrix]
+    grips: list[Array]
+    _shift: Array
+
     def __init__(self, parameters: BoxParameters) -> None:
         self.size = np.array(parameters.box_size)
         self.pose = self.rest = pin.SE3(np.eye(3), np.array(parameters.box_position))
         self.twist, self.mass = np.zeros(6), parameters.box_mass
         self._believed_mass = self.mass
-        self.pad_rotations: list[Array] = []
-        self.grips: list[Array] = []
+        self.pad_rotations = []
+        self.grips = []
         self.sighting: tuple[float, pin.SE3] | None = None
         self.slip = 0.0
         self._disturbed = False
@@ -80,7 +90,7 @@ class BoxEstimate:
     def grip(self, hands: Sequence[Motion]) -> None:
         """Fix the box between the hands."""
         center = center_between([hand.pose for hand in hands], self.size)
-        self.pose = pin.SE3(self._rotation(hands), center)
+        self.pose = pin.SE3(self._rotation(hands[0], hands[-1]), center)
         self.grips = [self.pose.actInv(hand.position) for hand in hands]
 
     def weigh(self, force: float, acceleration: float, period: float) -> None:
@@ -90,22 +100,32 @@ class BoxEstimate:
         believed = self._believed_mass
         self.mass = min(max(mass, believed / _MASS_RANGE), believed * _MASS_RANGE)
 
-    def _rotation(self, hands: Sequence[Motion]) -> Array:
-        """Return the rotation halfway between those that the pads imply."""
-        first, last = (hands[i].pose.rotation @ self.pad_rotations[i].T for i in (0, -1))
-        return first @ pin.exp3(0.5 * pin.log3(first.T @ last))
+    @kernel
+    def _rotation(self, one: Motion, other: Motion) -> Matrix:
+        """Return the rotation halfway between those that the first and the last pad imply."""
+        first = product(one.pose.rotation, self.pad_rotations[0].T)
+        last = product(other.pose.rotation, self.pad_rotations[-1].T)
+        return product(rotation_by(0.5 * np.array(turn_between(last, first))), first)
+
+    @kernel
+    def _ride(self, one: Motion, other: Motion) -> tuple[Matrix, Array, Array]:
+        """Note its twist and slip. Return its rotation, and its place unshifted and shifted."""
+        rotation, here, there = (
+            self._rotation(one, other),
+            one.pose.translation,
+            other.pose.translation,
+        )
+        first, last = here - apply(rotation, self.grips[0]), there - apply(rotation, self.grips[-1])
+        held, mean = towards(first, last, 0.5), towards(one.twist, other.twist, 0.5)
+        place = held + apply(rotation, self._shift)
+        swung = apply(skew(mean[3:]), place - towards(here, there, 0.5))
+        self.twist, self.slip = joined(mean[:3] + swung, mean[3:]), distance(first, last)
+        return rotation, held, place
 
     def follow(self, time: float, hands: Sequence[Motion]) -> None:
         """Move the gripped box with the hands."""
-        rotation = self._rotation(hands)
-        votes = [h.position - rotation @ grip for h, grip in zip(hands, self.grips, strict=True)]
-        held = pin.SE3(rotation, 0.5 * (votes[0] + votes[-1]))
-        self._history.append((time, held))
-        self.pose = pin.SE3(held.rotation, held.act(self._shift))
-        twist = 0.5 * (hands[0].twist + hands[-1].twist)
-        lever = self.pose.translation - 0.5 * (hands[0].position + hands[-1].position)
-        twist[:3] += pin.skew(twist[3:]) @ lever
-        self.twist = twist
-        self.slip = math.dist(votes[0], votes[-1])
+        rotation, held, place = self._ride(hands[0], hands[-1])
+        self._history.append((time, pin.SE3(rotation, held)))
+        self.pose = pin.SE3(rotation, place)
         if self._first_shift is not None:
             self.slip = max(self.slip, math.dist(self._latest_shift, self._first_shift))

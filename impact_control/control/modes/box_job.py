@@ -6,13 +6,21 @@ import numpy as np
 import pinocchio as pin
 
 from impact_control.common.errors import RunError
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import identity, solve_positive
+from impact_control.common.small_matrices import (
+    apply,
+    gram,
+    inner,
+    product,
+    solved,
+)
 from impact_control.control.envelope import Envelope
 from impact_control.control.modes.box_estimate import BoxEstimate
 from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.model.cell import INWARD, BoxParameters, CellParameters
 from impact_control.model.dynamics import Dynamics, Motion
+from impact_control.model.kinematics import Placement
 from impact_control.model.records import JointState
 from impact_control.reference.spreading.fields import ApproachField
 from impact_control.reference.spreading.impact_map import configured_map
@@ -38,6 +46,11 @@ class Member:
         posture: To which its spare freedom is drawn.
     """
 
+    envelope: Envelope
+    dynamics: Dynamics
+    hand: Motion
+    _to_cell: Matrix
+
     def __init__(self, envelope: Envelope) -> None:
         assert envelope.base is not None
         self.envelope, self.base, self.dynamics = envelope, envelope.base, Dynamics(envelope.arm)
@@ -52,26 +65,32 @@ class Member:
 
     def update(self, position: Array, velocity: Array) -> None:
         """Compute the dynamics and the hand's motion at a state."""
-        (pose, *rest), turn = self.dynamics.update(position, velocity).tool, self._to_cell
-        self.hand = Motion(self.base * pose, *map(turn.dot, rest))
+        self._turn_to_cell(self.base * self.dynamics.update(position, velocity).tool.pose)
         self.is_observed = False
 
     def observe(self) -> None:
         """Give the tasks the velocity without the joints' ringing, until the next update."""
         velocity = self.envelope.rigid.observe(self.envelope.now, self.dynamics)
         self.dynamics.assume(velocity)
-        self.hand, self.is_observed = self.hand._replace(twist=self.hand.jacobian @ velocity), True
+        self._turn_to_cell(self.hand.pose)
+        self.is_observed = True
 
-    def locate(self) -> tuple[pin.SE3, Array]:
-        """Return the hand's pose and Jacobian, which need no velocity."""
-        pose, jacobian = self.dynamics.arm.tool_pose_and_jacobian(self.state.position)
-        return self.base * pose, self._to_cell @ jacobian
+    def jacobian(self) -> Array:
+        """Return the hand's Jacobian, which needs no velocity."""
+        return self._to_cell.dot(self.dynamics.arm.tool_kinematics(self.state.position)[1])
 
+    @kernel
     def felt_force(self) -> Array:
         """Return the force in N on the pad that best explains the residual."""
         jacobian = self.hand.jacobian
-        gram = jacobian.dot(jacobian.T) + identity(6, 1e-6)
-        return solve_positive(gram, jacobian.dot(self.envelope.now.residual))[:3]
+        return solved(gram(jacobian, jacobian, 1e-6), apply(jacobian, self.envelope.now.residual))[
+            :3
+        ]
+
+    @kernel
+    def _turn_to_cell(self, pose: Placement) -> None:
+        (_, twist, jacobian, drift), turn = self.dynamics.tool, self._to_cell
+        self.hand = Motion(pose, apply(turn, twist), product(turn, jacobian), apply(turn, drift))
 
 
 class BoxJob:
@@ -82,6 +101,8 @@ class BoxJob:
         heights: By member, where it first landed above the resting box's centre, in m.
         fields: Each hand's field towards the resting box.
     """
+
+    period: float
 
     def __init__(self, envelopes: Sequence[Envelope]) -> None:
         self._settings = settings = envelopes[0].settings
@@ -152,7 +173,7 @@ class BoxJob:
         """Note each pad that bears a blow. Behind elastic joints the detector can be 0.2 s late."""
         for index, (member, field) in enumerate(zip(self.members, self.fields, strict=True)):
             is_due = index not in self.heights and self.is_near(index)
-            if is_due and -field.normal @ member.felt_force() > _LEAST_BLOW:
+            if is_due and -inner(field.normal, member.felt_force()) > _LEAST_BLOW:
                 self._land(index)
 
     def _land(self, index: int) -> None:

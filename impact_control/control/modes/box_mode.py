@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 
 from impact_control.common.errors import InputError, RunError
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import apply, clamp, inner, joined, skew, towards
 from impact_control.control.envelope import Envelope
 from impact_control.control.guards import GuardParameters
 from impact_control.control.modes.base import Mode
@@ -15,6 +17,7 @@ from impact_control.control.modes.box_job import BoxJob
 from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.control.situation import Situation
 from impact_control.model.cell import GRAVITY, CellParameters
+from impact_control.model.kinematics import Placement, placed
 from impact_control.model.records import Command, Intent
 from impact_control.model.surface import enclosing_spheres
 from impact_control.qp.acceleration import on_acceleration
@@ -29,6 +32,22 @@ _LANDING_SHARE = 2.0  # Of the squeeze and the box's weight: what a landing pad 
 _LANDING_FRICTION = 1.0
 
 
+@kernel
+def _on_the_way(place: Array, start: Array, goal: Array) -> Array:
+    """Return the nearest place on the straight way from a start to a goal."""
+    way = goal - start
+    share = inner(way, place - start) / max(inner(way, way), 1e-12)
+    return towards(start, goal, clamp(share, 0.0, 1.0))
+
+
+@kernel
+def _centre_of_pressure(wrench: Array, pad: Placement, tool: Matrix) -> Array:
+    """Return where a wrench on a pad acts as a force, on the last link."""
+    force = wrench[:3]
+    shift = apply(pad.rotation.T, apply(skew(force), wrench[3:])) / max(inner(force, force), 1.0)
+    return np.array(placed(tool, (shift[0], shift[1], shift[2])))
+
+
 class BoxMode(Mode):
     """Adds each arm's envelope and posture to a mode's tasks, solves, and commands the torques.
 
@@ -41,6 +60,8 @@ class BoxMode(Mode):
 
     needs_torque = leads_all = True
     reads_contacts = False
+    job: BoxJob
+    shape: FieldParameters
 
     def join(self, envelope: Envelope, job: Any = None) -> None:
         """Take the arms of a cell."""
@@ -83,30 +104,27 @@ class BoxMode(Mode):
         if self.job.time - self.began > (timeout := self.gains.phase_timeout):
             raise RunError(f"a phase did not end within {timeout:g} s (phase_timeout)")
         for hand, start, goal in zip(self.job.hands, self._starts, self.goals, strict=True):
-            way, here = goal - start, hand.position - start
-            share = min(max(way.dot(here) / max(way.dot(way), 1e-12), 0.0), 1.0)
-            self.limit_deviation(here, share * way)
+            self.limit_deviation(place := hand.position, _on_the_way(place, start, goal))
 
     def intend_landing(self, index: int) -> None:
         """Let a pad press on its face as hard as it takes to land and to grip."""
         weight = -self.box.mass * GRAVITY[2]
         force = -_LANDING_SHARE * (self.gains.grip_force + weight) * self.job.fields[index].normal
-        self._intend(index, force, self.arm.tool.translation, _LANDING_FRICTION)
+        self._intend(index, force, self.arm.tool_point, _LANDING_FRICTION)
 
     def intend_grip(self, index: int, wrench: Array, friction: float) -> None:
         """Intend the wrench that was commanded, as a force at its centre of pressure.
 
         Two pads keep it when they stop, or they would drop the box.
         """
-        force, pad = wrench[:3], self.job.members[index].hand.pose
-        shift = np.cross(force, wrench[3:]) / max(force.dot(force), 1.0)
-        point = self.arm.tool.act(shift @ pad.rotation)
-        self._intend(index, force, point, friction, kept=len(self._intents) > 1)
+        pad = self.job.members[index].hand.pose
+        point = _centre_of_pressure(wrench, pad, self.arm.tool_transform)
+        self._intend(index, wrench[:3], point, friction, kept=len(self._intents) > 1)
 
     def _intend(
         self, index: int, force: Array, point: Array, friction: float, kept: bool = False
     ) -> None:
-        in_base = force @ self.job.members[index].base.rotation
+        in_base = force.dot(self.job.members[index].base.rotation)
         radius = self.settings[CellParameters].pad_radius
         self._intents[index] = Intent(self.arm.dof, point, in_base, friction, radius, kept=kept)
 
@@ -140,8 +158,10 @@ class BoxMode(Mode):
         if self._apart is None:
             return []
         members, dof, limits = self.job.members, self.arm.dof, []
-        for limit in self._apart.on_velocity(np.array([m.state.position for m in members])):
-            velocity = np.concatenate([member.dynamics.velocity for member in members])
-            matrix = np.insert(limit.matrix, [dof] * (width - dof), 0.0, axis=1)
-            limits.append(on_acceleration(limit, velocity)._replace(matrix=matrix))
+        for limit in self._apart.on_velocity([member.state.position for member in members]):
+            velocity = joined(*(member.dynamics.velocity for member in members))
+            name, matrix, bound, penalty = on_acceleration(limit, velocity)
+            spread = np.zeros((len(bound), width + dof))
+            spread[:, :dof], spread[:, width:] = matrix[:, :dof], matrix[:, dof:]
+            limits.append(Constraint(name, spread, bound, penalty))
         return limits

@@ -1,19 +1,35 @@
 """The post-impact mode, section 3.3.3 in three dimensions, and setting the box down."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, helper, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import (
+    advanced,
+    apply,
+    distance,
+    eye,
+    joined,
+    norm,
+    product,
+    put,
+    shortened,
+    skew,
+)
 from impact_control.control.modes.box_mode import BoxMode
-from impact_control.control.modes.grasp import Grasp
+from impact_control.control.modes.grasp import Grasp, after_joints
 from impact_control.control.situation import Situation
 from impact_control.model.cell import GRAVITY, BoxParameters
+from impact_control.model.dynamics import Motion
+from impact_control.model.kinematics import Placement, turn_between
 from impact_control.model.records import Command
-from impact_control.qp.problem import Affine, Objective
+from impact_control.qp.problem import Affine, Objective, rescaled, summed, weighted
 from impact_control.qp.tasks.position import twist_rate_task
-from impact_control.reference.spreading.fields import CarryField, SetDownField, saturated
+from impact_control.reference.spreading.fields import CarryField, SetDownField
 
 _CONTACT_WEIGHTS = (3000.0, 120.0)  # Linear and angular. They stand for the equalities (3.61).
 # Shares of its weight, and for how many s the hands must feel less. A box that accelerates
@@ -25,9 +41,10 @@ _RATTLE_TIME = 0.25  # s
 _SET_DOWN_MARGIN = 0.01  # m above the pick-up height at which the descent has become slow.
 
 
+@kernel
 def _gentle(rate: Array) -> Array:
     """Bound a twist's rate. A heavy arm would meet its torque-rate limit, and then swing."""
-    return np.concatenate([saturated(rate[:3], _HARDEST[0]), saturated(rate[3:], _HARDEST[1])])
+    return joined(shortened(rate[:3], _HARDEST[0]), shortened(rate[3:], _HARDEST[1]))
 
 
 class Carry(BoxMode):
@@ -36,6 +53,10 @@ class Carry(BoxMode):
     The box's acceleration follows from the pads' wrenches by its dynamics (3.60), so it needs no
     variables of its own. Each pad must accelerate with the face under it (3.61).
     """
+
+    _field: CarryField
+    _goal: Placement
+    _lag: Array
 
     def enter(self, situation: Situation) -> None:
         """Take the box between the hands, and look up how it moves."""
@@ -70,49 +91,59 @@ class Carry(BoxMode):
         hands = job.hands
         box.follow(self.job.time, hands)
         velocity, forward = self._field.sample(box.pose.translation)
-        spin, turning = self._field.sample_turn(box.pose, velocity)
-        error = np.concatenate([velocity, spin]) - box.twist
-        if math.dist(box.pose.translation, self._goal.translation) < _NEAR:
-            self._lag += job.period * error[:3]
-        wanted = np.concatenate([forward + _INTEGRAL_GAIN * self._lag, turning])
-        wanted = _gentle(wanted + gains.carry_gain * error)
-
-        twist = np.concatenate([velocity, box.twist[3:]])
+        wanted = self._wanted(velocity, forward)
+        twist = joined(velocity, box.twist[3:])
         # The pads still rattle at first, and would slide whenever their force dips.
         firmness = 1 + self._is_lifting() * math.exp((self.began - job.time) / _RATTLE_TIME)
         pads = [hand.pose for hand in hands]
         grasp = Grasp(self.settings, box.pose, twist, pads, box.mass, firmness)
         wrenches = grasp.wrenches(wanted, self.envelope.solver)
-        dof = self.arm.dof
-        firsts = [index * (dof + 6) + dof for index in range(len(hands))]
-        acceleration = grasp.acceleration(firsts)
-        linear, angular, force = gains.carry_weights
-        tasks = [twist_rate_task(acceleration, wanted, linear, angular)]
-        for index, (first, wrench) in enumerate(zip(firsts, wrenches, strict=True)):
-            tasks.append(self._stay_on_face(index, grasp.maps[index], acceleration))
-            press = Objective(np.diag(grasp.scale), grasp.scale * wrench)
-            tasks.append(press.weighted(force).on(first))
-        limits = [limit.on(first) for limit, first in zip(grasp.limits, firsts, strict=True)]
-        commands = self.solve(tasks, limits, gripping=True)
-        self._felt = -sum(member.felt_force()[2] for member in job.members)
+        task, dof = self._tasks(grasp, hands, wanted, wrenches), self.arm.dof
+        commands = self.solve([task], [grasp.limit(dof)], gripping=True)
+        self._felt = -sum([member.felt_force()[2] for member in job.members])
         if self._is_lifting():
-            box.weigh(self._felt, acceleration.at(self.solution.ravel())[2], job.period)
+            rising = grasp.acceleration.at(self.solution[:, dof:].ravel())[2]
+            box.weigh(self._felt, rising, job.period)
         for index, row in enumerate(self.solution):
             self.intend_grip(index, row[dof:], gains.grip_friction)
         return commands
 
-    def _stay_on_face(self, index: int, grasp_map: Array, box: Affine) -> Objective:
+    @kernel
+    def _wanted(self, velocity: Array, forward: Array) -> Array:
+        """Return the box's acceleration that follows the field, given its velocity and rate."""
+        box = self.box
+        spin, turning = self._field.sample_turn(box.pose, velocity)
+        error = joined(velocity, spin) - box.twist
+        if distance(box.pose.translation, self._goal.translation) < _NEAR:
+            self._lag = advanced(self._lag, error, self.job.period)
+        wanted = joined(advanced(forward, self._lag, _INTEGRAL_GAIN), turning)
+        return _gentle(advanced(wanted, error, self.gains.carry_gain))
+
+    @kernel
+    def _tasks(
+        self, grasp: Grasp, hands: Sequence[Motion], wanted: Array, wrenches: Array
+    ) -> Objective:
+        """Return (3.63): the box's acceleration, the wrenches of (3.54), and each pad's contact."""
+        (linear, angular, force), dof = self.gains.carry_weights, self.arm.dof
+        box = Affine(after_joints(grasp.acceleration.matrix, dof), grasp.acceleration.offset)
+        pressing = Objective(after_joints(eye(len(wrenches), 1.0), dof), wrenches)
+        cost = twist_rate_task(box, wanted, linear, angular)
+        cost = summed(cost, weighted(rescaled(pressing, grasp.scales), force))
+        for index in range(len(hands)):
+            to_pad = grasp.maps[:, 6 * index : 6 * index + 6].T
+            cost = summed(cost, self._stay_on_face(index, hands[index], to_pad, box))
+        return cost
+
+    @helper
+    def _stay_on_face(self, index: int, hand: Motion, to_pad: Matrix, rate: Affine) -> Objective:
         """Ask a pad to accelerate with the box, to stop any sliding, and to lie flat."""
-        hand, dof, gain = self.job.members[index].hand, self.arm.dof, self.gains.carry_gain
-        first = index * (dof + 6)
-        matrix = -grasp_map.T @ box.matrix
-        matrix[:, first : first + dof] += hand.jacobian
-        wanted = gain * (grasp_map.T @ self.box.twist - hand.twist)
-        flat = self.box.pose.rotation @ self.box.pad_rotations[index]
-        wanted[3:] += 0.25 * gain**2 * pin.log3(flat @ hand.pose.rotation.T)
-        spin = pin.skew(self.box.twist[3:])
-        wanted[:3] += spin @ spin @ (hand.position - self.box.pose.translation)
-        relative = Affine(matrix, hand.drift - grasp_map.T @ box.offset)
+        box, gain, matrix = self.box, self.gains.carry_gain, -product(to_pad, rate.matrix)
+        put(matrix, 0, index * (self.arm.dof + 6), hand.jacobian)
+        flat, spin = product(box.pose.rotation, box.pad_rotations[index]), skew(box.twist[3:])
+        inwards = apply(spin, apply(spin, hand.pose.translation - box.pose.translation))
+        flattening = 0.25 * gain**2 * np.array(turn_between(flat, hand.pose.rotation))
+        wanted = gain * (apply(to_pad, box.twist) - hand.twist) + joined(inwards, flattening)
+        relative = Affine(matrix, hand.drift - apply(to_pad, rate.offset))
         return twist_rate_task(relative, _gentle(wanted), *_CONTACT_WEIGHTS)
 
     def outcome(self, situation: Situation) -> str | None:
@@ -139,7 +170,7 @@ class Carry(BoxMode):
         way = self._goal.translation - self.box.pose.translation
         if len(self.box.grips) == 1:  # A pad cannot pull back a box that has gone too far.
             return bool(way @ self.job.hands[0].pose.rotation[:, 2] < self.gains.goal_tolerance)
-        return math.hypot(*way) < self.gains.goal_tolerance
+        return norm(way) < self.gains.goal_tolerance
 
 
 class SetDown(Carry):

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
-from impact_control.common.parameters import Parameters, Settings, parameter
-from impact_control.common.small_matrices import inner
+from impact_control.common.kernels import kernel
+from impact_control.common.parameters import Array, Parameters, parameter
+from impact_control.common.small_matrices import apply, joined, row_norms, solved
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.situation import Situation
-from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.keeping import ORIENTATION_WEIGHT, Keeping
@@ -35,32 +34,13 @@ class ComplyParameters(Parameters, section="qp_controller"):
 
 
 @kernel
-def _impedance(
-    mobility: Matrix,
-    place: Vector,
-    twist: Vector,
-    jacobian: Matrix,
-    drift: Vector,
-    position: Vector,
-    velocity: Vector,
-    acceleration: Vector,
-    force: Vector,
-    stiffness: float,
-    damping: float,
-    rows: MatrixOut,
-    external: VectorOut,
-) -> None:
-    """Write the task of a `HandSample`, and the torque of the force that it expects."""
-    x, y = jacobian[0], jacobian[1]
-    along_x = stiffness * (position[0] - place[0]) + damping * (velocity[0] - twist[0])
-    along_y = stiffness * (position[1] - place[1]) + damping * (velocity[1] - twist[1])
-    rows[0, -1], rows[1, -1] = acceleration[0] - drift[0], acceleration[1] - drift[1]
-    for joint in range(len(mobility)):
-        response = along_x * inner(mobility[joint], x) + along_y * inner(mobility[joint], y)
-        for axis in range(2):
-            rows[axis, joint] = jacobian[axis, joint]
-            rows[axis, -1] += jacobian[axis, joint] * response
-        external[joint] = force[0] * x[joint] + force[1] * y[joint]
+def _impedance(dynamics: Dynamics, wanted: HandSample) -> tuple[Objective, Array]:
+    """Return the task of a sample, and the torque of the force that it expects."""
+    pose, twist, jacobian, drift = dynamics.tool
+    rows, spring = jacobian[:2], wanted.stiffness * (wanted.position - pose.translation[:2])
+    force = spring + wanted.damping * (wanted.velocity - twist[:2])
+    response = apply(rows, solved(dynamics.inertia, apply(rows.T, force)))
+    return Objective(rows, wanted.acceleration - drift[:2] + response), apply(rows.T, wanted.force)
 
 
 class Catch(TorqueMode):
@@ -73,11 +53,6 @@ class Catch(TorqueMode):
     reads_contacts = False
     entered_by = "halting_plan"
     is_followed = True
-
-    def __init__(self, arm: Arm, settings: Settings) -> None:
-        super().__init__(arm, settings)
-        self._rows, self._external = np.zeros((2, arm.dof + 1)), np.zeros(arm.dof)
-        self._impedance = Objective.of(self._rows)
 
     def enter(self, situation: Situation) -> None:
         """Keep the height and the orientation that the tool has."""
@@ -98,10 +73,8 @@ class Catch(TorqueMode):
             if plan.sample(situation.state.time).stage < Stage.HALT:
                 self._ceiling = _LEEWAY * plan.peak_force
             self._ceiling = max(self._ceiling, plan.peak_force)
-            force = _HEAVIER * forces[np.linalg.norm(forces, axis=1).argmax()]
-            self.intent = self.at_tool(
-                np.r_[force, 0.0], self.settings[ForceParameters].friction_bound
-            )
+            force = joined(_HEAVIER * forces[row_norms(forces).argmax()], np.zeros(1))
+            self.intent = self.at_tool(force, self.settings[ForceParameters].friction_bound)
 
     def sample(self, situation: Situation) -> HandSample:
         """Return the present reference."""
@@ -115,23 +88,8 @@ class Catch(TorqueMode):
         self._is_approaching &= not Stage.CLOSE <= wanted.stage <= Stage.PUSH
         if wanted.stage is Stage.HALT:
             wanted = self._eased(wanted, tool)
-        _impedance(
-            dynamics.mobility,
-            tool.position,
-            tool.twist,
-            tool.jacobian,
-            tool.drift,
-            wanted.position,
-            wanted.velocity,
-            wanted.acceleration,
-            wanted.force,
-            wanted.stiffness,
-            wanted.damping,
-            self._rows,
-            self._external,
-        )
-        keeping = self._keeping.tasks(dynamics, dynamics.position)
-        return Demand([self._impedance, keeping], self._external)
+        impedance, external = _impedance(dynamics, wanted)
+        return Demand([impedance, self._keeping.tasks(dynamics, dynamics.position)], external)
 
     def _eased(self, wanted: HandSample, tool: Motion) -> HandSample:
         """Keep the spring from adding much to the planned peak, until the hand is far behind."""
@@ -173,7 +131,9 @@ class Comply(Catch):
         """Intend the force that the spring and the damper answer with."""
         tool, friction = self.dynamics.tool, self.settings[ForceParameters].friction_bound
         force = wanted.stiffness * (tool.position[:2] - wanted.position)
-        self.intent = self.at_tool(np.r_[force + wanted.damping * tool.twist[:2], 0.0], friction)
+        self.intent = self.at_tool(
+            joined(force + wanted.damping * tool.twist[:2], np.zeros(1)), friction
+        )
 
     def outcome(self, situation: Situation) -> str | None:
         """Wait until stopped."""

@@ -1,15 +1,14 @@
 """A spring and a damper at the touched point, for an arm that takes only positions."""
 
-import math
-
-import numpy as np
-
+from impact_control.common.kernels import kernel
+from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import advanced, apply, eye, norm, product
 from impact_control.control.modes.base import Mode
 from impact_control.control.modes.contact_impedance import has_returned
 from impact_control.control.situation import Situation
 from impact_control.control.touched_point import TouchedPoint, TouchParameters, force_at
 from impact_control.model.records import Command
-from impact_control.qp.problem import Objective, Problem
+from impact_control.qp.problem import Objective, Problem, summed, weighted
 from impact_control.qp.solver import solve
 from impact_control.qp.tasks.impedance import movable_axes
 
@@ -25,6 +24,9 @@ class ContactAdmittance(Mode):
 
     entered_by = "contact"
 
+    _posture: Array
+    _touched: TouchedPoint
+
     def enter(self, situation: Situation) -> None:
         """Anchor the spring at the posture that was held."""
         self._posture = situation.previous.set_point
@@ -32,27 +34,32 @@ class ContactAdmittance(Mode):
 
     def step(self, situation: Situation) -> Command:
         """Return the next set-point."""
-        arm, parameters, touched = self.arm, self.settings[TouchParameters], self._touched
-        position, set_point = situation.state.position, situation.previous.set_point
-        touched.update(situation)
-        jacobian = arm.point_jacobian(position, touched.link, touched.point)
-        anchor, place = (
-            arm.link_pose(q, touched.link).act(touched.point) for q in (self._posture, position)
-        )
-        spring = parameters.contact_stiffness * (anchor - place)
-        damper = parameters.admittance_damping * jacobian @ situation.set_point_velocity
-        self.intent = touched.intent(math.hypot(*spring) + math.hypot(*damper))
-        force = force_at(jacobian, situation.residual) + spring
-        rows, _ = movable_axes(jacobian)
-        tasks = [
-            Objective(rows @ jacobian, rows @ force / parameters.admittance_damping),
-            Objective(np.eye(arm.dof), _POSTURE_RATE * (self._posture - set_point)).weighted(
-                _POSTURE_WEIGHT
-            ),
-        ]
+        self._touched.update(situation)
+        task, force = self._task(situation)
+        self.intent = self._touched.intent(force)
         limits, _ = self.envelope.on_set_point(situation)
-        velocity = solve(Problem(arm.dof, tasks, limits), self.envelope.solver)
-        return self.spring_to(set_point + situation.period * velocity, situation)
+        velocity = solve(Problem(self.arm.dof, [task], limits), self.envelope.solver)
+        set_point = advanced(situation.previous.set_point, velocity, situation.period)
+        return self.spring_to(set_point, situation)
+
+    @kernel
+    def _task(self, situation: Situation) -> tuple[Objective, float]:
+        """Return the law as a cost on the set-point's velocity, and its answering force in N."""
+        arm, parameters, posture = self.arm, self.settings[TouchParameters], self._posture
+        position, link, point = situation.state.position, self._touched.link, self._touched.point
+        jacobian, damping = arm.point_jacobian(position, link, point), parameters.admittance_damping
+        stretch = arm.place(posture, link, point) - arm.place(position, link, point)
+        spring = parameters.contact_stiffness * stretch
+        damper = damping * norm(apply(jacobian, situation.set_point_velocity))
+        velocity, (rows, _) = (
+            (force_at(jacobian, situation.residual) + spring) / damping,
+            movable_axes(jacobian),
+        )
+        back = Objective(
+            eye(arm.dof, 1.0), _POSTURE_RATE * (posture - situation.previous.set_point)
+        )
+        law = Objective(product(rows, jacobian), apply(rows, velocity))
+        return summed(law, weighted(back, _POSTURE_WEIGHT)), norm(spring) + damper
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` when the arm is back."""

@@ -1,17 +1,17 @@
 """A mass, a spring and a damper at whichever point of the arm is touched."""
 
-import math
-
 import numpy as np
 
 from impact_control.common.errors import InputError
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array, Settings
+from impact_control.common.small_matrices import apply, distance, largest, norm
 from impact_control.control.inertia_ratio import largest_stable_ratio
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
 from impact_control.control.situation import Situation
 from impact_control.control.touched_point import TouchedPoint, TouchParameters, force_at
 from impact_control.model.arm import Arm
-from impact_control.model.dynamics import Dynamics
+from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.impedance import impedance_task
 from impact_control.qp.tasks.posture import posture_task
@@ -26,7 +26,7 @@ _LET_GO, _LONGEST_RETURN = 0.3, 4.0  # s. A light touch comes and goes with the 
 def null_space_task(dynamics: Dynamics, posture: Array, parameters: TouchParameters) -> Objective:
     """Return the paper's null-space damping, with the spring that brings the posture back."""
     damping = parameters.null_space_damping
-    return posture_task(dynamics, posture, damping**2 / 8, damping).weighted(_NULL_SPACE_WEIGHT)
+    return posture_task(dynamics, posture, damping**2 / 8, damping, _NULL_SPACE_WEIGHT)
 
 
 def has_returned(arm: Arm, situation: Situation, posture: Array, touched: TouchedPoint) -> bool:
@@ -36,18 +36,17 @@ def has_returned(arm: Arm, situation: Situation, posture: Array, touched: Touche
         return False
     if state.time - touched.last_touch > _LONGEST_RETURN:
         return True
-    if max(np.abs(state.position - posture).max(), np.abs(state.velocity).max()) > _NEAR_POSTURE:
+    if max(largest(state.position - posture), largest(state.velocity)) > _NEAR_POSTURE:
         return False
-    here, there = (
-        arm.link_pose(q, touched.link).act(touched.point) for q in (state.position, posture)
-    )
-    return math.dist(here, there) < _NEAR_POINT
+    here, there = (arm.place(q, touched.link, touched.point) for q in (state.position, posture))
+    return distance(here, there) < _NEAR_POINT
 
 
 class ContactImpedance(TorqueMode):
     """Equation (22) of Magrini, Flacco and De Luca, about the place where the touch began."""
 
     entered_by = "contact"
+    _touched: TouchedPoint
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
         super().__init__(arm, settings)
@@ -95,15 +94,25 @@ class ContactImpedance(TorqueMode):
         parameters, touched = self.settings[TouchParameters], self._touched
         touched.update(situation)
         point = dynamics.point(touched.link, touched.point)
-        anchor = self.arm.link_pose(self.posture, touched.link).act(touched.point)
-        force = force_at(point.jacobian[:3], touched.residual)
-        spring = parameters.contact_stiffness * (anchor - point.position)
-        damper = parameters.contact_damping * point.twist[:3]
-        self.intent = touched.intent(math.hypot(*spring) + math.hypot(*damper))
-        total = force + spring - damper
+        total, external, intended = self._forces(point)
+        self.intent = touched.intent(intended)
         task = impedance_task(dynamics, point, total, self._inertia, self.largest_ratio)
         null_space = null_space_task(dynamics, self.posture, parameters)
-        return Demand([task, null_space], external=force @ point.jacobian[:3])
+        return Demand([task, null_space], external)
+
+    @kernel
+    def _forces(self, point: Motion) -> tuple[Array, Array, float]:
+        """Return the sum of all forces, the torque of the felt one, and the size of the answer."""
+        parameters, touched, jacobian = (
+            self.settings[TouchParameters],
+            self._touched,
+            point.jacobian[:3],
+        )
+        anchor = self.arm.place(self.posture, touched.link, touched.point)
+        force = force_at(jacobian, touched.residual)
+        spring = parameters.contact_stiffness * (anchor - point.pose.translation)
+        damper = parameters.contact_damping * point.twist[:3]
+        return force + spring - damper, apply(jacobian.T, force), norm(spring) + norm(damper)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` when the arm is back."""

@@ -5,17 +5,48 @@ from collections.abc import Sequence
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array, Settings
-from impact_control.common.small_matrices import identity
+from impact_control.common.small_matrices import (
+    apply,
+    eye,
+    inverse,
+    joined,
+    norm,
+    product,
+    put,
+    scaled_rows,
+    skew,
+    stacked,
+)
 from impact_control.control.modes.box_parameters import GrabParameters
 from impact_control.model.cell import GRAVITY, BoxParameters, CellParameters, box_inertia
+from impact_control.model.kinematics import Placement
 from impact_control.qp.limits.friction_cone import pad_limit
-from impact_control.qp.problem import Affine, Constraint, Objective, Problem
+from impact_control.qp.problem import (
+    Affine,
+    Constraint,
+    Objective,
+    Problem,
+    rescaled,
+    shifted,
+    summed,
+)
 from impact_control.qp.solver import solve
 
 _ON_THE_TABLE = np.array([1.0, 1.0, 0.0, 0.0, 0.0, 1.0])  # What a pushed box can still do.
 _CREEP = 0.005  # m/s. Below this the table's friction is taken to fade.
-_BALANCE_WEIGHT = 1e4
+_BALANCE_SCALE = 100.0
+
+
+@kernel
+def after_joints(matrix: Matrix, dof: int) -> Matrix:
+    """Return a matrix on the wrenches as one on all variables: each arm's joints, then its pad."""
+    count = matrix.shape[1] // 6
+    wider = np.zeros((len(matrix), count * (dof + 6)))
+    for index in range(count):
+        put(wider, 0, index * (dof + 6) + dof, matrix[:, 6 * index : 6 * index + 6])
+    return wider
 
 
 class Grasp:
@@ -25,10 +56,18 @@ class Grasp:
     pad cannot lift, so then the table bears the box and brakes it with Coulomb friction.
 
     Attributes:
-        maps: Each G_i. Its transpose takes the box's twist to the pad's.
-        limits: On each wrench.
-        scale: Puts the moments of a wrench on a par with its forces.
+        maps: The G_i, side by side. Each one's transpose takes the box's twist to its pad's.
+        acceleration: The box's, as a function of the wrenches.
+        scales: Put the moments of the wrenches on a par with their forces.
     """
+
+    maps: Matrix
+    acceleration: Affine
+    scales: Array
+    _settings: Settings
+    _inertia: Matrix
+    _load: Array
+    _free: Array
 
     def __init__(
         self,
@@ -43,49 +82,65 @@ class Grasp:
 
         A `mass` in kg replaces the believed one, and `firmness` multiplies `grip_force`.
         """
-        box, grab = settings[BoxParameters], settings[GrabParameters]
-        radius, mass = settings[CellParameters].pad_radius, mass or box.box_mass
-        rotation, moments = pose.rotation, box_inertia(mass, np.array(box.box_size))
-        self._mobility = identity(6, 1.0 / mass).copy()
-        self._mobility[3:, 3:] = rotation / moments @ rotation.T
-        turning = (rotation * moments).dot(rotation.T)
-        gyroscopic = pin.skew(twist[3:]).dot(turning.dot(twist[3:]))
-        self._load = np.concatenate([mass * GRAVITY, -gyroscopic])
-        self._free = np.ones(6) if len(pads) > 1 else _ON_THE_TABLE
-        if len(pads) == 1:
-            self._mobility *= np.outer(_ON_THE_TABLE, _ON_THE_TABLE)
-            heading = twist[:2] / max(np.hypot(*twist[:2]), _CREEP)
-            self._load[:2] = box.box_sliding_friction * mass * GRAVITY[2] * heading
-        self._inertia = identity(6, mass).copy()
-        self._inertia[3:, 3:] = turning
-        self.scale = np.array([1.0] * 3 + [1.0 / radius] * 3)
-        self.maps: list[Array] = []
-        self.limits: list[Constraint] = []
-        for pad in pads:
-            self.maps.append(identity(6).copy())
-            self.maps[-1][3:, :3] = pin.skew(pad.translation - pose.translation)
-            outward = -pad.rotation[:, 2]
-            self.limits.append(
-                pad_limit(outward, grab.grip_friction, radius, firmness * grab.grip_force)
-            )
-
-    def acceleration(self, firsts: Sequence[int]) -> Affine:
-        """Return the box's acceleration, if the wrenches start at these variables."""
-        matrix = np.zeros((6, firsts[-1] + 6))
-        for first, grasp_map in zip(firsts, self.maps, strict=True):
-            matrix[:, first : first + 6] = -self._mobility @ grasp_map
-        return Affine(matrix, self._mobility @ self._load)
+        self._settings, box = settings, settings[BoxParameters]
+        self._place_pads(pose, pads)
+        self._move_box(pose, twist, mass or box.box_mass)
+        self._limit = self._pad_limits(pads, firmness)
 
     def wrenches(self, acceleration: Array, solver: str) -> Array:
-        """Return a row for each pad: the least wrenches that give an acceleration, (3.54).
+        """Return the least wrenches that give an acceleration, one after the other: (3.54)."""
+        return solve(Problem(len(self.scales), [self._cost(acceleration)], [self._limit]), solver)
 
-        Small moments spread the pressure evenly. The balance is a heavy task, so that there is an
-        answer even for an acceleration that the pads cannot give.
+    def limit(self, dof: int) -> Constraint:
+        """Return the pads' friction cones, where so many joints come before each wrench."""
+        name, matrix, bound, _ = self._limit
+        return Constraint(name, after_joints(matrix, dof), bound)
+
+    @kernel
+    def _place_pads(self, pose: Placement, pads: Sequence[Placement]) -> None:
+        maps, scales = np.zeros((6, 6 * len(pads))), np.zeros(0)
+        per_pad = joined(np.ones(3), np.full(3, 1.0 / self._settings[CellParameters].pad_radius))
+        for index in range(len(pads)):
+            put(maps, 0, 6 * index, eye(6, 1.0))
+            put(maps, 3, 6 * index, skew(pads[index].translation - pose.translation))
+            scales = joined(scales, per_pad)
+        self.maps, self.scales = maps, scales
+
+    @kernel
+    def _move_box(self, pose: Placement, twist: Array, mass: float) -> None:
+        box, rotation, inertia = self._settings[BoxParameters], pose.rotation, eye(6, mass)
+        turning = product(
+            rotation, scaled_rows(box_inertia(mass, np.array(box.box_size)), rotation.T)
+        )
+        put(inertia, 3, 3, turning)
+        load = joined(mass * GRAVITY, apply(skew(twist[3:]).T, apply(turning, twist[3:])))
+        mobility, self._free = inverse(inertia), np.ones(6)
+        if len(self.scales) == 6:
+            mobility, self._free = (
+                scaled_rows(_ON_THE_TABLE, mobility * _ON_THE_TABLE),
+                _ON_THE_TABLE,
+            )
+            braking = box.box_sliding_friction * mass * GRAVITY[2] / max(norm(twist[:2]), _CREEP)
+            load[0], load[1] = braking * twist[0], braking * twist[1]
+        self.acceleration = Affine(-product(mobility, self.maps), apply(mobility, load))
+        self._inertia, self._load = inertia, load
+
+    @kernel
+    def _pad_limits(self, pads: Sequence[Placement], firmness: float) -> Constraint:
+        grab, radius = self._settings[GrabParameters], self._settings[CellParameters].pad_radius
+        rows, bound, least = np.zeros((0, 0)), np.zeros(0), firmness * grab.grip_force
+        for index in range(len(pads)):
+            own = pad_limit(-pads[index].rotation[:, 2], grab.grip_friction, radius, least)
+            rows, bound = stacked(rows, shifted(own.matrix, 6 * index)), joined(bound, own.bound)
+        return Constraint("pad's friction cone", rows, bound, None)
+
+    @kernel
+    def _cost(self, acceleration: Array) -> Objective:
+        """Small moments spread the pressure evenly.
+
+        The balance is a heavy task, so that there is an answer even for an acceleration that the
+        pads cannot give.
         """
-        count, rows = len(self.maps), self._free * self.scale
-        needed = self._load - self._inertia @ acceleration
-        balance = Objective(rows[:, None] * np.hstack(self.maps), rows * needed)
-        effort = Objective(np.diag(np.tile(self.scale, count)), np.zeros(6 * count))
-        limits = [limit.on(6 * index) for index, limit in enumerate(self.limits)]
-        problem = Problem(6 * count, [balance.weighted(_BALANCE_WEIGHT), effort], limits)
-        return solve(problem, solver).reshape(count, 6)
+        needed, scales = self._load - apply(self._inertia, acceleration), self.scales
+        balance = rescaled(Objective(self.maps, needed), _BALANCE_SCALE * self._free * scales[:6])
+        return summed(balance, rescaled(Objective(eye(len(scales), 1.0), 0.0 * scales), scales))

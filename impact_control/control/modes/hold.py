@@ -7,6 +7,7 @@ import numpy as np
 
 from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import clipped, largest
 from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.brake import AT_REST, Brake
 from impact_control.control.modes.base import Mode
@@ -46,8 +47,8 @@ class Hold(Mode):
         kept = situation.intent if situation.intent and situation.intent.kept else None
         self.intent = kept and replace(kept, friction=_KEPT_FRICTION, radius=0.0)
         self.reference, self._brake, self._unborne = None, None, 0.0
-        has_arrived = situation.event == "done" and situation.previous.stiffness.any()
-        speed = np.abs([situation.state.velocity, situation.set_point_velocity]).max()
+        has_arrived = situation.event == "done" and largest(situation.previous.stiffness) > 0
+        speed = max(largest(situation.state.velocity), largest(situation.set_point_velocity))
         is_unsettled = not has_arrived and (speed > AT_REST or self._would_pull_harder(situation))
         if is_unsettled or self.envelope.knocks.are_too_many:
             self._brake = Brake(self.arm, situation.state)
@@ -67,7 +68,8 @@ class Hold(Mode):
             command = Command(position, zero, zero, brake.torque(situation))
         else:
             command = self.spring_to(brake.set_point(situation, position), situation)
-        command.added_torque += self.kept_torque(position)
+        if self.intent is not None:
+            command.added_torque += self.kept_torque(position)
         return command
 
     def kept_torque(self, position: Array) -> Array | float:
@@ -91,7 +93,7 @@ class Hold(Mode):
         if self.reference is None:  # Where the set-point's own braking ends.
             velocity = situation.set_point_velocity
             braking = velocity * np.abs(velocity) / (2.0 * limits.acceleration)
-            self.reference = np.clip(set_point + braking, limits.soft_lower, limits.soft_upper)
+            self.reference = clipped(set_point + braking, limits.soft_lower, limits.soft_upper)
         reference = Reference(self.reference, self.reference, situation.period)
         try:
             return self._tracking.step(situation, reference, for_tool=False)
@@ -107,4 +109,4 @@ class Hold(Mode):
         spring = self.spring_to(situation.previous.set_point, situation)
         ours = spring.torque(state.position, 0.0 * state.velocity)
         before = limiter.torque - self.kept_torque(state.position)
-        return bool((np.abs(ours) - np.abs(before)).max() > _STIFFER)
+        return max((np.abs(ours) - np.abs(before)).tolist()) > _STIFFER

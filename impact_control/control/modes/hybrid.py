@@ -2,15 +2,21 @@
 
 import numpy as np
 
+from impact_control.common.kernels import helper, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import inner, norm, towards
+from impact_control.common.small_matrices import apply, inner, norm, towards
 from impact_control.control.modes.press import Press
 from impact_control.control.modes.torque_mode import Demand
 from impact_control.control.pressing import ForceParameters, tool_force
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
-from impact_control.qp.tasks.keeping import TOOL_STIFFNESS
-from impact_control.qp.tasks.position import position_task
+from impact_control.model.records import Intent
+from impact_control.qp.problem import Objective, summed, weighted
+from impact_control.qp.tasks.keeping import ORIENTATION_WEIGHT, POSTURE_GAINS, TOOL_STIFFNESS
+from impact_control.qp.tasks.orientation import turning_task
+from impact_control.qp.tasks.position import acceleration_task, feedback
+from impact_control.qp.tasks.posture import posture_task
+from impact_control.reference.trajectory import Trajectory
 
 _CANCELLED_FRICTION = 0.9  # Cancelling all of it would wind up while the tool sticks.
 _NOISE_TIME, _FORCE_TIME, _DRAG_TIME, _NORMAL_TIME = 0.003, 0.03, 0.5, 0.3  # s
@@ -29,6 +35,11 @@ class Hybrid(Press):
     """
 
     entered_by = "plan"
+    normal: Array
+    _force: Array
+    _velocity: Array
+    _size: float
+    _drag: float
 
     def enter(self, situation: Situation) -> None:
         """Begin with the normal that the plan assumes."""
@@ -40,36 +51,19 @@ class Hybrid(Press):
 
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the force tasks, and those that follow the plan."""
-        plan, time, tool = situation.plan, situation.state.time, dynamics.tool
-        assert plan is not None, "only a plan leads to this mode"
-        self.reference, period = plan.position(time), situation.period
-        before, after = plan.position(time - _SPAN), plan.position(time + _SPAN)
-        bend = before + after - 2 * self.reference
-        pose, jacobian = self.arm.tool_pose_and_jacobian(self.reference + bend / 6)
-        twist = jacobian.dot(after - before) / (2 * _SPAN)
-        acceleration = jacobian[:3].dot(bend) / _SPAN**2
-        blend, measured = min(period / _FORCE_TIME, 1.0), tool_force(dynamics, situation.residual)
-        self._force = towards(self._force, measured, blend)
-        # Only the measured motion keeps to the surface. The observed one leaves it with the force.
-        moved = tool.jacobian[:3].dot(situation.state.velocity)
-        self._velocity = towards(self._velocity, moved, blend)
-        self._learn_normal(self._force, self._velocity, period)
-        # Its size along the smooth force, since noise would add to its own length.
-        way = self._force if inner(self.normal, self._force) > _TELLING_FORCE else self.normal
-        size = inner(way, measured) / norm(way)
-        self._size += period / (period + _NOISE_TIME) * (size - self._size)
+        assert situation.plan is not None, "only a plan leads to this mode"
+        following, planned = self._follow(situation.plan, situation.state.time, dynamics)
+        self._sense(situation, dynamics)
         push = self.pressing.step(situation, dynamics, self.normal, self._size, self.solution)
-        across = self.guards.tangents
-        tasks = [
-            push,
-            position_task(tool, pose.translation, TOOL_STIFFNESS, twist[:3], acceleration, across),
-            self.keep_orientation(pose.rotation, twist[3:]),
-            self.keep_posture(self.reference),
-        ]
         self.intend_pressing(self.normal)
-        friction = self._friction(self._force, across.dot(twist[:3]).dot(across), period)
-        cone = self.pressing.cone(self.normal)
-        return Demand(tasks, friction.dot(tool.jacobian[:3]), tool.jacobian[:3], [cone])
+        assert self.intent is not None
+        rows, friction = (
+            dynamics.tool.jacobian[:3],
+            self._friction(self.intent, planned, situation.period),
+        )
+        return Demand(
+            [push, following], friction.dot(rows), rows, [self.pressing.cone(self.normal)]
+        )
 
     def learns_errors(self) -> bool:
         """Always, since they change along the path."""
@@ -80,17 +74,48 @@ class Hybrid(Press):
         ended = situation.plan is None or situation.state.time > situation.plan.end_time
         return "done" if ended else super().outcome(situation)
 
-    def _friction(self, force: Array, planned: Array, period: float) -> Array:
+    @kernel
+    def _follow(self, plan: Trajectory, time: float, dynamics: Dynamics) -> tuple[Objective, Array]:
+        """Return the tasks that follow the plan, and its velocity along the surface."""
+        before, after = plan.position(time - _SPAN), plan.position(time + _SPAN)
+        self.reference = reference = plan.position(time)
+        bend, tool, across = before + after - 2 * reference, dynamics.tool, self.guards.tangents
+        pose, jacobian = self.arm.tool_kinematics(reference + bend / 6)
+        twist = apply(jacobian, after - before) / (2 * _SPAN)
+        slip = tool.twist - twist
+        closing = feedback(pose[:3, 3] - tool.pose.translation, slip[:3], TOOL_STIFFNESS)
+        place = acceleration_task(tool, apply(jacobian[:3], bend) / _SPAN**2 + closing, across)
+        turning = weighted(turning_task(tool, pose, TOOL_STIFFNESS, slip[3:]), ORIENTATION_WEIGHT)
+        tasks = summed(summed(place, turning), posture_task(dynamics, reference, *POSTURE_GAINS))
+        return tasks, apply(across.T, apply(across, twist))
+
+    @kernel
+    def _sense(self, situation: Situation, dynamics: Dynamics) -> None:
+        """Follow the force, its size, and the normal."""
+        period, measured = situation.period, tool_force(dynamics, situation.residual)
+        # Only the measured motion keeps to the surface. The observed one leaves it with the force.
+        moved = apply(dynamics.tool.jacobian[:3], situation.state.velocity)
+        self._force = towards(self._force, measured, min(period / _FORCE_TIME, 1.0))
+        self._velocity = towards(self._velocity, moved, min(period / _FORCE_TIME, 1.0))
+        self._learn_normal(self._force, self._velocity, period)
+        # Its size along the smooth force, since noise would add to its own length.
+        way = self._force if inner(self.normal, self._force) > _TELLING_FORCE else self.normal
+        size = inner(way, measured) / norm(way)
+        self._size += period / (period + _NOISE_TIME) * (size - self._size)
+
+    @kernel
+    def _friction(self, intent: Intent, planned: Array, period: float) -> Array:
         """Return the friction to cancel. The plan gives its direction, as the force comes late."""
-        if inner(self.normal, force) < _TELLING_FORCE:
+        if inner(self.normal, self._force) < _TELLING_FORCE:
             return np.zeros(3)
-        assert self.intent is not None
         sliding = planned - self.normal * inner(self.normal, planned)
-        way = sliding / max(speed := norm(sliding), _CREEP)
-        if speed > _SLIDING:  # More than the intent allows is an obstacle, and no friction.
-            self._drag += period / _DRAG_TIME * (-self.intent.part_of(force).dot(way) - self._drag)
+        way = sliding / max(norm(sliding), _CREEP)
+        if norm(sliding) > _SLIDING:  # More than the intent allows is an obstacle, and no friction.
+            drag = -inner(intent.part_of(self._force), way)
+            self._drag += period / _DRAG_TIME * (drag - self._drag)
         return -_CANCELLED_FRICTION * max(self._drag, 0.0) * way
 
+    @helper
     def _learn_normal(self, force: Array, velocity: Array, period: float) -> None:
         sliding = velocity - self.normal * inner(self.normal, velocity)
         if norm(sliding) < _SLIDING or inner(self.normal, force) < _TELLING_FORCE:

@@ -3,30 +3,54 @@
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.kernels import Matrix, helper, kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import (
+    advanced,
+    apply,
+    gram,
+    inner,
+    joined,
+    product,
+    solved,
+    solved_columns,
+)
+from impact_control.control.modes.box_job import Member
 from impact_control.control.modes.box_mode import BoxMode
 from impact_control.control.situation import Situation
-from impact_control.model.inverse_kinematics import pose_error
+from impact_control.model.kinematics import Placement, turn_between
 from impact_control.model.records import Command
-from impact_control.qp.problem import Affine
+from impact_control.qp.problem import Affine, Objective
 from impact_control.qp.tasks.position import twist_rate_task
 
 _PATIENCE = 3.0  # How many times `overreach` a reference may go into the box.
 _DEEPEST = 0.04  # m of that depth which count. A heavy arm would crush the box with more.
 _LONGEST_RATTLE = 0.35  # s
-_DAMPED = 1e-4 * np.eye(6)  # Keeps the inverse Jacobian finite near a singularity.
+_DAMPED = 1e-4  # Keeps the inverse Jacobian finite near a singularity.
 
 
-def pressing_straight(wanted: Array, normal: Array, mobility: Array) -> Array:
+@helper
+def pressing_straight(wanted: Array, normal: Array, mobility: Matrix) -> Array:
     """Replace the normal part of a wanted acceleration with what a pure normal force gives.
 
     Once the box blocks the hand, that part turns into a force. As (3.42) has it, this is the
     wrench `Lambda n a_n`, which also pushes a spatial arm sideways and tips its pad onto a corner.
     `mobility` is `Lambda^-1 = J M^-1 J^T`.
     """
-    direction = np.concatenate([normal, np.zeros(3)])
-    response = mobility @ direction
-    return wanted + (direction @ wanted) * (response / (direction @ response) - direction)
+    direction = joined(normal, np.zeros(3))
+    response = apply(mobility, direction)
+    return wanted + inner(direction, wanted) * (response / inner(direction, response) - direction)
+
+
+@helper
+def _per_axis(pair: tuple[float, float]) -> Array:
+    """Spread a linear and an angular gain over a twist."""
+    return joined(np.full(3, pair[0]), np.full(3, pair[1]))
+
+
+@kernel
+def _joint_velocity(jacobian: Matrix, twist: Array) -> Array:
+    return apply(jacobian.T, solved(gram(jacobian, jacobian, _DAMPED), twist))
 
 
 class Intermediate(BoxMode):
@@ -50,37 +74,44 @@ class Intermediate(BoxMode):
     def step_all(self, situation: Situation) -> list[Command]:
         """Solve (3.50)."""
         gains, period, rate = self.gains, self.job.period, self.shape.approach_turn_rate
-        stiffness = np.repeat(gains.intermediate_stiffness, 3)
-        damping = np.repeat(gains.intermediate_damping, 3)
         self.job.feel_landings()
         have_all_landed = len(self.job.heights) == len(self._targets)
         preload = gains.grip_force * have_all_landed
         self._squeezed_for += period * have_all_landed
         tasks = []
         for index, member in enumerate(self.job.members):
-            target, (pose, jacobian) = self._targets[index], member.locate()
-            velocity, forward = self._fields[index].sample(target.translation)
-            flat = self.box.rest.rotation @ self.box.pad_rotations[index]
-            spin = rate * pin.log3(flat @ target.rotation.T)
-            twist = np.concatenate([velocity, spin])
-            wanted_velocity = jacobian.T @ np.linalg.solve(jacobian @ jacobian.T + _DAMPED, twist)
-            member.update(member.state.position, wanted_velocity)
-            error, normal = pose_error(target, pose), self._fields[index].normal
-            error[:3] -= normal * max(normal @ error[:3] - _DEEPEST, 0.0)
-            feedback = stiffness * error
-            mobility = jacobian @ member.dynamics.mobility @ jacobian.T
-            wanted = pressing_straight(feedback, normal, mobility)
-            wanted += mobility[:, :3] @ (preload * normal)
-            wanted += np.concatenate([forward, -rate * spin])
-            wanted -= damping * (jacobian @ member.state.velocity)
-            task = twist_rate_task(
-                Affine(jacobian, member.hand.drift), wanted, *gains.intermediate_weights
+            target, field = self._targets[index], self._fields[index]
+            velocity, forward = field.sample(target.translation)
+            flat = self.box.rest.rotation.dot(self.box.pad_rotations[index])
+            spin = rate * np.array(turn_between(flat, target.rotation))
+            moving = _joint_velocity(member.jacobian(), joined(velocity, spin))
+            member.update(member.state.position, moving)
+            task = self._drawing(
+                member, target, field.normal, preload, joined(forward, -rate * spin)
             )
             tasks.append(task.on(index * self.arm.dof))
             self._targets[index] = pin.SE3(
-                pin.exp3(period * spin) @ target.rotation, target.translation + period * velocity
+                pin.exp3(period * spin).dot(target.rotation),
+                advanced(target.translation, velocity, period),
             )
         return self.solve(tasks)
+
+    @kernel
+    def _drawing(
+        self, member: Member, target: Placement, normal: Array, preload: float, forward: Array
+    ) -> Objective:
+        """Draw a hand to its target, and press along the face's normal with a force in N."""
+        gains, (pose, _, jacobian, drift) = self.gains, member.hand
+        shift = target.translation - pose.translation
+        shift = shift - normal * max(inner(normal, shift) - _DEEPEST, 0.0)
+        error = joined(shift, np.array(turn_between(target.rotation, pose.rotation)))
+        mobility = product(jacobian, solved_columns(member.dynamics.inertia, jacobian.T))
+        spring = pressing_straight(
+            _per_axis(gains.intermediate_stiffness) * error, normal, mobility
+        )
+        damper = _per_axis(gains.intermediate_damping) * apply(jacobian, member.state.velocity)
+        wanted = spring + preload * apply(mobility[:, :3], normal) + forward - damper
+        return twist_rate_task(Affine(jacobian, drift), wanted, *gains.intermediate_weights)
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `missed` once a hand is well beyond its face, or its reference far beyond.

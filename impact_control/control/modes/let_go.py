@@ -5,12 +5,12 @@ import math
 import numpy as np
 import pinocchio as pin
 
+from impact_control.common.small_matrices import shortened
 from impact_control.control.modes.box_mode import BoxMode
 from impact_control.control.situation import Situation
 from impact_control.model.records import Command
 from impact_control.qp.tasks.orientation import orientation_task
 from impact_control.qp.tasks.position import position_task
-from impact_control.reference.spreading.fields import saturated
 
 _DISTANCE = 0.04  # m
 _NEAR_ENOUGH = 0.01  # m
@@ -35,7 +35,7 @@ class LetGo(BoxMode):
         self.job.observe()
         tasks = []
         for index, (hand, target) in enumerate(zip(self.job.hands, self._targets, strict=True)):
-            near = hand.position + saturated(target.translation - hand.position, _LONGEST_PULL)
+            near = hand.position + shortened(target.translation - hand.position, _LONGEST_PULL)
             own = (
                 position_task(hand, near, _STIFFNESS),
                 orientation_task(hand, target.rotation, _STIFFNESS),

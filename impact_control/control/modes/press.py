@@ -3,8 +3,9 @@
 import numpy as np
 
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import inner
 from impact_control.control.modes.torque_mode import Demand, TorqueMode
-from impact_control.control.pressing import ForceParameters, Pressing, force_along
+from impact_control.control.pressing import ForceParameters, Pressing, tool_force
 from impact_control.control.situation import Situation
 from impact_control.model.dynamics import Dynamics
 from impact_control.qp.tasks.keeping import Keeping
@@ -45,7 +46,7 @@ class Press(TorqueMode):
         """Return the force tasks, and those that keep the tool's place and orientation."""
         tool, normal = dynamics.tool, self.guards.normal
         self.intend_pressing(normal)
-        measured = force_along(normal, tool.jacobian, situation.residual)
+        measured = inner(normal, tool_force(dynamics, situation.residual))
         push = self.pressing.step(situation, dynamics, normal, measured, self.solution)
         tasks = [push, self._keeping.tasks(dynamics, self.posture)]
         return Demand(tasks, contact=tool.jacobian[:3], limits=self._cone)

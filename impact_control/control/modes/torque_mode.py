@@ -3,18 +3,18 @@
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from impact_control.common.parameters import Array, Settings
-from impact_control.control.envelope import Envelope
 from impact_control.control.guards import Guards
 from impact_control.control.modes.base import Mode
 from impact_control.control.pressing import ForceParameters
 from impact_control.control.situation import Situation
 from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics
+from impact_control.model.kinematics import Placement
 from impact_control.model.records import Command, Intent
 from impact_control.qp.problem import Constraint, Objective, Problem
 from impact_control.qp.solver import solve
@@ -47,6 +47,10 @@ class TorqueMode(Mode):
     """
 
     needs_torque = True
+    dynamics: Dynamics
+    posture: Array
+    pose: Placement
+    solution: Array
     _implied: Intent | None = None
 
     def __init__(self, arm: Arm, settings: Settings) -> None:
@@ -59,11 +63,6 @@ class TorqueMode(Mode):
     def guards(self) -> Guards:
         """The envelope's, which know the expected surface."""
         return self.envelope.guards
-
-    def join(self, envelope: Envelope, job: Any = None) -> None:
-        """Have the guards built now, since that would stall a moving arm."""
-        super().join(envelope)
-        self.guards = envelope.guards
 
     @abstractmethod
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
@@ -93,7 +92,7 @@ class TorqueMode(Mode):
         if contact is not None and (self.intent is None or self.intent is self._implied):
             self._imply_intent(contact)
         added = torque.at(self.solution)
-        envelope.expect(situation, dynamics, self.solution[: self.arm.dof], added)
+        envelope.expect(situation, dynamics, self.solution, added)
         return Command(state.position, self._zero, self._zero, added)
 
     def _imply_intent(self, contact: Array) -> None:

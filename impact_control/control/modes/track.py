@@ -1,14 +1,16 @@
 """Follow a trajectory or a stream through contact."""
 
-from functools import cached_property, partial
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from impact_control.common.kernels import Vector, kernel
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import largest, norm
+from impact_control.common.small_matrices import clipped, largest, norm
 from impact_control.control.bounded_tracking import BoundedTracking
 from impact_control.control.brake import AT_REST
+from impact_control.control.envelope import Envelope
 from impact_control.control.feed_forward import FeedForward
 from impact_control.control.modes.base import Mode
 from impact_control.control.situation import Situation
@@ -29,17 +31,11 @@ _PATIENCE = 1.0  # s without that much progress, after which the goal counts as 
 
 
 @kernel
-def _foretold(
-    position: Vector, velocity: Vector, acceleration: Vector, limit: Vector, delay: float
-) -> tuple[Array, Array, Array]:
-    gentle = np.minimum(np.maximum(acceleration, -_GENTLE * limit), _GENTLE * limit)
-    return position + delay * velocity, velocity + delay * gentle, gentle
-
-
-@kernel
-def _differenced(before: Vector, at: Vector, after: Vector) -> tuple[Array, Array]:
-    """Return the velocity and the acceleration from three positions, each a span after the last."""
-    return (after - before) / (2 * _SPAN), (after - 2 * at + before) / _SPAN**2
+def _smoothed(plan: Trajectory, time: float, pace: float) -> tuple[Array, Array, Array]:
+    """Return a plan's q, v and a, from three positions that are a span apart at a pace."""
+    span = pace * _SPAN
+    before, at, after = plan.position(time - span), plan.position(time), plan.position(time + span)
+    return at, (after - before) / (2 * _SPAN), (after - 2 * at + before) / _SPAN**2
 
 
 class Track(Mode):
@@ -57,13 +53,18 @@ class Track(Mode):
     def _leading(self) -> FeedForward:
         return FeedForward(self.arm, self.settings, self.envelope.interface)
 
+    def join(self, envelope: Envelope, job: Any = None) -> None:
+        """Build the parts now, and not in the first step."""
+        super().join(envelope)
+        _ = self._tracking, self._leading
+
     def enter(self, situation: Situation) -> None:
         """Forget the progress towards an earlier goal. A stream goes on from the present motion."""
-        self._nearest, self._lateness, state = np.inf, 0.0, situation.state
-        self._is_hurried = False
+        self._forget_progress()
+        state = situation.state
         if (stream := situation.stream) is None:
             return
-        if np.abs(situation.set_point_velocity).max() > AT_REST:
+        if largest(situation.set_point_velocity) > AT_REST:
             stream.begin(state.time, state.position, state.velocity)
         else:
             stream.begin(state.time, situation.previous.set_point, 0.0 * state.velocity)
@@ -71,21 +72,22 @@ class Track(Mode):
     def step(self, situation: Situation) -> Command:
         """Return the command that follows the plan or the stream."""
         command = self.spring_to(situation.previous.set_point, situation)
-        if (stream := situation.stream) is not None:
-            reference = self._after_stream(stream, situation, command)
-            command.set_point = self._tracking.step(situation, reference, stream.for_tool)
-            stream.position = stream.position + self._leading.hold_back(command.set_point, _LEASH)
+        if isinstance(source := self._source(situation), Stream):
+            reference = self._after_stream(source, situation, command)
+            command.set_point = self._tracking.step(situation, reference, source.for_tool)
+            source.position = source.position + self._leading.hold_back(command.set_point, _LEASH)
         else:
-            assert situation.plan is not None, "only a plan leads to this mode"
-            reference = self._along_plan(situation.plan, situation, command)
-            command.set_point = self._tracking.step(situation, reference, situation.plan.for_tool)
+            assert source is not None, "only a plan leads to this mode"
+            reference = self._along_plan(source, situation, command)
+            command.set_point = self._tracking.step(situation, reference, source.for_tool)
         return command
 
     def outcome(self, situation: Situation) -> str | None:
         """Return `done` at the goal, and `blocked` where a contact or a limit is in the way."""
-        stream, time = situation.stream, situation.state.time - self._lateness
-        if (source := stream or situation.plan) is None or time < source.end_time:
+        source, time = self._source(situation), situation.state.time - self._lateness
+        if source is None or time < source.end_time:
             return None
+        stream = source if isinstance(source, Stream) else None
         goal = source.goal if isinstance(source, Stream) else source.positions[-1]
         distance = norm(goal - situation.previous.set_point)
         is_slow = stream is None or largest(stream.velocity) < _STREAM_AT_REST
@@ -97,6 +99,12 @@ class Track(Mode):
             return None
         return "blocked" if situation.contacts or distance > _SHORT else "done"
 
+    def _source(self, situation: Situation) -> Stream | Trajectory | None:
+        return situation.stream or situation.plan
+
+    def _forget_progress(self) -> None:
+        self._nearest, self._lateness, self._is_hurried = np.inf, 0.0, False
+
     def _along_plan(self, plan: Trajectory, situation: Situation, gains: Command) -> Reference:
         """Go later than planned where that is too fast."""
         time, period = situation.state.time - self._lateness, situation.period
@@ -106,21 +114,24 @@ class Track(Mode):
             following = plan.position(time + pace * period)
             self._lateness += (1 - pace) * period
             self._is_hurried |= pace < _HURRIED
-        if not self._leading.is_on or self._is_hurried:
+        if not self._leading.is_on() or self._is_hurried:
             return Reference(self.reference, following, period)
         later = time + pace * (period + self._leading.delay(period))
-        at, span = plan.position(later), pace * _SPAN
-        rates = _differenced(plan.position(later - span), at, plan.position(later + span))
-        return self._leading.step(situation, gains, self.reference, at, *rates)
+        return self._leading.step(situation, gains, self.reference, _smoothed(plan, later, pace))
 
     def _after_stream(self, stream: Stream, situation: Situation, gains: Command) -> Reference:
-        """No more of a stream is known than its present motion, which has to foretell the delay."""
-        period, self.reference = situation.period, stream.position
-        pace = partial(self.envelope.pacing.pace, stream.position, period=period)
-        stream.step(situation.state.time, period, pace)
-        delay = self._leading.delay(period) * self._leading.is_on
-        present = stream.position, stream.velocity, stream.acceleration
-        motion = _foretold(*present, self.arm.limits.acceleration, delay)
-        if situation.state.time < stream.end_time:
+        time, period, pacing = situation.state.time, situation.period, self.envelope.pacing
+        self.reference = position = stream.position
+        stream.step(time, period, lambda velocity: pacing.pace(position, velocity, period))
+        if time < stream.end_time:
             self._nearest = np.inf
-        return self._leading.step(situation, gains, situation.previous.set_point, *motion)
+        return self._foretell(stream, situation, gains)
+
+    @kernel
+    def _foretell(self, stream: Stream, situation: Situation, gains: Command) -> Reference:
+        """No more of a stream is known than its present motion, which has to foretell the delay."""
+        leading, limit = self._leading, _GENTLE * self.arm.limits.acceleration
+        delay = leading.delay(situation.period) * leading.is_on()
+        gentle = clipped(stream.acceleration, -limit, limit)
+        motion = stream.position + delay * stream.velocity, stream.velocity + delay * gentle, gentle
+        return leading.step(situation, gains, situation.previous.set_point, motion)

@@ -2,24 +2,25 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pinocchio as pin
 
 from impact_control.common.kernels import (
     IndexMatrix,
-    IndexVector,
     Matrix,
-    MatrixOut,
-    Vector,
+    Triple,
     VectorOut,
+    helper,
     kernel,
 )
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import cross, dot, plus, travel, triple
+from impact_control.common.small_matrices import ORIGIN, cross, dot, joined, plus, travel, triple
 from impact_control.model.arm import Arm
-from impact_control.model.boxes import Box
-from impact_control.model.surface import Indices, Spheres, enclosing_spheres
+from impact_control.model.boxes import Box, clearances
+from impact_control.model.kinematics import jacobian_at, link_poses, placed, turned
+from impact_control.model.surface import Spheres, enclosing_spheres, in_base
 from impact_control.qp.limits.set_point import braking_speed
 from impact_control.qp.problem import Constraint
 
@@ -34,50 +35,51 @@ _REACH = 1.5  # m. No point moves farther than this for one radian of one joint.
 _MOST_PAIRS = 8  # Between two arms.
 
 
+class _Near(NamedTuple):
+    """How fast each near pair closes, by the joint velocity, and how fast it may, in m/s.
+
+    Attributes:
+        nearest: The least distance of all pairs, near or not.
+    """
+
+    approach: Matrix
+    speeds: Array
+    nearest: float
+
+    def limits(self, name: str) -> list[Constraint]:
+        """Return the limit, if any pair is near."""
+        return [Constraint(name, self.approach, self.speeds, _PENALTY)] if len(self.speeds) else []
+
+
+@helper
+def _closing_speed(distance: float) -> float:
+    """Let a distance shrink no faster than can be braked."""
+    return braking_speed(distance, _DECELERATION, _REACTION_TIME)
+
+
+@helper
+def _add_approach(row: VectorOut, twists: Matrix, link: int, place: Triple, away: Triple) -> None:
+    """Add the Jacobian row of a place on a link, against a direction."""
+    moment = cross(place, away)
+    for joint in range(link):
+        row[joint] -= dot(away, triple(twists.T, joint)) + dot(moment, triple(twists[3:].T, joint))
+
+
+@helper
+def _apart(place: Triple, other: Triple) -> tuple[float, Triple]:
+    """Return the distance of a place from another, and the direction in which that grows."""
+    way = plus(place, other, -1.0)
+    length = max(math.sqrt(dot(way, way)), 1e-9)
+    return length, plus(ORIGIN, way, 1 / length)
+
+
 @kernel
-def _closing_speeds(distances: Vector, speeds: VectorOut) -> None:
-    for index, distance in enumerate(distances):
-        speeds[index] = braking_speed(distance, _DECELERATION, _REACTION_TIME)
-
-
-def closing_limit(name: str, approach: Array, distances: Array) -> Constraint:
-    """Let each distance shrink no faster than can be braked. `approach v` is how fast it does."""
-    speeds = np.empty(len(distances))
-    _closing_speeds(distances, speeds)
-    return Constraint(name, approach, speeds, _PENALTY)
-
-
-@kernel
-def _approach(
-    twists: Matrix, links: IndexVector, places: Matrix, directions: Matrix, rows: MatrixOut
-) -> None:
-    for index, link in enumerate(links):
-        away = triple(directions, index)
-        moment = cross(triple(places, index), away)
-        for joint in range(link):
-            rows[index, joint] = -dot(away, triple(twists.T, joint))
-            rows[index, joint] -= dot(moment, triple(twists[3:].T, joint))
-
-
-def approach_rows(twists: Array, links: Indices, places: Array, directions: Array) -> Array:
-    """Return the Jacobian row of each place on a link, against its direction."""
-    rows = np.zeros((len(links), twists.shape[1]))
-    _approach(twists, links, places, directions, rows)
-    return rows
-
-
-@kernel
-def _gaps(
-    pairs: IndexMatrix, places: Matrix, radii: Vector, gaps: VectorOut, directions: MatrixOut
-) -> None:
-    """Write the gap between each pair of spheres, and the direction from the first to the other."""
-    for index in range(len(pairs)):
-        inner, outer = pairs[index, 0], pairs[index, 1]
-        apart = plus(triple(places, outer), triple(places, inner), -1.0)
-        length = max(math.sqrt(dot(apart, apart)), 1e-9)
-        gaps[index] = length - radii[outer] - radii[inner]
-        for axis in range(3):
-            directions[index, axis] = apart[axis] / length
+def _locate(arm: Arm, spheres: Spheres, position: Array) -> tuple[Matrix, Matrix]:
+    """Return the spheres' places and the joints' twists."""
+    poses = link_poses(arm.chain, position)
+    return in_base(poses, spheres.links, spheres.centers), jacobian_at(
+        arm.chain, poses, arm.dof, ORIGIN
+    )
 
 
 class DistanceLimit:
@@ -87,76 +89,106 @@ class DistanceLimit:
     moved enough to change that.
     """
 
+    spheres: Spheres
+    _margin: float
+    _pairs: IndexMatrix
+
     def __init__(self, arm: Arm, margin: float, obstacles: Sequence[Box], own_links: bool) -> None:
         self._arm = arm
         self._margin = margin
         self._obstacles = obstacles
-        self.spheres: Spheres = enclosing_spheres(arm)
+        self.spheres = enclosing_spheres(arm)
         links = self.spheres.links
         self._pairs = np.argwhere((links - links[:, None] >= _LINKS_APART) & own_links)
-        self._movable = np.flatnonzero(links > 1)  # The first link only turns on the spot.
         self._checked, self._leeway = np.zeros(arm.dof), -1.0
 
     def on_velocity(self, position: Array) -> list[Constraint]:
         """Return the limits of the pairs that are near."""
         if _REACH * travel(self._checked, position) < self._leeway:
             return []
-        arm, (links, _, radii) = self._arm, self.spheres
-        places, twists = self.spheres.places(arm.link_poses(position)), arm.joint_twists(position)
-        limits = []
-
-        distance, directions = np.empty(len(self._pairs)), np.empty((len(self._pairs), 3))
-        _gaps(self._pairs, places, radii, distance, directions)
-        distance -= self._margin
-        if (nearest := distance.min(initial=np.inf)) < INFLUENCE:
-            near = distance < INFLUENCE
-            (inner, outer), directions = self._pairs[near].T, directions[near]
-            rows = approach_rows(twists, links[outer], places[outer], directions)
-            rows -= approach_rows(twists, links[inner], places[inner], directions)
-            limits.append(closing_limit("distance to itself", rows, distance[near]))
-
+        places, twists = _locate(self._arm, self.spheres, position)
+        near = self._near_itself(places, twists)
+        limits, nearest = near.limits("distance to itself"), near.nearest
         for box in self._obstacles:
-            distance, directions = box.clearance(places[self._movable])
-            distance -= radii[self._movable] + self._margin
-            nearest = distance.min(initial=nearest)
-            if (near := distance < INFLUENCE).any():
-                chosen = self._movable[near]
-                rows = approach_rows(twists, links[chosen], places[chosen], directions[near])
-                limits.append(closing_limit("distance to an obstacle", rows, distance[near]))
-        self._checked, self._leeway = position, float(nearest) - INFLUENCE
+            near = self._near_box(box, places, twists)
+            limits += near.limits("distance to an obstacle")
+            nearest = min(nearest, near.nearest)
+        self._checked, self._leeway = position, nearest - INFLUENCE
         return limits
+
+    @kernel
+    def _near_itself(self, places: Matrix, twists: Matrix) -> _Near:
+        (links, _, radii), pairs, margin = self.spheres, self._pairs, self._margin
+        rows, speeds = np.zeros((len(pairs), twists.shape[1])), np.empty(len(pairs))
+        count, nearest = 0, math.inf
+        for index in range(len(pairs)):
+            lower, upper = pairs[index, 0], pairs[index, 1]
+            length, away = _apart(triple(places, upper), triple(places, lower))
+            gap = length - radii[upper] - radii[lower] - margin
+            if gap < INFLUENCE:
+                _add_approach(rows[count], twists, links[upper], triple(places, upper), away)
+                back = plus(ORIGIN, away, -1.0)
+                _add_approach(rows[count], twists, links[lower], triple(places, lower), back)
+                speeds[count], count = _closing_speed(gap), count + 1
+            nearest = min(nearest, gap)
+        return _Near(rows[:count], speeds[:count], nearest)
+
+    @kernel
+    def _near_box(self, box: Box, places: Matrix, twists: Matrix) -> _Near:
+        (links, _, radii), (lengths, ways) = self.spheres, clearances(box, places)
+        rows, speeds = np.zeros((len(links), twists.shape[1])), np.empty(len(links))
+        count, nearest, margin = 0, math.inf, self._margin
+        for index, link in enumerate(links):
+            # The first link only turns on the spot.
+            gap = lengths[index] - radii[index] - margin if link > 1 else math.inf
+            if gap < INFLUENCE:
+                _add_approach(rows[count], twists, link, triple(places, index), triple(ways, index))
+                speeds[count], count = _closing_speed(gap), count + 1
+            nearest = min(nearest, gap)
+        return _Near(rows[:count], speeds[:count], nearest)
 
 
 class OtherArmLimit:
     """A limit on the joint velocities of two like arms together, from their nearest spheres."""
 
-    def __init__(self, arm: Arm, spheres: Spheres, bases: Sequence[pin.SE3], margin: float) -> None:
-        self._arm, self._spheres, self._bases = arm, spheres, bases
-        self._touching = spheres.radii[:, None] + spheres.radii + margin
-        self._checked, self._leeway = np.zeros((2, arm.dof)), -1.0
+    _arm: Arm
+    _spheres: Spheres
+    _margin: float
+    _other_base: Matrix
 
-    def on_velocity(self, positions: Array) -> list[Constraint]:
-        """Return the limit on both velocities, stacked, if the arms at these rows are near."""
-        if _REACH * np.abs(positions - self._checked).sum() < self._leeway:
+    def __init__(self, arm: Arm, spheres: Spheres, bases: Sequence[pin.SE3], margin: float) -> None:
+        self._arm, self._spheres, self._margin = arm, spheres, margin
+        self._other_base = bases[0].actInv(bases[1]).homogeneous
+        self._checked, self._leeway = np.zeros(2 * arm.dof), -1.0
+
+    def on_velocity(self, positions: Sequence[Array] | Array) -> list[Constraint]:
+        """Return the limit on both velocities, stacked, if the arms at these positions are near."""
+        if _REACH * travel(self._checked, both := joined(*positions)) < self._leeway:
             return []
-        arm, bases = self._arm, self._bases
-        own = [self._spheres.places(arm.link_poses(position)) for position in positions]
-        first, second = (p @ b.rotation.T + b.translation for p, b in zip(own, bases, strict=True))
-        apart = first[:, None] - second
-        length = np.maximum(np.linalg.norm(apart, axis=2), 1e-9)
-        distance = length - self._touching
-        self._checked, self._leeway = positions, distance.min() - INFLUENCE
-        if self._leeway > 0:
-            return []
-        pairs = np.unravel_index(np.argsort(distance, axis=None)[:_MOST_PAIRS], distance.shape)
-        away = apart[pairs] / length[pairs][:, None]
-        rows = [
-            approach_rows(
-                arm.joint_twists(positions[index]),
-                self._spheres.links[pairs[index]],
-                own[index][pairs[index]],
-                sign * away @ bases[index].rotation,
+        near = self._nearest_pairs(*positions)
+        self._checked, self._leeway = both, near.nearest - INFLUENCE
+        return [] if self._leeway > 0 else near.limits("distance to the other arm")
+
+    @kernel
+    def _nearest_pairs(self, position: Array, other_position: Array) -> _Near:
+        (links, _, radii), base, dof = self._spheres, self._other_base, len(position)
+        places, twists = _locate(self._arm, self._spheres, position)
+        others, other_twists = _locate(self._arm, self._spheres, other_position)
+        gaps, margin = np.empty(len(links) ** 2), self._margin
+        for other in range(len(links)):
+            there = placed(base, triple(others, other))
+            for own in range(len(links)):
+                length, _ = _apart(triple(places, own), there)
+                gaps[own * len(links) + other] = length - radii[own] - radii[other] - margin
+        rows, speeds, nearest = np.zeros((_MOST_PAIRS, 2 * dof)), np.empty(_MOST_PAIRS), gaps.min()
+        for index in range(_MOST_PAIRS):
+            pair = int(gaps.argmin())
+            own, other = divmod(pair, len(links))
+            _, away = _apart(triple(places, own), placed(base, triple(others, other)))
+            back = turned(base.T, plus(ORIGIN, away, -1.0))
+            _add_approach(rows[index, :dof], twists, links[own], triple(places, own), away)
+            _add_approach(
+                rows[index, dof:], other_twists, links[other], triple(others, other), back
             )
-            for index, sign in enumerate((1.0, -1.0))
-        ]
-        return [closing_limit("distance to the other arm", np.hstack(rows), distance[pairs])]
+            speeds[index], gaps[pair] = _closing_speed(gaps[pair]), math.inf
+        return _Near(rows, speeds, nearest)

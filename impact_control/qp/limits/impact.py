@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, VectorOut, kernel
+from impact_control.common.kernels import Matrix, Vector, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import inner
+from impact_control.common.small_matrices import apply, as_row, gram, inner
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.acceleration import headroom
-from impact_control.qp.impact_models import ImpactModel
-from impact_control.qp.problem import NARROWEST, Bounds, Constraint
+from impact_control.qp.impact_models import ImpactModel, Response
+from impact_control.qp.problem import Bounds, Constraint, either_way, widened
 
 APPROACH_HORIZON = 0.08
 """The time constant in s with which the tool's speed may approach its limit.
@@ -31,39 +31,6 @@ def _largest_share(impulse: Vector, jacobian: Matrix, bound: Vector) -> float:
     return largest
 
 
-@kernel
-def _rows(
-    jacobian: Matrix,
-    normal: Vector,
-    impulse: Vector,
-    jump: Vector,
-    rebound: float,
-    impulse_bound: Vector,
-    distance: float,
-    lower: Vector,
-    upper: Vector,
-    velocity: Vector,
-    on_acceleration: bool,
-    matrix: MatrixOut,
-    bound: VectorOut,
-) -> float:
-    """Write one row on the approach speed s, then two on each joint after (13). Return s."""
-    dof = len(jump)
-    for joint in range(dof):
-        matrix[0, joint] = -inner(normal, jacobian[:, joint])
-    highest = 1.0 / (rebound * _largest_share(impulse, jacobian, impulse_bound))
-    bound[0] = math.sqrt(highest**2 + 2.0 * _APPROACH_DECELERATION * max(distance, 0.0))
-    for joint in range(dof):
-        for other in range(dof):
-            after = (joint == other) + jump[joint] * rebound * matrix[0, other]
-            matrix[1 + joint, other], matrix[1 + dof + joint, other] = after, -after
-        bound[1 + joint] = upper[joint] + NARROWEST
-        bound[1 + dof + joint] = NARROWEST - lower[joint]
-    if on_acceleration:
-        headroom(matrix, velocity, APPROACH_HORIZON, bound)
-    return inner(matrix[0], velocity)
-
-
 class ImpactLimit:
     """Bounds the impulsive torque, and the joint velocities after the impact.
 
@@ -81,15 +48,14 @@ class ImpactLimit:
         torque_bound: In Nm, for each joint.
     """
 
+    restitution: float
+    _impulse_bound: Array
+
     def __init__(
         self, model: ImpactModel, restitution: float, duration: float, torque_bound: Array
     ) -> None:
         self.model, self.restitution, self.duration = model, restitution, duration
-        self.torque_bound, dof = torque_bound, len(torque_bound)
-        self._impulse_bound = duration * torque_bound
-        self._written = matrix, bound = np.zeros((1 + 2 * dof, dof)), np.zeros(1 + 2 * dof)
-        self._on_torque = Constraint("impulsive torque limit", matrix[:1], bound[:1], _PENALTY)
-        self._on_speed = Constraint("post-impact velocity limit", matrix[1:], bound[1:], _PENALTY)
+        self.torque_bound, self._impulse_bound = torque_bound, duration * torque_bound
 
     def load_per_speed(self, dynamics: Dynamics, point: Motion, normal: Array) -> float:
         """Return the largest impulsive torque over its bound, for 1 m/s of approach."""
@@ -105,14 +71,34 @@ class ImpactLimit:
         distance: float = 0.0,
         on_acceleration: bool = False,
     ) -> list[Constraint]:
-        """Return the limits on v, or on the acceleration. They are valid until the next call.
+        """Return the limits on v, or on the acceleration.
 
         At a `distance` in m from any impact, there is room to brake.
         """
-        impulse, jump = self.model(dynamics, point, normal)
-        impact = point.jacobian, normal, impulse, jump, 1.0 + self.restitution
-        limits = self._impulse_bound, distance, speeds.lower, speeds.upper
-        speed = _rows(*impact, *limits, dynamics.velocity, on_acceleration, *self._written)
-        if distance <= 0 and speed >= 0:
-            return [self._on_torque, self._on_speed]
-        return [self._on_torque]
+        response, velocity = self.model(dynamics, point, normal), dynamics.velocity
+        return self._limits(point, normal, response, speeds, distance, velocity, on_acceleration)
+
+    @kernel
+    def _limits(
+        self,
+        point: Motion,
+        normal: Array,
+        response: Response,
+        speeds: Bounds,
+        distance: float,
+        velocity: Array,
+        on_acceleration: bool,
+    ) -> list[Constraint]:
+        rebound, approach = 1.0 + self.restitution, -apply(point.jacobian[:3].T, normal)
+        share = _largest_share(response.impulse, point.jacobian, self._impulse_bound)
+        braked = 2.0 * _APPROACH_DECELERATION * max(distance, 0.0)
+        fastest = np.full(1, math.sqrt(1.0 / (rebound * share) ** 2 + braked))
+        limits = [Constraint("impulsive torque limit", as_row(approach), fastest, _PENALTY)]
+        if distance <= 0 and inner(approach, velocity) >= 0:
+            after = gram(as_row(rebound * response.velocity_jump).T, as_row(approach).T, 1.0)
+            rows, bound = either_way(after), widened(speeds)
+            limits.append(Constraint("post-impact velocity limit", rows, bound, _PENALTY))
+        if on_acceleration:
+            for limit in limits:
+                headroom(limit.matrix, velocity, APPROACH_HORIZON, limit.bound)
+        return limits

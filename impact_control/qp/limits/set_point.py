@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, Vector, VectorOut, kernel
+from impact_control.common.kernels import Vector, helper, kernel
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import clamp
 from impact_control.model.arm import JointLimits
@@ -17,7 +17,7 @@ _BRAKING_SHARE = 0.5  # Of the acceleration limit. The rest is reserve for uneve
 _SPEED_SHARE = 0.9  # Of the velocity limit. The arm overshoots the speed of its set-point.
 
 
-@kernel
+@helper
 def braking_speed(distance: float, deceleration: float, period: float) -> float:
     """Return the highest speed v for the next step that can still stop within a distance.
 
@@ -29,15 +29,15 @@ def braking_speed(distance: float, deceleration: float, period: float) -> float:
     return max(math.copysign(speed, distance), -RETURN_SPEED)
 
 
-@kernel
+@helper
 def top_speed(limits: Vector, room: float) -> float:
     """Return a joint's speed limit at a distance in rad from its stop, by its row of limits."""
     _, _, _, speed, _, gain, offset = limits
     return clamp(math.sqrt(gain * max(room, 0.0)) - offset, 0.0, speed)
 
 
-@kernel
-def speed_range(limits: Vector, position: float, period: float) -> tuple[float, float]:
+@helper
+def _speed_range(limits: Vector, position: float, period: float) -> tuple[float, float]:
     """Return the velocities that respect the speed limit and can stop before each stop.
 
     `limits` is one joint's row of `JointLimits.table`.
@@ -53,22 +53,15 @@ def speed_range(limits: Vector, position: float, period: float) -> tuple[float, 
 
 
 @kernel
-def _set_point_ranges(
-    limits: Matrix,
-    acceleration: Vector,
-    set_point: Vector,
-    velocity: Vector,
-    period: float,
-    lower: VectorOut,
-    upper: VectorOut,
-) -> None:
-    for joint in range(len(limits)):
-        change = acceleration[joint] * period
-        slowest, fastest = speed_range(limits[joint], set_point[joint], period)
-        low, high = velocity[joint] - change, velocity[joint] + change
-        lower[joint], upper[joint] = narrowed(low, high, slowest, fastest)
+def speed_ranges(limits: JointLimits, position: Vector, period: float) -> Bounds:
+    """Return that range for each joint."""
+    table, lower, upper = limits.table, np.empty(len(position)), np.empty(len(position))
+    for joint in range(len(position)):
+        lower[joint], upper[joint] = _speed_range(table[joint], position[joint], period)
+    return Bounds(lower, upper)
 
 
+@helper
 def set_point_bounds(
     limits: JointLimits, set_point: Array, velocity: Array, period: float
 ) -> Bounds:
@@ -76,6 +69,6 @@ def set_point_bounds(
 
     The bounds are never empty. Acceleration comes first, then speed, then position.
     """
-    lower, upper = np.empty(len(set_point)), np.empty(len(set_point))
-    _set_point_ranges(limits.table, limits.acceleration, set_point, velocity, period, lower, upper)
-    return Bounds(lower, upper)
+    change = period * limits.acceleration
+    reachable = Bounds(velocity - change, velocity + change)
+    return narrowed(reachable, speed_ranges(limits, set_point, period))

@@ -2,6 +2,4 @@
 
 `tracking` concerns the set-point's velocity. All others concern the joint acceleration, or a
 contact force. A `stiffness` is per unit of mass, in 1/s^2, and comes with critical damping.
-
-A kernel `..._rows` writes the same task as `[matrix, target]`, so that another kernel can call it.
 """

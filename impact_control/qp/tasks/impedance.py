@@ -4,7 +4,7 @@ import numpy as np
 
 from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import eigen, product, scaled_rows
+from impact_control.common.small_matrices import apply, eigen, product, scaled_rows, solved_columns
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.position import acceleration_task
@@ -26,6 +26,19 @@ def movable_axes(jacobian: Matrix) -> tuple[Array, Array]:
     return scaled_rows(share / np.sqrt(squares), axes), product(axes.T, scaled_rows(share, axes))
 
 
+@kernel
+def point_mobility(dynamics: Dynamics, point: Motion) -> Matrix:
+    """Return `J M^-1 J^T`, the inverse of the natural inertia."""
+    return product(point.jacobian[:3], solved_columns(dynamics.inertia, point.jacobian[:3].T))
+
+
+@kernel
+def answer(point: Motion, mobility: Matrix, force: Array) -> Objective:
+    """Ask for `x'' = mobility force`, as far as the point can move."""
+    rows, projection = movable_axes(point.jacobian[:3])
+    return acceleration_task(point, apply(mobility, apply(projection, force)), rows)
+
+
 def impedance_task(
     dynamics: Dynamics,
     point: Motion,
@@ -41,11 +54,9 @@ def impedance_task(
         inertia: The diagonal of M_d in kg, along the base's axes.
         ratio: The point is never made lighter than its natural inertia over this.
     """
-    jacobian = point.jacobian[:3]
-    rows, projection = movable_axes(jacobian)
-    inverse = jacobian.dot(dynamics.mobility).dot(jacobian.T)
+    inverse = point_mobility(dynamics, point)
     if inertia is not None:
         root = np.linalg.cholesky(inverse + _LEAST_MOBILITY * np.eye(3))
         lightness, axes = np.linalg.eigh(root.T @ (inertia[:, None] * root))  # 1 / each ratio.
         inverse = root @ (axes / np.maximum(lightness, 1.0 / ratio)) @ axes.T @ root.T
-    return acceleration_task(point, inverse.dot(projection.dot(force)), rows)
+    return answer(point, inverse, force)

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from impact_control.common.kernels import Matrix, MatrixOut, Vector, kernel
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import clamp, plus, triple
 from impact_control.model.dynamics import Dynamics
-from impact_control.model.kinematics import turn_between
-from impact_control.qp.problem import Objective
-from impact_control.qp.tasks.orientation import orientation_rows
-from impact_control.qp.tasks.position import acceleration_rows, feedback
-from impact_control.qp.tasks.posture import posture_rows
+from impact_control.qp.problem import Objective, summed, weighted
+from impact_control.qp.tasks.orientation import turning_task
+from impact_control.qp.tasks.position import acceleration_task, feedback
+from impact_control.qp.tasks.posture import posture_task
 
 TOOL_STIFFNESS = 400.0
 """In 1/s^2, of the tasks that keep the tool in its place and in its orientation."""
@@ -22,33 +20,13 @@ POSTURE_GAINS = 25.0, 10.0, 1e-4
 """Stiffness in 1/s^2, damping in 1/s, and a weight that leaves it only the spare freedom."""
 
 
-@kernel
-def _rows(
-    anchor: Matrix,
-    axes: Matrix,
-    stretch: float,
-    orientation_weight: float,
-    pose: Matrix,
-    twist: Vector,
-    jacobian: Matrix,
-    drift: Vector,
-    inertia: Matrix,
-    posture: Vector,
-    position: Vector,
-    velocity: Vector,
-    rows: MatrixOut,
-) -> None:
-    turning, resting = rows[len(axes) :], rows[len(axes) + 3 :]
-    x, y, z = plus(triple(anchor.T, 3), triple(pose.T, 3), -1.0)
-    error = clamp(x, -stretch, stretch), clamp(y, -stretch, stretch), clamp(z, -stretch, stretch)
-    acceleration_rows(jacobian, drift, feedback(error, twist, TOOL_STIFFNESS), axes, rows)
-    turn, spin = turn_between(anchor, pose), twist[3:]
-    orientation_rows(jacobian, drift, turn, spin, TOOL_STIFFNESS, orientation_weight, turning)
-    posture_rows(inertia, posture, position, velocity, POSTURE_GAINS, resting)
-
-
 class Keeping:
     """Keeps the pose that the tool has when this is made, but its place only along some axes."""
+
+    _anchor: Matrix
+    _axes: Matrix
+    _stretch: float
+    _orientation_weight: float
 
     def __init__(
         self,
@@ -58,13 +36,15 @@ class Keeping:
         orientation_weight: float = ORIENTATION_WEIGHT,
     ) -> None:
         """`axes` are unit rows. The spring on the place stretches at most by `stretch`, in m."""
-        self._kept = dynamics.tool.pose.homogeneous, axes, stretch, orientation_weight
-        self._rows = np.zeros((len(axes) + 3 + dynamics.arm.dof, dynamics.arm.dof + 1))
-        self._tasks = Objective.of(self._rows)
+        self._anchor, self._axes = dynamics.tool.pose.homogeneous, axes
+        self._stretch, self._orientation_weight = stretch, orientation_weight
 
+    @kernel
     def tasks(self, dynamics: Dynamics, posture: Array) -> Objective:
-        """Return the three tasks as one, which is valid until the next call."""
-        pose, twist, jacobian, drift = dynamics.tool
-        joints = dynamics.inertia, posture, dynamics.position, dynamics.velocity
-        _rows(*self._kept, pose.homogeneous, twist, jacobian, drift, *joints, self._rows)
-        return self._tasks
+        """Return the three tasks as one."""
+        tool, anchor, stretch = dynamics.tool, self._anchor, self._stretch
+        error = np.minimum(np.maximum(anchor[:3, 3] - tool.pose.translation, -stretch), stretch)
+        place = acceleration_task(tool, feedback(error, tool.twist[:3], TOOL_STIFFNESS), self._axes)
+        turning = turning_task(tool, anchor, TOOL_STIFFNESS, tool.twist[3:])
+        pose = summed(place, weighted(turning, self._orientation_weight))
+        return summed(pose, posture_task(dynamics, posture, *POSTURE_GAINS))

@@ -1,14 +1,14 @@
 """Keep two hands mirror images of each other, so that they land together."""
 
-import math
-
-import numpy as np
-
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import apply, as_row, gram, product, stacked
 from impact_control.model.dynamics import Motion
 from impact_control.qp.problem import Objective
+from impact_control.qp.tasks.position import feedback
 
 
+@kernel
 def synchronisation_task(
     hands: tuple[Motion, Motion], points: tuple[Array, Array], normal: Array, stiffness: float
 ) -> Objective:
@@ -18,9 +18,8 @@ def synchronisation_task(
     `T = I - 2 n n^T` mirrors along the grasp axis n.
     """
     first, second = hands
-    mirror = np.eye(3) - 2.0 * np.outer(normal, normal)
-    error = first.position - points[0] - mirror @ (second.position - points[1])
-    rate = first.twist[:3] - mirror @ second.twist[:3]
-    wanted = -2.0 * math.sqrt(stiffness) * rate - stiffness * error
-    matrix = np.hstack([first.jacobian[:3], -mirror @ second.jacobian[:3]])
-    return Objective(matrix, wanted - first.drift[:3] + mirror @ second.drift[:3])
+    mirror = gram(as_row(normal).T, as_row(-2.0 * normal).T, 1.0)
+    error = apply(mirror, second.pose.translation - points[1]) - first.pose.translation + points[0]
+    wanted = feedback(error, first.twist[:3] - apply(mirror, second.twist), stiffness)
+    matrix = stacked(first.jacobian[:3].T, -product(mirror, second.jacobian[:3]).T).T
+    return Objective(matrix, wanted - first.drift[:3] + apply(mirror, second.drift))

@@ -1,7 +1,8 @@
 """Drive a point of the arm along a direction: the impact exploitation of Wang and Kheddar."""
 
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import inner
+from impact_control.common.small_matrices import as_row, clamp, inner
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.position import acceleration_task
@@ -9,14 +10,14 @@ from impact_control.qp.tasks.position import acceleration_task
 _GAIN = 25.0  # 1/s
 
 
+@kernel
 def speed_task(point: Motion, direction: Array, speed: float, acceleration: float) -> Objective:
     """Ask for a speed in m/s along a unit direction, reached within an acceleration in m/s^2.
 
     With a speed beyond what the limits allow, this maximises the contact velocity.
     """
-    wanted = _GAIN * (speed - inner(direction, point.twist))
-    wanted = min(max(wanted, -acceleration), acceleration)
-    return acceleration_task(point, direction * wanted, direction[None])
+    wanted = clamp(_GAIN * (speed - inner(direction, point.twist)), -acceleration, acceleration)
+    return acceleration_task(point, direction * wanted, as_row(direction))
 
 
 def momentum_task(

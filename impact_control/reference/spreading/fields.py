@@ -6,7 +6,10 @@ from abc import ABC, abstractmethod
 import numpy as np
 import pinocchio as pin
 
-from impact_control.common.parameters import Array, shortened
+from impact_control.common.kernels import helper, kernel
+from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import advanced, distance, inner, norm, shortened
+from impact_control.model.kinematics import Placement, turn_between
 from impact_control.reference.spreading.parameters import FieldParameters
 
 _DIFFERENCE = 1e-6  # s along the field.
@@ -15,15 +18,11 @@ _USEFUL_SPEED = 0.1  # m/s towards the goal, from which a prediction is followed
 _BLEND_SHARE = 0.8  # Of the way to the goal, at most.
 
 
+@kernel
 def smoothstep(value: float, low: float, high: float) -> float:
     """Return S_1 of (3.15): 0 up to `low`, 1 from `high` on, with a continuous slope."""
     share = min(max((value - low) / (high - low), 0.0), 1.0)
     return share * share * (3.0 - 2.0 * share)
-
-
-def saturated(vector: Array, limit: float) -> Array:
-    """Return a vector, shortened to a length if it is longer."""
-    return shortened(vector, limit)
 
 
 class Field(ABC):
@@ -36,7 +35,7 @@ class Field(ABC):
     def sample(self, position: Array) -> tuple[Array, Array]:
         """Return the velocity v, and the feed-forward `(dv/dp) v` of (3.29) in m/s^2."""
         velocity = self.velocity(position)
-        ahead = self.velocity(position + _DIFFERENCE * velocity)
+        ahead = self.velocity(advanced(position, velocity, _DIFFERENCE))
         return velocity, (ahead - velocity) / _DIFFERENCE
 
 
@@ -52,6 +51,13 @@ class ApproachField(Field):
         normal: Of the face, pointing into the box.
     """
 
+    point: Array
+    normal: Array
+    _center: Array
+    _heading: Array
+    _cruise: float
+    _shape: FieldParameters
+
     def __init__(self, box: pin.SE3, point: Array, normal: Array, shape: FieldParameters) -> None:
         """The point and the normal are given in the box's frame."""
         self._center, self._shape = box.translation, shape
@@ -60,20 +66,20 @@ class ApproachField(Field):
         self._heading = math.cos(angle) * self.normal + math.sin(angle) * up
         self._cruise = max(shape.cruise_speed, shape.impact_speed)
 
+    @kernel
     def gap(self, position: Array) -> float:
         """Return the distance in m to the expected face. It is negative beyond it."""
-        return float(self.normal @ (self.point - position))
+        return inner(self.normal, self.point - position)
 
+    @kernel
     def velocity(self, position: Array) -> Array:
         """Return the extended reference (3.16)."""
         shape, heading, way = self._shape, self._heading, self.point - position
-        steered = self._cruise * heading
-        steered += shape.approach_shaping * (way - math.hypot(*way) * heading)
-        steered /= max(math.hypot(*steered), 1e-9)
-        share = smoothstep(math.dist(position, self._center), *shape.approach_radii)
+        steered = self._cruise * heading + shape.approach_shaping * (way - norm(way) * heading)
+        share = smoothstep(distance(position, self._center), *shape.approach_radii)
         room = max(self.gap(position) - shape.approach_slow_zone, 0.0)
         speed = min(self._cruise, math.sqrt(shape.impact_speed**2 + 2.0 * _BRAKING * room))
-        return speed * (share * steered + (1.0 - share) * heading)
+        return speed * (share * steered / max(norm(steered), 1e-9) + (1.0 - share) * heading)
 
 
 class CarryField(Field):
@@ -85,29 +91,39 @@ class CarryField(Field):
     progress falls to zero. Then the goal is the only point of rest.
     """
 
+    _start: Array
+    _goal: Placement
+    _predicted: Array
+    _radius: float
+    _trust: float
+    _shape: FieldParameters
+
     def __init__(
         self, start: Array, goal: pin.SE3, predicted: Array, shape: FieldParameters
     ) -> None:
         self._start, self._goal, self._predicted, self._shape = start, goal, predicted, shape
         way = goal.translation - start
-        distance = max(math.hypot(*way), 1e-9)
-        self._radius = min(shape.carry_blend_radius, _BLEND_SHARE * distance)
-        self._trust = smoothstep(predicted[:3] @ way / distance, 0.0, _USEFUL_SPEED)
+        length = max(norm(way), 1e-9)
+        self._radius = min(shape.carry_blend_radius, _BLEND_SHARE * length)
+        self._trust = smoothstep(predicted[:3] @ way / length, 0.0, _USEFUL_SPEED)
 
+    @kernel
     def _beta(self, position: Array) -> float:
-        left_behind = smoothstep(math.dist(position, self._start), 0.0, self._radius)
+        left_behind = smoothstep(distance(position, self._start), 0.0, self._radius)
         return 1.0 - self._trust * (1.0 - left_behind)
 
+    @kernel
     def velocity(self, position: Array) -> Array:
         """Return (3.24)."""
         shape, beta = self._shape, self._beta(position)
         attractor = shape.carry_rate * (self._goal.translation - position)
-        return beta * saturated(attractor, shape.carry_speed) + (1.0 - beta) * self._predicted[:3]
+        return beta * shortened(attractor, shape.carry_speed) + (1.0 - beta) * self._predicted[:3]
 
-    def sample_turn(self, pose: pin.SE3, velocity: Array) -> tuple[Array, Array]:
+    @helper
+    def sample_turn(self, pose: Placement, velocity: Array) -> tuple[Array, Array]:
         """Return (3.27) in rad/s, and its rate of change while the box moves at a velocity."""
         rate, beta = self._shape.carry_turn_rate, self._beta(pose.translation)
-        attractor = rate * pin.log3(self._goal.rotation @ pose.rotation.T)
+        attractor = rate * np.array(turn_between(self._goal.rotation, pose.rotation))
         spin = beta * attractor + (1.0 - beta) * self._predicted[3:]
         rising = (self._beta(pose.translation + _DIFFERENCE * velocity) - beta) / _DIFFERENCE
         return spin, rising * (attractor - self._predicted[3:]) - beta * rate * spin
