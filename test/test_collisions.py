@@ -226,6 +226,7 @@ def test_random_collisions_on_the_realistic_plant(seed, tmp_path):
     assert 10 < row["instant_force_peak_n"] <= 140 and row["first_link"] == row["link"]
 
 
+@pytest.mark.study
 def test_stress_reports_and_its_command_repeats_the_worst(cli, tmp_path):
     assert cli("init", "--robot", "fr3", "--task", "wipe", "--out", tmp_path / "arm.yaml")[0] == 0
     out = tmp_path / "a b"

@@ -45,7 +45,7 @@ def pressing(folder, values):
     return following(folder, rows, values, task="mug-placement").until(3.5)
 
 
-@pytest.mark.parametrize("robot", ["iiwa14", "fr3"])
+@pytest.mark.parametrize("robot", ["iiwa14", pytest.param("fr3", marks=pytest.mark.study)])
 def test_a_block_ends_a_wipe_without_a_whip(robot):
     block = [0.0, 0.1, 0.0, 0.2, 0.04, 0.08, 0.0, 0.0, 0.0]
     boxes = [*configure(task="wipe").values()["scene.boxes"], *block]

@@ -92,10 +92,8 @@ def test_a_plan_that_no_planner_has_slowed_is_followed_later_on_its_path():
     assert cKDTree(plan.spline(np.linspace(0, 1, 4000))).query(sent)[0].max() < 3e-3
 
 
-@pytest.mark.parametrize(
-    "robot",
-    [r if r == "iiwa14" else pytest.param(r, marks=pytest.mark.study) for r in ROBOTS],
-)
+@pytest.mark.study  # The tutorial's test runs the demo itself.
+@pytest.mark.parametrize("robot", ROBOTS)
 def test_the_demo_bounds_its_first_touch_and_uses_its_lasting_bound(robot):
     summary, _ = simulate("mug-placement", robot, LIMIT | {"scene.obstacle_stiffness": 75e3})
     assert summary["completed"] and summary["modes"] == ["hold", "track", "hold"]

@@ -6,11 +6,14 @@ from mishaps import Rehearsal, guide_away, put_in_the_way
 
 from impact_control.common.errors import InputError
 
+FAILURES = "qp_controller", "contact_estimator", "driver"  # The others hardly depend on the mode.
+
 
 def quick_or_study(row, column):
-    """These mishaps hardly depend on the mode, so one row stands for the others."""
-    is_alike = column in ("impact_detector", "reference_generator", "zero", "watchdog")
-    return pytest.param(row, column, marks=[pytest.mark.study] * (is_alike and row != "track"))
+    """Each row meets both obstacles, and one failure in turn. `track` meets every mishap."""
+    failure = FAILURES[list(matrix.ROWS).index(row) % len(FAILURES)]
+    is_quick = row == "track" or column in ("tool", "elbow", failure)
+    return pytest.param(row, column, marks=[] if is_quick else pytest.mark.study)
 
 
 @pytest.mark.parametrize(("row", "column"), [quick_or_study(*cell) for cell in matrix.cells()])

@@ -152,7 +152,7 @@ def test_a_target_that_is_too_fast_is_followed_within_the_limits_and_reported():
     assert np.abs(signals.velocity).max() > 0.7 and not limit_violations(signals)
 
 
-@pytest.mark.parametrize("robot", ["iiwa14", "fr3"])
+@pytest.mark.parametrize("robot", [pytest.param("iiwa14", marks=pytest.mark.study), "fr3"])
 def test_a_pose_out_of_reach_is_followed_as_far_as_can_be_and_back(robot):
     own, out = started(robot), np.array([0.2, 0.0, 0.05])
     assert "out of reach" in send(own, lambda t: own.stream_pose(own.place + out * t), 3.0).cause

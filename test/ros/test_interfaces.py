@@ -182,6 +182,7 @@ def test_the_graph_works_across_two_hosts(two_hosts, tmp_path):
     assert 3 < pressed_with(tmp_path, configuration) <= 18
 
 
+@pytest.mark.study
 def test_live_tuning_and_the_example_client(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("IMPACT_CONTROL_PUBLIC_EXECUTOR", "1")  # The fallback must work as well.

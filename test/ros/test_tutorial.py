@@ -158,6 +158,7 @@ def test_own_settings_and_the_client(terminals):
     assert terminals.run(blocks(PYTHON)[0]).startswith("blocked [(7, ")
 
 
+@pytest.mark.study
 @needs_browser
 def test_the_client_on_nodes_that_a_page_watches(terminals):
     launch, view, script = blocks(PYTHON)[1].splitlines()
