@@ -59,7 +59,7 @@ def test_each_top_level_name_resolves_and_is_in_the_manual():
     assert not hasattr(ic, "Controler")
 
 
-@pytest.mark.parametrize(("module", "remedy"), [("mujoco", "'.[sim]'"), ("numba", "numba")])
+@pytest.mark.parametrize(("module", "remedy"), [("mujoco", "'.[sim]'"), ("numba", "'numba<")])
 def test_a_missing_package_gives_the_command_that_installs_it(
     module, remedy, cli, monkeypatch, tmp_path
 ):

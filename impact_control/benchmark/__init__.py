@@ -13,6 +13,6 @@
   for all of them.
 - Memory is that of the node that grew most, after the first tenth of the run.
 
-No single part dominates a step. Its time is spread over the calls between modes, tasks, limits and
-kernels, which keep them replaceable.
+No single part dominates a step. It is some thirty kernels and the Python between them, which keeps
+modes, tasks and limits replaceable.
 """

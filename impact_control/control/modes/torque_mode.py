@@ -87,7 +87,7 @@ class TorqueMode(Mode):
         dynamics.assume(None)  # The limits are on the true velocity.
         external = rigid.torque if external is None else external + rigid.torque
         torque, own = envelope.on_torque(situation, dynamics, external, contact)
-        self.problem = Problem(torque.matrix.shape[1], objectives, [*own, *limits])
+        self.problem = Problem(torque.matrix.shape[1], [*objectives], [*own, *limits])
         self.solution = solve(self.problem, envelope.solver)
         if contact is not None and (self.intent is None or self.intent is self._implied):
             self._imply_intent(contact)
