@@ -115,8 +115,7 @@ class ArmLink:
     def take(self) -> list[JointState]:
         """Pass on what the other nodes have said, and return the states that have arrived."""
         controller, states = self._loop.controller, self.states.all()
-        for word in self._handover.hear():
-            controller.hear(word, self._index)
+        self._hear_watchdog()
         if states:
             self.heard = time.monotonic()
             if self._sensing is None:
@@ -134,6 +133,7 @@ class ArmLink:
 
     def catch_up(self) -> None:
         """Do what can wait until the command is out."""
+        self._hear_watchdog()  # It has mostly answered the same state by now.
         self._estimates.take_contacts()
         if self._sensing is None:
             return
@@ -143,6 +143,10 @@ class ArmLink:
                 self._events.publish(self._node.encode.event(event))
         if problem := self._sensing.estimator.take_problem():
             self._node.health.warn(problem)
+
+    def _hear_watchdog(self) -> None:
+        for word in self._handover.hear():
+            self._loop.controller.hear(word, self._index)
 
     def _zero(self) -> str:
         assert self._sensing is not None
