@@ -10,7 +10,6 @@ import pytest
 
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Settings
-from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.halting import plan as columns
 from impact_control.reference.halting.estimator import ObjectState
 from impact_control.reference.halting.feasibility import force_floor
@@ -19,6 +18,7 @@ from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.halting.planner import HaltingPlanner, Status
 from impact_control.reference.halting.solver import solver_for
 from impact_control.reference.halting.stages import Stage
+from impact_control.reference.parameters import GeneratorParameters
 
 HAND = (0.55, -0.26)
 

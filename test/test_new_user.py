@@ -35,6 +35,13 @@ def test_help_loads_nothing_heavy_and_has_examples():
     )
 
 
+@pytest.mark.parametrize(("module", "plans"), [("watchdog", False), ("planner", True)])
+def test_only_what_plans_loads_splines_and_does_so_before_the_arm_moves(module, plans):
+    code = f"import sys, impact_control.configuration.loading, impact_control.control.{module}; "
+    code += f"assert ('scipy.interpolate' in sys.modules) is {plans}"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
 def test_the_package_loads_nothing_heavy():
     code = "import sys, impact_control; print(*sys.modules)"
     loaded = subprocess.run(

@@ -23,9 +23,8 @@ from impact_control.drivers.franka_loop import FrankaParameters
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.model.cell import BoxParameters, CellParameters
 from impact_control.model.parameters import ArmParameters
-from impact_control.reference.catching import CatchParameters
-from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.halting.parameters import HaltingParameters, ObjectParameters
+from impact_control.reference.parameters import CatchParameters, GeneratorParameters
 from impact_control.reference.spreading.parameters import FieldParameters
 from impact_control.sensing.parameters import (
     CorrectionParameters,

@@ -19,8 +19,8 @@ from impact_control.control.transitions import Table
 from impact_control.model.arm import Arm
 from impact_control.model.load import Load
 from impact_control.model.records import POSITION_INTERFACE, Command, Interface, JointState
-from impact_control.reference.generator import GeneratorParameters
 from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.reference.targets import Aim, Target
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoints import Waypoints

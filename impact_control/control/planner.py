@@ -25,8 +25,9 @@ from impact_control.model.arm import Arm
 from impact_control.model.load import Load
 from impact_control.model.records import JointState
 from impact_control.reference.catching import Catcher
-from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
+from impact_control.reference.generator import ReferenceGenerator
 from impact_control.reference.halting.plan import HaltingPlan
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.reference.targets import Aim
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoint_files import read_waypoints

@@ -18,7 +18,7 @@ from impact_control.common.small_matrices import (
 )
 from impact_control.model.arm import Arm, JointLimits
 from impact_control.qp.limits.set_point import top_speed
-from impact_control.reference.generator import GeneratorParameters
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.reference.targets import Aim
 
 _BANDWIDTH = 24.0  # rad/s

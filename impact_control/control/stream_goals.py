@@ -12,7 +12,7 @@ from impact_control.common.parameters import Settings
 from impact_control.control.goals import Goal
 from impact_control.model.arm import Arm
 from impact_control.reference.checks import check_positions
-from impact_control.reference.generator import GeneratorParameters
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.reference.targets import (
     JOINTS,
     POSE,

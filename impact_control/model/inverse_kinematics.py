@@ -19,6 +19,11 @@ _WEIGHTS = np.array([1.0, 1.0, 1.0, 0.2, 0.2, 0.2])  # m/rad: where both cannot 
 _NEAR_ITERATIONS, _NEAR_TOLERANCE, _NEAR_DAMPING = 12, 2e-5, 1e-4
 
 
+def to_se3(pose: Array) -> pin.SE3:
+    """Read a row of position and quaternion. The quaternion may have any length."""
+    return pin.XYZQUATToSE3(np.r_[pose[:3], pose[3:] / np.linalg.norm(pose[3:])])
+
+
 def pose_error(target: pin.SE3, pose: pin.SE3) -> Array:
     """Return the shift (m) and the turn (rad) that take a pose to a target, in base axes."""
     turn = pin.log3(target.rotation @ pose.rotation.T)

@@ -2,14 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from time import perf_counter
 
 import numpy as np
 
-from impact_control.common.parameters import Array, Parameters, Settings, parameter
+from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
-from impact_control.model.parameters import Vector
 from impact_control.model.records import Residual
 from impact_control.reference.generator import ReferenceGenerator
 from impact_control.reference.halting.estimator import ObjectEstimator
@@ -17,25 +15,13 @@ from impact_control.reference.halting.parameters import ObjectParameters
 from impact_control.reference.halting.plan import HaltingPlan
 from impact_control.reference.halting.planner import HaltingPlanner, Status
 from impact_control.reference.halting.stages import Stage
+from impact_control.reference.parameters import CatchParameters
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoints import PoseWaypoints
 
 _FORCE_WINDOW = 0.01  # s
 _TELLING = 0.7  # Of the plan's peak force.
 _REFUSALS = 3  # In a row. One may be due to a noisy estimate.
-
-
-@dataclass(frozen=True)
-class CatchParameters(Parameters, section="reference_generator"):
-    """How often to replan, and how to withdraw."""
-
-    replan_rate: float = parameter(
-        20.0, "Replans a second. 0: keep the first plan.", "Hz", (0, 100)
-    )
-    withdraw_offset: Vector = parameter(
-        (-0.05, 0.0, 0.12), "Where the tool goes when a catch is refused.", "m", (-1, 1)
-    )
-    withdraw_time: float = parameter(0.8, "How long that takes.", "s", (0.1, 10))
 
 
 class Catcher:

@@ -2,23 +2,23 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pinocchio as pin
 from scipy.interpolate import CubicHermiteSpline
 
 from impact_control.common.errors import InputError
-from impact_control.common.parameters import Array, Parameters, Settings, parameter
+from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
-from impact_control.model.inverse_kinematics import pose_error
+from impact_control.model.inverse_kinematics import pose_error, to_se3
 from impact_control.reference.checks import TooFastError, check_plan, check_positions
 from impact_control.reference.fitting import eased, fits, is_dense
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.reference.tool_paths import (
     CUBIC_PEAK_SPEED,
     in_base_frame,
     joint_knots,
-    to_se3,
     unflipped,
 )
 from impact_control.reference.trajectory import Trajectory, monotone_slopes, smooth_slopes
@@ -32,49 +32,6 @@ _NO_REMEDY = (
     "the path needs a sudden turn of the joints, as near a singular posture or a stop; "
     "give joint waypoints there, or lower approach_speed if that is the approach"
 )
-
-
-@dataclass(frozen=True)
-class GeneratorParameters(Parameters, section="reference_generator"):
-    """What to follow, and how fast."""
-
-    trajectory: str = parameter("", "A waypoint file to follow once, after the first start.")
-    speed_fraction: float = parameter(
-        0.8, "The share of each joint's speed limit that a plan may use.", "", (0.01, 1)
-    )
-    approach_speed: float = parameter(
-        0.1, "Peak tool speed towards a target pose or a first waypoint.", "m/s", (0.001, 2)
-    )
-    approach_joint_speed: float = parameter(
-        0.3,
-        "Peak joint speed, and turning speed of the tool, towards a target or a first waypoint.",
-        "rad/s",
-        (0.01, 3),
-    )
-    start_tolerance: float = parameter(
-        0.05, "How far from the arm a trajectory from the topic may start.", "rad", (0, 0.5)
-    )
-    slow_down: bool = parameter(False, "Whether a plan that is too fast is slowed, not refused.")
-    fit_tolerance: float = parameter(
-        0.01,
-        "How far a fit may leave noisy waypoints, beyond their stamps' jitter. 0: it may not.",
-        "rad",
-        (0, 0.2),
-    )
-    tool_fit_tolerance: float = parameter(0.003, "The same for the tool's position.", "m", (0, 0.1))
-    stream_timeout: float = parameter(
-        0.25,
-        "A stream has stopped after this long without a target, or after 2.5 of its periods.",
-        "s",
-        (0.02, 2),
-    )
-    stream_jump: tuple[float, float] = parameter(
-        (0.25, 0.09),
-        "A larger step of a joint or the tool is a jump, unless the arm could have made it. "
-        "The tool may turn by twice the first value.",
-        "rad, m",
-        (0.001, 10),
-    )
 
 
 class ReferenceGenerator:

@@ -11,10 +11,9 @@ import pinocchio as pin
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array, Settings
 from impact_control.model.arm import Arm
-from impact_control.model.inverse_kinematics import approach_pose, pose_error
-from impact_control.reference.generator import GeneratorParameters
+from impact_control.model.inverse_kinematics import approach_pose, pose_error, to_se3
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.reference.sample_clock import SampleClock
-from impact_control.reference.tool_paths import to_se3
 
 JOINTS, POSE, TWIST = "joints", "pose", "twist"
 STREAM_PAUSE = 0.6

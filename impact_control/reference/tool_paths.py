@@ -8,7 +8,12 @@ from scipy.spatial.transform import Rotation
 from impact_control.common.errors import InputError
 from impact_control.common.parameters import Array
 from impact_control.model.arm import Arm
-from impact_control.model.inverse_kinematics import is_stretched, solve_from_stretched, solve_pose
+from impact_control.model.inverse_kinematics import (
+    is_stretched,
+    solve_from_stretched,
+    solve_pose,
+    to_se3,
+)
 from impact_control.reference.trajectory import smooth_slopes
 from impact_control.reference.waypoints import PoseWaypoints
 
@@ -17,11 +22,6 @@ _LEAVING = 0.05  # m of the path that a stretched arm covers in joint space.
 _LARGEST_STEP = 0.05  # rad between two knots, beyond which a stretched arm cannot keep to a path.
 CUBIC_PEAK_SPEED = 1.5
 """Over the mean speed, from rest to rest."""
-
-
-def to_se3(pose: Array) -> pin.SE3:
-    """Read a row, whose quaternion may have any length."""
-    return pin.XYZQUATToSE3(np.r_[pose[:3], pose[3:] / np.linalg.norm(pose[3:])])
 
 
 def in_base_frame(waypoints: PoseWaypoints, frame: pin.SE3, start: pin.SE3) -> Array:

@@ -6,8 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
-from scipy.interpolate import CubicHermiteSpline, PchipInterpolator
+import scipy  # Its parts load on first use. Only nodes that plan need them, and have them by then.
 
 from impact_control.common.errors import InputError
 from impact_control.common.kernels import Matrix, kernel
@@ -51,9 +50,9 @@ class Trajectory:
             raise InputError("a plan must not hold NaN or infinity")
 
     @cached_property
-    def spline(self) -> CubicHermiteSpline:
+    def spline(self) -> "scipy.interpolate.CubicHermiteSpline":
         """The positions as a function of the time since the first knot."""
-        return CubicHermiteSpline(self.times, self.positions, self.velocities)
+        return scipy.interpolate.CubicHermiteSpline(self.times, self.positions, self.velocities)
 
     @property
     def end_time(self) -> float:
@@ -108,13 +107,13 @@ def slowed(plan: Trajectory, load: Callable[[Array, Array], float]) -> Trajector
         times = np.insert(times, rough + 1, between)
         stretch = np.insert(stretch, rough + 1, stretches(between))
     velocities = plan.spline(times, 1) / stretch[:, None]
-    later = cumulative_trapezoid(stretch, times, initial=0.0)
+    later = np.append(0.0, np.cumsum(np.diff(times) * (stretch[1:] + stretch[:-1]) / 2))
     return replace(plan, times=later, positions=plan.spline(times), velocities=velocities)
 
 
 def monotone_slopes(times: Array, values: Array) -> Array:
     """Return knot velocities with which cubics never overshoot, from rest to rest."""
-    slopes = PchipInterpolator(times, values)(times, 1)
+    slopes = scipy.interpolate.PchipInterpolator(times, values)(times, 1)
     slopes[[0, -1]] = 0.0
     return slopes
 

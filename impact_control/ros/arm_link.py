@@ -2,11 +2,10 @@
 
 import time
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from impact_control.common.errors import InputError
 from impact_control.control.envelope import Envelope
-from impact_control.control.loop import ControlLoop
 from impact_control.control.supervisor import SWITCHING, Word
 from impact_control.drivers.parameters import DriverParameters
 from impact_control.messages import decode, topics
@@ -18,6 +17,9 @@ from impact_control.ros.memory_link import MemoryLink
 from impact_control.ros.node import SuiteNode
 from impact_control.ros.transport import STREAM
 from impact_control.sensing.parameters import ResidualParameters
+
+if TYPE_CHECKING:
+    from impact_control.control.loop import ControlLoop
 
 
 class Estimates:
@@ -93,7 +95,7 @@ class ArmLink:
         is_switching: Whether those are inactive, so that the watchdog must not hold the arm.
     """
 
-    def __init__(self, node: SuiteNode, loop: ControlLoop, index: int) -> None:
+    def __init__(self, node: SuiteNode, loop: "ControlLoop", index: int) -> None:
         self._node, self._loop, self._index = node, loop, index
         self._sensing = loop.sensing[index] if loop.sensing else None
         is_external = node.settings[ResidualParameters].source == "robot"

@@ -9,7 +9,7 @@ from std_srvs.srv import Trigger
 from impact_control.common.errors import RunError
 from impact_control.configuration.schema import RecorderParameters
 from impact_control.messages import topics
-from impact_control.reference.generator import GeneratorParameters
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.ros.graph import RECORDING, suite_nodes
 from impact_control.ros.node import SuiteNode
 from impact_control.scenarios.operator import START_TIME, Operator

@@ -13,7 +13,8 @@ from impact_control.drivers.parameters import DriverParameters
 from impact_control.drivers.reflexes import AXIS_DELTA, FRANKAS, IIWAS, levers, needed_thresholds
 from impact_control.drivers.registry import ADAPTERS
 from impact_control.model.records import OVER_LIMIT
-from impact_control.reference.generator import GeneratorParameters, ReferenceGenerator
+from impact_control.reference.generator import ReferenceGenerator
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.reference.trajectory import Trajectory
 from impact_control.reference.waypoint_files import read_waypoints
 from impact_control.reference.waypoints import JointWaypoints

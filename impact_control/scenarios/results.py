@@ -16,7 +16,7 @@ from impact_control.configuration.loading import Configuration, load_configurati
 from impact_control.control.guards import GuardParameters
 from impact_control.control.parameters import ControllerParameters
 from impact_control.drivers.parameters import DriverParameters
-from impact_control.reference.generator import GeneratorParameters
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.scenarios.figures.box import box_figures
 from impact_control.scenarios.figures.halting import halting_figures
 from impact_control.scenarios.figures.hand import hand_figures

@@ -16,7 +16,7 @@ from impact_control.drivers.registry import ADAPTERS
 from impact_control.messages.factory import Factory
 from impact_control.messages.topics import JOINT_STATE
 from impact_control.model.load import Payload
-from impact_control.reference.generator import GeneratorParameters
+from impact_control.reference.parameters import GeneratorParameters
 from impact_control.scenarios.preflight import first_posture, plan_duration, plan_from_start
 from impact_control.sim.dialect import EmulatedDriver
 from impact_control.sim.layout import start_postures
