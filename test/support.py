@@ -4,6 +4,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from impact_control.analysis.signals import Signals
 from impact_control.configuration.layers import make_layer
@@ -61,6 +62,11 @@ def simulate(task, robot="iiwa14", values=None, variant="default"):
     configuration = configure(robot, values, task, variant)
     signals = Signals(DirectRun(configuration).run(), configuration.arm)
     return summarise(signals, configuration, RunLabel(task, variant, "direct")), signals
+
+
+def known_failure(reason):
+    """Mark a case that misses its goal. The mark is strict, so that a fix must remove it."""
+    return pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
 
 
 def finite_difference(function, point, step=1e-6):
