@@ -12,7 +12,4 @@
 - The rate of separate nodes is how fast they get through `mug-placement` when the simulator waits
   for all of them.
 - Memory is that of the node that grew most, after the first tenth of the run.
-
-No single part dominates a step. It is some thirty kernels and the Python between them, which keeps
-modes, tasks and limits replaceable.
 """
