@@ -65,7 +65,9 @@ class WatchdogNode(SuiteNode):
         if self._ticks is None:
             self._now = started
         elif tick := self._ticks.latest():
-            self._now = decode.seconds(tick.clock)
+            is_first, self._now = not self._now, decode.seconds(tick.clock)
+            if is_first and self.time:  # States came before the clock, and are not that old.
+                self._last_state = self._last_command = self._now
         state = self._states.newest()
         for word in self._handover.hear():
             if word.handover is not None:
