@@ -11,8 +11,9 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
+from support import configure
 
-pytest.importorskip("rclpy")
+rclpy = pytest.importorskip("rclpy")
 
 # The field lists of lbr_fri_idl's messages (FRI 2), so that the test types are the real types.
 LBR_MESSAGES = {
@@ -59,6 +60,26 @@ list(FILTER targets INCLUDE REGEX "__rosidl_generator_py$")
 set_property(TARGET ${{targets}} PROPERTY INTERFACE_INCLUDE_DIRECTORIES "")
 ament_package()
 """
+
+
+@pytest.fixture
+def make_node(tmp_path, request):
+    """Return a function that configures a node in this process, for the test to poll by hand."""
+
+    def make(kind, namespace, values, **parameters):
+        path, context = tmp_path / "all.yaml", rclpy.Context()
+        alone = {"driver.description_topic": "", "qp_controller.priority": 0}
+        path.write_text(configure(values=alone | values).to_yaml())
+        rclpy.init(args=[], context=context)
+        request.addfinalizer(context.try_shutdown)
+        given = {"config": str(path), **parameters}
+        overrides = [rclpy.Parameter(name, value=value) for name, value in given.items()]
+        node = kind(context=context, namespace=namespace, parameter_overrides=overrides)
+        request.addfinalizer(node.destroy_node)
+        node.trigger_configure()
+        return node
+
+    return make
 
 
 def prepend(variable, *folders):

@@ -4,9 +4,7 @@ import time
 
 import numpy as np
 import pytest
-import rclpy
-from rclpy.parameter import Parameter
-from support import configure, start_of
+from support import start_of
 from walk_support import until
 
 from impact_control.messages import decode, topics
@@ -48,17 +46,9 @@ class Bench:
 
 
 @pytest.fixture
-def bench(tmp_path, request):
-    values = {"scene.composed": True, "driver.description_topic": "", "driver.state_timeout": 5.0}
-    (tmp_path / "all.yaml").write_text(configure(values=values).to_yaml())
-    context = rclpy.Context()
-    rclpy.init(args=[], context=context)
-    request.addfinalizer(context.try_shutdown)
-    given = [Parameter("config", value=str(tmp_path / "all.yaml")), Parameter("priority", value=0)]
-    node = ControllerNode(context=context, namespace="late", parameter_overrides=given)
-    request.addfinalizer(node.destroy_node)
-    node.trigger_configure()
-    return Bench(node)
+def bench(make_node):
+    values = {"scene.composed": True, "driver.state_timeout": 5.0}
+    return Bench(make_node(ControllerNode, "late", values))
 
 
 def test_a_late_cycle_senses_every_state_but_answers_only_the_newest(bench):

@@ -2,9 +2,7 @@
 
 import numpy as np
 import pytest
-import rclpy
-from rclpy.parameter import Parameter
-from support import configure, start_of
+from support import start_of
 from walk_support import until
 
 from impact_control.messages import topics, wire
@@ -12,26 +10,8 @@ from impact_control.model.records import SentCommand
 from impact_control.nodes.watchdog import WatchdogNode
 
 
-@pytest.fixture
-def node(tmp_path, request):
-    values = {
-        "driver.description_topic": "",
-        "driver.state_timeout": 0.05,
-        "qp_controller.priority": 0,
-    }
-    (tmp_path / "all.yaml").write_text(configure(values=values).to_yaml())
-    context = rclpy.Context()
-    rclpy.init(args=[], context=context)
-    request.addfinalizer(context.try_shutdown)
-    given = {"config": str(tmp_path / "all.yaml"), "use_sim_time": True}
-    overrides = [Parameter(name, value=value) for name, value in given.items()]
-    node = WatchdogNode(context=context, namespace="clocked", parameter_overrides=overrides)
-    request.addfinalizer(node.destroy_node)
-    node.trigger_configure()
-    return node
-
-
-def test_a_clock_that_is_found_late_is_no_gap_in_the_states(node):
+def test_a_clock_that_is_found_late_is_no_gap_in_the_states(make_node):
+    node = make_node(WatchdogNode, "clocked", {"driver.state_timeout": 0.05}, use_sim_time=True)
     states = node.publisher(topics.Topic("joint_states", topics.JOINT_STATE))
     clock = node.publisher(topics.CLOCK._replace(name="/clock"))
     start, rest = start_of(node.configuration), np.zeros(7)
