@@ -65,6 +65,22 @@ def test_placement_on_every_robot_seed_and_scene(robot, values, request):
 
 
 @study
+@pytest.mark.parametrize(
+    ("robot", "values"),
+    [
+        ("fr3", {"qp_controller.force_limit": 10}),
+        ("fr3", {"qp_controller.force_limit": 40}),
+        ("iiwa7", {"scene.driver": "lbr_fri_torque"}),
+    ],
+    ids=str,
+)
+def test_a_placement_that_is_known_to_fail_still_keeps_its_limits(robot, values):
+    summary, _ = simulate("mug-placement", robot, values)
+    assert (summary["fault"], summary["limit_violations"], summary["qp_failures"]) == (None, 0, 0)
+    assert summary["contact_count"] and summary["time_over_limit_s"] < 0.1
+
+
+@study
 @pytest.mark.parametrize("robot", ROBOTS)
 def test_placement_on_the_vendors_meshes(robot, reference_data):
     check_placement(robot, {"arm.urdf": str(reference_data / VENDOR_URDFS[robot])})

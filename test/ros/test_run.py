@@ -93,22 +93,27 @@ def test_ctrl_c_ends_every_process_and_leaves_a_readable_recording(tmp_path):
         assert sum(1 for _ in reader.messages()) == reader.message_count > 100
 
 
+HANDS = [
+    ("hand-impedance", "felt_stiffness_npm", 450, 550),
+    ("hand-force", "settled_force_n", 13.5, 16.5),
+]
+UNSEEN = known_failure("without a camera, the figures of a hand err with the lever")
+
+
 @pytest.mark.study
 @pytest.mark.parametrize(
-    ("scenario", "key", "low", "high"),
+    ("scenario", "key", "low", "high", "options"),
     [
-        ("wall-strike", "settled_force_n", 51.3, 62.7),
-        ("halt", "contact_force_peak_n", 5, 20),
-        ("hammer", "impulsive_torque_ratio", 0.8, 1),
-        ("wipe", "settled_force_n", 8, 12),
-        ("hand-impedance", "felt_stiffness_npm", 450, 550),
-        ("hand-force", "settled_force_n", 13.5, 16.5),
-        ("halt-push", "object_goal_error_m", 0, 0.02),
+        ("wall-strike", "settled_force_n", 51.3, 62.7, ()),
+        ("halt", "contact_force_peak_n", 5, 20, ()),
+        ("hammer", "impulsive_torque_ratio", 0.8, 1, ()),
+        ("wipe", "settled_force_n", 8, 12, ()),
+        *(pytest.param(*hand, (), marks=UNSEEN) for hand in HANDS),
+        *((*hand, ("--set", "scene.camera=true")) for hand in HANDS),
+        ("halt-push", "object_goal_error_m", 0, 0.02, ()),
     ],
 )
-def test_torque_modes_through_the_nodes(scenario, key, low, high, tmp_path):
-    # Without a camera, the figures of a hand err with the lever: see docs/results.md.
-    camera = ["--set", "scene.camera=true"] if scenario.startswith("hand") else []
-    summary = run_scenario(tmp_path, scenario, "--robot", "fr3", *camera)
+def test_torque_modes_through_the_nodes(scenario, key, low, high, options, tmp_path):
+    summary = run_scenario(tmp_path, scenario, "--robot", "fr3", *options)
     assert low <= summary[key] <= high
     assert (summary["limit_violations"], summary["qp_failures"]) == (0, 0)
