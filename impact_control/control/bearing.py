@@ -1,11 +1,12 @@
 """Make up for a load that the robot's own gravity model lacks."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
+from impact_control.common.small_matrices import clipped
 from impact_control.control.follower import Follower
+from impact_control.model.arm import JointLimits
 from impact_control.model.load import Load
 from impact_control.model.records import Command, Interface, JointState
 
@@ -19,11 +20,13 @@ class Bearing:
     So all modes, and the envelope, see a robot that holds its true load by itself.
     """
 
+    _limits: JointLimits
+    _last: tuple[Array, Array] | None  # The command's own torque, and the weight beside it.
+
     def __init__(self, load: Load, interface: Interface) -> None:
         self._load, self._takes_torque, self._limits = load, interface.takes_torque, load.arm.limits
         self._stretch: Follower | None = None
-        self._last: tuple[Array, Array] | None = None
-        self._time = 0.0
+        self._last, self._time = None, 0.0
 
     def apply(self, command: Command | None, state: JointState) -> Command | None:
         """Return the command that is to be sent."""
@@ -32,28 +35,35 @@ class Bearing:
             self._stretch = self._last = None
             return command
         period = min(max(state.time - before, 1e-4), 0.05)
+        weight = self._load.weight(state.position)
+        set_point, added = command.set_point, command.added_torque
         if self._takes_torque:
-            return replace(
-                command, added_torque=command.added_torque + self._torque(command, state, period)
-            )
-        limits, wanted = self._limits, self._load.weight(state.position) / command.stiffness
-        self._stretch = follower = self._stretch or Follower(wanted, 0.0 * wanted)
-        fastest = _SHARE * limits.velocity
-        follower.velocity = np.clip(follower.velocity, -fastest, fastest)
-        stretch = follower.step(wanted, 0.0 * wanted, _SHARE * limits.acceleration, period)
-        return replace(
-            command, set_point=np.clip(command.set_point + stretch, limits.lower, limits.upper)
-        )
+            added = self._with_torque(command, state, weight, period)
+        else:
+            self._stretch = self._stretch or Follower(weight / command.stiffness, 0.0 * weight)
+            set_point = self._stretched(command, self._stretch, weight, period)
+        return Command(set_point, command.stiffness, command.damping, added)
 
-    def _torque(self, command: Command, state: JointState, period: float) -> Array:
+    @kernel
+    def _with_torque(
+        self, command: Command, state: JointState, weight: Array, period: float
+    ) -> Array:
         """The weight gets whatever the command has left of the torque's rate."""
-        own, weight = (
-            command.torque(state.position, state.velocity),
-            self._load.weight(state.position),
-        )
-        if self._last is not None:
-            step, change = _RATE_SHARE * period * self._limits.torque_rate, own - self._last[0]
-            room = np.minimum(-step - change, 0.0), np.maximum(step - change, 0.0)
-            weight = self._last[1] + np.clip(weight - self._last[1], *room)
-        self._last = own, weight
-        return weight
+        own, last, borne = command.torque(state.position, state.velocity), self._last, weight.copy()
+        if last is not None:
+            before, borne_before = last
+            step, change = _RATE_SHARE * period * self._limits.torque_rate, own - before
+            down, up = np.minimum(-step - change, 0.0), np.maximum(step - change, 0.0)
+            borne = borne_before + clipped(weight - borne_before, down, up)
+        self._last = own, borne
+        return command.added_torque + borne
+
+    @kernel
+    def _stretched(
+        self, command: Command, follower: Follower, weight: Array, period: float
+    ) -> Array:
+        limits, wanted = self._limits, weight / command.stiffness
+        fastest = _SHARE * limits.velocity
+        follower.velocity = clipped(follower.velocity, -fastest, fastest)
+        stretch = follower.step(wanted, 0.0 * wanted, _SHARE * limits.acceleration, period)
+        return clipped(command.set_point + stretch, limits.lower, limits.upper)

@@ -1,7 +1,6 @@
 """A payload that changes while the arm runs."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -73,6 +72,7 @@ class Load:
     The memory holds a ramp in robot time, so all nodes agree on the load at every sample.
 
     Attributes:
+        bare: The arm as it was configured, which is what the robot itself takes it to be.
         extra: What is added to the last link's dynamic parameters now. The first is the mass.
         is_known: Whether a load has ever been set. Until then this does nothing.
     """
@@ -80,14 +80,9 @@ class Load:
     def __init__(self, arm: Arm) -> None:
         """`arm` is changed in place."""
         self.arm, self.extra, self.is_known = arm, np.zeros(10), False
+        self.bare = arm.copy()  # To copy it when a load comes would stall a moving arm.
+        self.bare.replace_last_link(arm.last_link)
         self._settled: Any = None
-
-    @cached_property
-    def bare(self) -> Arm:
-        """The arm as it was configured, which is what the robot itself takes it to be."""
-        arm = self.arm.copy()
-        arm.replace_last_link(arm.last_link)
-        return arm
 
     def step(self, memory: Memory, time: float) -> None:
         """Bring the model up to date."""

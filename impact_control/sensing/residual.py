@@ -36,13 +36,16 @@ class ResidualEstimator:
         self._parameters = settings[ResidualParameters]
         corrections = settings[CorrectionParameters]
         self._observer = MomentumObserver(arm, self._parameters.gain, corrections)
-        self._corrections = corrections
         stiction = per_joint(corrections.coulomb_friction, arm.dof)
         self.offsets = OffsetTracker(arm, self._parameters, stiction, self._memory)
         self.gate = ContactGate(arm, settings)
         self.lag, self._has_told_lag = VelocityLag(), False
         self._load = Load(arm)
-        self._load_observers: list[MomentumObserver] = []
+        self._unloaded = corrected_arm(self._load.bare, corrections)
+        self._loaded_observer, self._bare_observer = (
+            MomentumObserver(own, self._parameters.gain, CorrectionParameters())
+            for own in (arm, self._load.bare)
+        )
         self._last: Residual | None = None
         self._expected: Array | float = 0.0
 
@@ -112,13 +115,10 @@ class ResidualEstimator:
 
     def _load_torque(self, state: JointState) -> Array:
         """Return what holds and moves the extra load. Neither source knows of that."""
-        if not self._load_observers:
-            self._observer.arm = corrected_arm(self._load.bare, self._corrections)
-            arms, gain = (self._load.arm, self._load.bare), self._parameters.gain
-            self._load_observers = [MomentumObserver(a, gain, CorrectionParameters()) for a in arms]
+        self._observer.arm = self._unloaded  # Until a load came, it could share the controller's.
         sample = state.time, state.position, state.velocity, 0.0 * state.position
-        loaded, bare = (observer.step(*sample) for observer in self._load_observers)
-        rise = self._rise(self._load_observers[0])
+        loaded, bare = self._loaded_observer.step(*sample), self._bare_observer.step(*sample)
+        rise = self._rise(self._loaded_observer)
         return (loaded - bare) / rise if rise else self._load.weight(state.position)
 
     def _rise(self, observer: MomentumObserver) -> float:
