@@ -1,7 +1,9 @@
 """The acceleration QP's tasks and limits, against closed forms and finite differences."""
 
 import numpy as np
+import pinocchio as pin
 import pytest
+import scipy.linalg
 from hypothesis import given
 from hypothesis import strategies as st
 from support import configure, finite_difference, random_posture, shipped, start_of
@@ -87,6 +89,12 @@ def test_a_chosen_inertia_is_met_unless_it_is_too_light():
 
     assert acceleration(inertia, 100) == pytest.approx(force / inertia, abs=5e-3)
     assert acceleration(inertia / 100, 2) == pytest.approx(2 * acceleration(None, 1), abs=1e-3)
+    # Where only some directions are too light, the others keep the chosen inertia.
+    natural = point.jacobian[:3] @ dynamics.mobility @ point.jacobian[:3].T
+    ratios, ways = scipy.linalg.eigh(np.diag(1 / inertia), natural)
+    assert ratios.min() < 2 < ratios.max()
+    mobility = natural @ (ways * np.minimum(ratios, 2)) @ ways.T @ natural
+    assert acceleration(inertia, 2) == pytest.approx(mobility @ force, abs=5e-3)
 
 
 @pytest.mark.parametrize("link", [1, 2, 3])
@@ -134,6 +142,17 @@ def test_the_composite_body_is_lighter_than_the_whole_arm():
     impulse, jump = IMPACT_MODELS["composite"](dynamics, dynamics.tool, NORMAL)
     assert 0 < NORMAL @ impulse < sum(inertia.mass for inertia in list(ARM.model.inertias)[1:])
     assert NORMAL @ dynamics.tool.jacobian[:3] @ jump == pytest.approx(1, abs=1e-3)
+
+
+def test_the_composite_body_is_the_sum_of_the_links_and_is_struck_as_a_free_body():
+    dynamics, body = dynamics_at(), pin.Inertia.Zero()
+    for link in range(1, 8):
+        body += ARM.link_pose(POSTURE, link).act(ARM.model.inertias[link])
+    assert dynamics.composite_body().matrix() == pytest.approx(body.matrix())
+    impulse, _ = IMPACT_MODELS["composite"](dynamics, dynamics.tool, NORMAL)
+    place = dynamics.tool.position
+    twist = np.linalg.solve(body.matrix(), [*impulse, *np.cross(place, impulse)])
+    assert NORMAL @ (twist[:3] + np.cross(twist[3:], place)) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("scale", [0.5, 50.0])

@@ -8,6 +8,7 @@ import pinocchio as pin
 from impact_control.common.errors import blame
 from impact_control.common.kernels import Matrix
 from impact_control.common.parameters import Array, Parameters, Settings, parameter, unit_vector
+from impact_control.common.small_matrices import norm
 from impact_control.model.arm import Arm
 from impact_control.model.boxes import BOX_FORMAT, Box, read_boxes
 from impact_control.model.dynamics import Dynamics
@@ -119,9 +120,6 @@ class Guards:
         if parameters.impact_guard == "near":
             gap = self.normal @ (tool.position - self._point)
             return self.normal, float(gap - parameters.surface_uncertainty)
-        if (
-            parameters.impact_guard == "always"
-            and (speed := np.linalg.norm(tool.twist[:3])) > _MOVING
-        ):
-            return -tool.twist[:3] / speed, 0.0
+        if parameters.impact_guard == "always" and (speed := norm(tool.twist[:3])) > _MOVING:
+            return tool.twist[:3] / -speed, 0.0
         return None

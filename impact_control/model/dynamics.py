@@ -111,5 +111,4 @@ class Dynamics:
 
     def composite_body(self) -> pin.Inertia:
         """Return the moving links as one rigid body, in the base frame."""
-        parts = zip(list(self._data.oMi)[1:], list(self.arm.model.inertias)[1:], strict=True)
-        return sum((pose.act(inertia) for pose, inertia in parts), pin.Inertia.Zero())
+        return self._data.oYcrb[1].copy()  # `computeAllTerms` has summed them for M.

@@ -3,14 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-import pinocchio as pin
-
 from impact_control.common.kernels import kernel
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import (
     apply,
     gram,
+    inner,
+    skew,
     solved,
     solved_columns,
 )
@@ -46,7 +45,7 @@ def frictionless(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
     """The impulse is along the normal, and its size is the effective mass there."""
     row = normal @ point.jacobian[:3]
     mass = dynamics.effective_mass(row)
-    return Response(mass * normal, mass * dynamics.mobility @ row)
+    return Response(mass * normal, mass * solved(dynamics.inertia, row))
 
 
 def composite(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
@@ -56,10 +55,10 @@ def composite(dynamics: Dynamics, point: Motion, normal: Array) -> Response:
     velocity goes to the joints through the inertia-weighted inverse of the Jacobian.
     """
     body = dynamics.composite_body()
-    lever = pin.skew(point.position - body.lever)
-    inverse = np.eye(3) / body.mass - lever @ np.linalg.solve(body.inertia, lever)
-    impulse = normal / (normal @ inverse @ normal)
-    return Response(impulse, sticking(dynamics, point, inverse @ impulse).velocity_jump)
+    lever = skew(point.position - body.lever)
+    inverse = gram(lever.T, solved_columns(body.inertia, lever).T, 1 / body.mass)
+    impulse = normal / inner(normal, apply(inverse, normal))
+    return Response(impulse, sticking(dynamics, point, apply(inverse, impulse)).velocity_jump)
 
 
 IMPACT_MODELS: dict[str, ImpactModel] = {

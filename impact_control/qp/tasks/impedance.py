@@ -4,7 +4,15 @@ import numpy as np
 
 from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
-from impact_control.common.small_matrices import apply, eigen, product, scaled_rows, solved_columns
+from impact_control.common.small_matrices import (
+    apply,
+    cholesky,
+    eigen,
+    eye,
+    product,
+    scaled_rows,
+    solved_columns,
+)
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
 from impact_control.qp.tasks.position import acceleration_task
@@ -39,6 +47,15 @@ def answer(point: Motion, mobility: Matrix, force: Array) -> Objective:
     return acceleration_task(point, apply(mobility, apply(projection, force)), rows)
 
 
+@kernel
+def _shaped(natural: Matrix, inertia: Array, ratio: float) -> Matrix:
+    """Return `M_d^-1`, but in no direction more than `ratio` times the natural mobility."""
+    root = cholesky(natural + eye(3, _LEAST_MOBILITY))
+    lightness, axes = eigen(product(root, scaled_rows(inertia, root.T)))  # 1 / each ratio.
+    ways = product(axes, root)
+    return product(ways.T, scaled_rows(1.0 / np.maximum(lightness, 1.0 / ratio), ways))
+
+
 def impedance_task(
     dynamics: Dynamics,
     point: Motion,
@@ -54,9 +71,5 @@ def impedance_task(
         inertia: The diagonal of M_d in kg, along the base's axes.
         ratio: The point is never made lighter than its natural inertia over this.
     """
-    inverse = point_mobility(dynamics, point)
-    if inertia is not None:
-        root = np.linalg.cholesky(inverse + _LEAST_MOBILITY * np.eye(3))
-        lightness, axes = np.linalg.eigh(root.T @ (inertia[:, None] * root))  # 1 / each ratio.
-        inverse = root @ (axes / np.maximum(lightness, 1.0 / ratio)) @ axes.T @ root.T
-    return answer(point, inverse, force)
+    mobility = point_mobility(dynamics, point)
+    return answer(point, mobility if inertia is None else _shaped(mobility, inertia, ratio), force)
