@@ -3,6 +3,7 @@
 import gc
 import json
 import os
+import re
 import subprocess
 import sys
 import tracemalloc
@@ -17,9 +18,9 @@ from impact_control.benchmark.modes import SCENES, ModeTimes
 from impact_control.benchmark.rig import Rig
 from impact_control.benchmark.timing import Timings, without_collection
 from impact_control.benchmark.verdict import served_drivers, served_rate, verdict
-from impact_control.control import rehearsal
-from impact_control.control.envelope import Envelope
+from impact_control.control.controller import Controller
 from impact_control.control.transitions import MODES
+from impact_control.model.arm import Arm
 from impact_control.qp.problem import Constraint, Objective, Problem
 from impact_control.qp.solver import solve, without_shortcut
 
@@ -78,6 +79,15 @@ def test_a_scene_is_timed_by_mode_and_contact():
     assert ratios["slowest_step_over_floor"] == max(c.get("over_floor", 0) for c in cases.values())
 
 
+def test_a_loaded_arm_is_timed_apart():
+    played = ModeTimes(Timings())
+    assert played.play(SCENES["loaded"]._replace(end=1.0)).run.loop.carrying.payload.mass > 0.5
+    played.play(SCENES["hold"]._replace(end=0.6))
+    ratios, cases = played.finish()
+    assert ratios["loaded_step_over_floor"] >= cases["loaded_track_free"]["over_floor"]
+    assert ratios["slowest_step_over_floor"] == cases["hold_free"]["over_floor"]
+
+
 def test_without_the_shortcut_the_solver_is_called_for_the_same_answer(monkeypatch):
     calls, real = [], quadprog.solve_qp
     monkeypatch.setattr(quadprog, "solve_qp", lambda *form: calls.append(form) or real(*form))
@@ -90,13 +100,33 @@ def test_without_the_shortcut_the_solver_is_called_for_the_same_answer(monkeypat
 
 @pytest.mark.parametrize("task", ["wipe", "halt", "hand-force", "wall-strike", "dual-grab"])
 def test_each_mode_is_rehearsed_before_the_start(task, monkeypatch):
-    own, stepped = configure("fr3", {"qp_controller.impact_reaction": "float"}, task), set()
-    monkeypatch.setattr(rehearsal, "_rehearsed", set())
-    check = Envelope.check
-    monkeypatch.setattr(Envelope, "check", lambda *given: stepped.add(given[0]) or check(*given))
-    loop = ic.ControlLoop(own.arm, own.settings, ic.TORQUE_INTERFACE)
-    assert rehearsal._rehearsed == set(loop.controller.table.modes.values())
-    assert stepped and stepped.isdisjoint(loop.controller.envelopes)
+    own, wanted = (
+        configure("fr3", {"qp_controller.impact_reaction": "float"}, task),
+        Controller._wanted,
+    )
+    stepped = []
+
+    def note(controller, situations):
+        commands = wanted(controller, situations)
+        stepped.append((controller, controller.mode))
+        return commands
+
+    monkeypatch.setattr(Controller, "_wanted", note)
+    for _ in range(2):  # A later loop may have other settings, which run other code.
+        stepped.clear()
+        controller = ic.ControlLoop(own.arm, own.settings, ic.TORQUE_INTERFACE).controller
+        assert {mode for _, mode in stepped} == set(controller.table.modes)
+        assert all(played is not controller for played, _ in stepped)
+
+
+@pytest.mark.parametrize("driver", ["ros2_control_effort", "ros2_control_position"])
+def test_a_load_builds_no_model_on_a_moving_arm(driver, monkeypatch):
+    with ic.simulate("fr3", {"driver.name": driver, "scene.pickup": [0.6, 1.0]}) as robot:
+        robot.start()
+        monkeypatch.setattr(Arm, "with_model", lambda *_: pytest.fail("a model was built"))
+        robot.set_payload(1.0)
+        robot.sleep(0.5)
+        assert robot.run.loop.carrying.payload.mass == pytest.approx(1.0)
 
 
 COMMANDS_OF_A_SCENE = """
@@ -132,9 +162,7 @@ def test_the_command_prints_every_ratio_as_json():
     assert results["ratios"]["step_over_floor"] > 0
     assert results["ratios"]["filter_speedup"] > 0
     assert {"step_over_pink", "step_over_tsid", "loop_over_echo"} <= set(results["ratios"])
-    timed = {
-        case.removeprefix("cell_").rsplit("_free")[0].rsplit("_in_")[0] for case in results["modes"]
-    }
+    timed = {re.sub("^(cell|loaded)_|_(free|in_contact)$", "", case) for case in results["modes"]}
     assert timed == set(MODES) and results["verdict"][0].startswith("This computer")
     assert results["times_us"]["dual_arm_step"]["p50"] > 0
 

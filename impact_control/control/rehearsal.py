@@ -7,7 +7,6 @@ import numpy as np
 from impact_control.common.errors import ImpactControlError
 from impact_control.common.parameters import Array, Settings
 from impact_control.control.controller import Controller
-from impact_control.control.modes.base import Mode
 from impact_control.control.transitions import ANY, MODES, Table, Transition
 from impact_control.model.arm import Arm
 from impact_control.model.records import Contact, ContactSet, Interface, JointState, Residual
@@ -17,7 +16,6 @@ from impact_control.reference.trajectory import Trajectory
 
 _PERIOD, _STEPS = 0.002, 4
 _FORCE = np.array([3.0, 4.0, 20.0])  # N
-_rehearsed: set[type[Mode]] = set()
 
 
 class _Understudy(Controller):
@@ -54,14 +52,13 @@ class _Understudy(Controller):
 
 
 def rehearse(arm: Arm, settings: Settings, interface: Interface, table: Table) -> None:
-    """Play those modes of a table that this process has not yet run. Your own are left alone."""
+    """Play a table's modes with these settings, which choose their code. Your own are left out."""
     shipped = {name: kind for name, kind in table.modes.items() if MODES.get(name) is kind}
-    if _rehearsed.issuperset(shipped.values()) or "hold" not in shipped:
+    if "hold" not in shipped:
         return
     rows = tuple(row for row in table.rows if row.next_mode in shipped)
     understudy = _Understudy(arm, settings, interface, Table(rows, shipped), whole_cell=True)
     # A cell's modes build on each other, in the order in which they are shipped.
     for name in sorted(shipped, key=list(MODES).index):
-        _rehearsed.add(shipped[name])
         with suppress(ImpactControlError):  # The imagined posture may not suit the settings.
             understudy.play(name)
