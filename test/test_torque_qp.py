@@ -113,17 +113,31 @@ def test_the_stable_inertia_ratio_falls_with_delay_and_a_stiffer_touch():
     assert ratio() > 5 and ratio(delay=0.03) < 2 and ratio(touch=1e5) < 1.2
 
 
-@pytest.mark.parametrize("ratio", [1.5, 6.0])
-def test_the_stability_verdict_agrees_with_a_delayed_simulation(ratio):
-    mass, touch, gain, delay = 3.0, 9000.0, 100.0, 30
-    position, velocity, estimate, commands = 0.01, 0.0, 0.0, [0.0] * delay
-    for _ in range(40_000):
-        commands.append((ratio - 1) * estimate - ratio * (80 * velocity + 500 * position))
+@pytest.mark.parametrize(
+    ("ratio", "mass", "smoothing", "is_calm"),
+    [
+        (1.5, 3, 0, True),
+        (6, 3, 0, False),
+        (2, 3, 0.025, True),
+        (2, 15, 0, True),
+        (2, 15, 0.025, False),
+    ],
+)
+def test_the_stability_verdict_agrees_with_a_delayed_simulation(ratio, mass, smoothing, is_calm):
+    touch, gain, delay, share = 9000.0, 100.0, 30, 1e-4 / (1e-4 + smoothing)
+    position, velocity, commands = 0.01, 0.0, [0.0] * delay
+    estimate = halfway = smooth = 0.0
+    for _ in range(120_000):
+        commands.append((ratio - 1) * smooth - ratio * (80 * velocity + 500 * position))
         velocity += 1e-4 * (commands[-1 - delay] - touch * position) / (ratio * mass)
         position += 1e-4 * velocity
         estimate += 1e-4 * gain * (-touch * position - estimate)
+        halfway += share * (estimate - halfway)
+        smooth += share * (halfway - smooth)
     settles = abs(velocity) + abs(position) < 1e-3
-    assert settles == (ratio == 1.5) == is_stable(ratio, mass, 500, 80, touch, gain, delay * 1e-4)
+    assert (
+        settles == is_calm == is_stable(ratio, mass, 500, 80, touch, gain, delay * 1e-4, smoothing)
+    )
 
 
 @pytest.mark.parametrize("name", ["paper", "frictionless"])

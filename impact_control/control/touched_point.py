@@ -12,9 +12,11 @@ from impact_control.control.situation import Situation
 from impact_control.model import parameters
 from impact_control.model.records import Intent
 
+FORCE_TIME = 0.025
+"""In s, of each of two low-passes on the force. At 0.005, elastic joints can oscillate."""
+
 _POINT_TIME = 0.1  # s
 _LINK_TIME = 0.08  # s for which another link must be named. Each change jolts the arm.
-_FORCE_TIME = 0.025  # s, of each of two low-passes.
 _FELT = 1e-3  # m^2. Force components with a lever much below its root are left out.
 
 
@@ -34,7 +36,7 @@ class TouchParameters(Parameters, section="qp_controller"):
         20.0, "K_N: damps what the point leaves free.", "1/s", (1, 200)
     )
     hand_stiffness: float = parameter(
-        2000.0, "The stiffest touch under which a chosen inertia must be stable.", "N/m", (0, 1e6)
+        2000.0, "The stiffest touch against which a chosen inertia is checked.", "N/m", (0, 1e6)
     )
     loop_delay: float = parameter(
         0.005, "From a sample to the effect of the force estimated from it.", "s", (0.0005, 0.1)
@@ -81,7 +83,7 @@ class TouchedPoint:
     @kernel
     def update(self, situation: Situation) -> None:
         """Take this step's contacts."""
-        share = situation.period / (situation.period + _FORCE_TIME)
+        share = situation.period / (situation.period + FORCE_TIME)
         self._halfway = towards(self._halfway, situation.residual, share)
         self.residual = towards(self.residual, self._halfway, share)
         contacts, time = situation.contacts, situation.state.time

@@ -3,6 +3,7 @@
 import time
 
 from impact_control.common.errors import InputError
+from impact_control.control.inertia_ratio import inertia_doubt
 from impact_control.control.loop import ControlLoop
 from impact_control.control.pairing import StatePairing
 from impact_control.control.parameters import ProcessParameters
@@ -111,6 +112,8 @@ class ControllerNode(SuiteNode):
             sensing=self.settings[ResidualParameters].source,
         )
         for doubt in doubts(self.arm) if self.arm.path.name == "robot_description" else ():
+            self.get_logger().warning(doubt)
+        if doubt := inertia_doubt(self.settings):
             self.get_logger().warning(doubt)
 
     def _open_stop_socket(self) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from impact_control.common.errors import blame
 from impact_control.common.parameters import Array, per_joint
 from impact_control.configuration.loading import Configuration
+from impact_control.control.inertia_ratio import inertia_doubt
 from impact_control.control.parameters import ControllerParameters
 from impact_control.control.peak_bound import PeakBound, PeakParameters
 from impact_control.drivers.parameters import DriverParameters
@@ -49,12 +50,14 @@ def plan_duration(configuration: Configuration, plan: Trajectory) -> float:
 
 
 def advice(configuration: Configuration) -> list[str]:
-    """Say what the force limits ask of the robot's own guards, in lines of `ok:` or `note:`."""
+    """Say what the settings risk, and ask of the robot's guards, in lines of `ok:` or `note:`."""
     arm, settings = configuration.arm, configuration.settings
     controller, peak = settings[ControllerParameters], settings[PeakParameters].peak_force_limit
     lasting, lines = OVER_LIMIT * controller.force_limit, []
     if not peak:
         lines.append("note: qp_controller.peak_force_limit is 0, so no collision's peak is bounded")
+    if doubt := inertia_doubt(settings):
+        lines.append(f"note: {doubt}")
     if arm.parameters.robot in FRANKAS:
         force, values = peak or lasting, configuration.values()
         for key, needed in needed_thresholds(arm, force).items():
