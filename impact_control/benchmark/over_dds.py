@@ -1,5 +1,6 @@
 """The time from a joint state to its command over DDS, and the rate that separate nodes hold."""
 
+import logging
 import os
 import sys
 import tempfile
@@ -19,6 +20,7 @@ from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array
 from impact_control.configuration.loading import Configuration, configure
 from impact_control.messages import topics
+from impact_control.reference.targets import STREAM_PAUSE
 from impact_control.ros.graph import describe_graph
 from impact_control.ros.isolation import (
     LEAKS,
@@ -34,7 +36,8 @@ from impact_control.sim.parameters import SceneParameters
 
 _BLOCK = 500  # Cycles for which one side has the machine, before the other has its turn.
 _PRESSING_BLOCKS = 4  # After so many, the contact and the stream end and begin again.
-_PATIENCE = 20_000  # Cycles
+_PATIENCE = 7000  # Cycles
+_RESTS = _BLOCK // 5, *[round(2 * STREAM_PAUSE / CYCLE)] * 2  # Cycles before each try.
 _ECHO_BLOCKS = 120  # A longer run than this is about memory.
 _DRIVER_PRIORITY = 50  # The probes stand in for ros2_control, and this is its default.
 _ECHO = (sys.executable, "-m", "impact_control.nodes.echo")
@@ -49,6 +52,8 @@ _COMPOSED = {
     "watchdog.silence_timeout": 5.0,
     "qp_controller.estimate_timeout": 5.0,
 }
+
+_log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -79,13 +84,23 @@ def _resident_megabytes(process: int) -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def _lead_into(mode: str, probe: Probe) -> None:
+def _reaches(mode: str, probe: Probe, least_cycles: int = _BLOCK // 5) -> bool:
     probe.presses = mode == "track"
     for cycle in range(_PATIENCE):
         probe.cycle()
-        if probe.mode == mode and cycle > _BLOCK // 5:
+        if probe.mode == mode and cycle > least_cycles:
+            return True
+    return False
+
+
+def press_again(probe: Probe) -> None:
+    """Let go and press anew. A stream that counts as blocked goes on only after a pause."""
+    for rest in _RESTS:
+        if _reaches("hold", probe, rest) and _reaches("track", probe):
             return
-    raise RunError(f"the benchmark's controller stays in {probe.mode}, and does not reach {mode}")
+        problem = f"the benchmark's controller stays in {probe.mode}, with the goal '{probe.goal}'"
+        _log.warning(problem)
+    raise RunError(problem)
 
 
 def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
@@ -111,8 +126,7 @@ def time_loop(timings: Timings, duration: float) -> dict[str, Any]:
         blocks, memory = max(round(duration / CYCLE / _BLOCK), 2), []
         for block in tqdm(range(blocks), "1 kHz loop", leave=False, mininterval=5):
             if block % _PRESSING_BLOCKS == 0 or ours.mode != "track":
-                _lead_into("hold", ours)
-                _lead_into("track", ours)
+                press_again(ours)
             latencies.extend(ours.cycle() for _ in range(_BLOCK))
             if block < _ECHO_BLOCKS:
                 timings.samples["composed_loop"] += latencies[-_BLOCK:]

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 from impact_control.common.errors import RunError
 from impact_control.common.parameters import Array
 from impact_control.messages.encode import Encoder
-from impact_control.messages.topics import FLOAT_ARRAY, JOINT_STATE, JOINT_STREAM, MODE, Topic
+from impact_control.messages.topics import FLOAT_ARRAY, GOAL, JOINT_STATE, JOINT_STREAM, MODE, Topic
 from impact_control.model.arm import Arm
 from impact_control.ros.inboxes import make_inboxes
 from impact_control.ros.transport import TO_DRIVER, WireFactory, interface
@@ -39,6 +39,7 @@ class Probe:
         self._states = self._node.create_publisher(interface(JOINT_STATE), "joint_states", 10)
         self._targets = self._node.create_publisher(interface(JOINT_STATE), JOINT_STREAM.name, 10)
         self._modes, self._mode = self._inboxes.open(MODE), ""
+        self._goals, self._goal = self._inboxes.open(GOAL), ""
         self._start = self._node.create_client(Trigger, "qp_controller/start")
         self._encode, self._random = Encoder(arm, WireFactory()), np.random.default_rng(0)
         self._position, self._gravity = position, arm.gravity(position)
@@ -52,6 +53,12 @@ class Probe:
         """The controller's, or '' if none has told it."""
         self._mode = message.data if (message := self._modes.latest()) else self._mode
         return self._mode
+
+    @property
+    def goal(self) -> str:
+        """What the generator last said of its goal, or ''."""
+        self._goal = message.data if (message := self._goals.latest()) else self._goal
+        return self._goal
 
     def cycle(self) -> float:
         """Send a state, and return the time in s until its command. Then wait out the cycle."""
