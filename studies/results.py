@@ -213,6 +213,36 @@ def hands() -> str:
     return table(cases, columns, {"The paper's real LWR with a camera": {"On target": "in plots"}})
 
 
+def shoves() -> str:
+    """The modes for a hand, pushed by something up to a hundred times as stiff."""
+
+    def case(variant: str, **settings: Any) -> list[Job]:
+        def scene(seed: int) -> dict[str, Any]:
+            random = np.random.default_rng(seed)
+            way = random.choice([(-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, -1)]).tolist()
+            link, depth = int(random.integers(4, 7)), random.uniform(0.03, 0.08)
+            return {f"qp_controller.{name}": value for name, value in settings.items()} | {
+                "scene.pushes": [link, 1.0, 5.0, *way, depth],
+                "scene.hand_stiffness": 2000 * 50 ** random.random(),
+                "scene.duration": 4.5,
+            }
+
+        return jobs("hand-impedance", ROBOTS, 8, variant, scene)
+
+    cases = {
+        "`impedance`": case("default"),
+        "With a `contact_damping` of 600 Ns/m": case("default", contact_damping=600),
+        "The variant `inertia`": case("inertia"),
+        "`force`": case("default", behaviour="force"),
+        "`admittance`": case("admittance"),
+    }
+    columns = {
+        "Stopped by the robot": count(lambda run: " stopped: " in (run["fault"] or "")),
+        "Peak force, N": median("contact_force_peak_n", digits=0),
+    }
+    return table(cases, columns, {})
+
+
 def halting() -> str:
     """Stouraitis et al.: two speeds, with wrong masses and a biased camera, and the comparisons."""
     robots: Sequence[str] = ("lwr4", "iiwa14", "fr3")
@@ -297,4 +327,4 @@ def rewrite(*sections: Callable[[], str]) -> None:
 
 
 if __name__ == "__main__":
-    rewrite(tracking, strikes, hands, halting, grabs)
+    rewrite(tracking, strikes, hands, shoves, halting, grabs)

@@ -16,9 +16,9 @@ from impact_control.qp.impact_models import IMPACT_MODELS
 from impact_control.qp.limits.distance import DistanceLimit
 from impact_control.qp.limits.friction_cone import friction_cone, tangents
 from impact_control.qp.limits.impact import ImpactLimit
-from impact_control.qp.problem import Bounds, Objective, Problem
+from impact_control.qp.problem import Bounds, Constraint, Objective, Problem
 from impact_control.qp.solver import solve
-from impact_control.qp.tasks.impedance import impedance_task
+from impact_control.qp.tasks.impedance import impedance_task, yielding
 from impact_control.qp.tasks.orientation import orientation_task
 from impact_control.qp.tasks.position import position_task
 from impact_control.qp.tasks.posture import posture_task
@@ -77,6 +77,19 @@ def test_the_natural_inertia_needs_no_force_estimate():
         ]
         torque = joint_torque(dynamics, estimate @ point.jacobian[:3]).at(unconstrained(tasks))
         assert torque == pytest.approx(spring @ point.jacobian[:3], abs=0.02)
+
+
+def test_a_limited_joint_changes_no_other_joints_torque():
+    """A stop that holds one joint's acceleration acts on that joint alone, by Gauss's principle."""
+    dynamics = dynamics_at()
+    task = impedance_task(dynamics, dynamics.point(5, np.zeros(3)), np.array([30.0, -10, 20]))
+    tasks = [task, posture_task(dynamics, POSTURE, 50, 20, 1e-3)]
+    cost, free = yielding(dynamics, *tasks), unconstrained(tasks)
+    assert unconstrained([cost]) == pytest.approx(free, abs=1e-5)
+
+    stop = Constraint("stop", np.eye(7)[3:4], free[3:4] - 5)
+    change = dynamics.inertia @ (solve(Problem(7, [cost], [stop])) - free)
+    assert np.delete(change, 3) == pytest.approx(0, abs=1e-5) and change[3] < -0.1
 
 
 def test_a_chosen_inertia_is_met_unless_it_is_too_light():

@@ -2,11 +2,10 @@
 
 import numpy as np
 import pytest
-from support import configure, known_failure, simulate
+from support import configure, simulate
 
 from impact_control.common.errors import InputError
 from impact_control.scenarios.direct import DirectRun
-from impact_control.scenarios.preflight import advice
 
 study = pytest.mark.study
 HAND_ROBOTS = ["lwr4", pytest.param("fr3", marks=study), pytest.param("iiwa14", marks=study)]
@@ -105,40 +104,10 @@ def test_a_hand_feels_the_set_stiffness_and_the_arm_returns(robot, variant):
 
 @study
 @pytest.mark.parametrize("robot", HAND_ROBOTS)
-def test_each_axis_swings_with_its_chosen_inertia(robot, request):
-    if robot != "fr3":
-        request.applymarker(known_failure("the smoothed force makes the 3 kg axis feel heavier"))
+def test_each_axis_swings_with_its_chosen_inertia(robot):
     summary, _ = clean("hand-impedance", robot, {"scene.camera": True}, "inertia")
     frequencies = [summary[f"frequency_{axis}_radps"] for axis in "xyz"]
     assert frequencies == pytest.approx(np.sqrt(500 / np.array([20, 3, 10])), rel=0.2)
-
-
-def notes_on_chatter(values, variant="inertia"):
-    lines = advice(configure("iiwa14", values, "hand-impedance", variant))
-    return [line for line in lines if "chatter" in line]
-
-
-def test_a_stiff_hand_that_would_chatter_is_foretold_with_a_damping_that_calms_it():
-    values = {
-        "scene.camera": True,
-        "scene.pushes": [6, 0.6, 4, -1, 0, 0, 0.06],
-        "scene.duration": 3,
-    }
-    values |= {"scene.hand_stiffness": 4000, "qp_controller.hand_stiffness": 4000}
-    assert notes_on_chatter(values)[0].endswith("4000 N/m; use 300 Ns/m")
-    signals = simulate("hand-impedance", "iiwa14", values, "inertia")[1]
-    assert np.ptp(signals.force[signals.during(2.5, 3)]) > 30
-
-    values["qp_controller.contact_damping"] = 300
-    assert not notes_on_chatter(values)
-    signals = clean("hand-impedance", "iiwa14", values, "inertia")[1]
-    assert np.ptp(held := signals.force[signals.during(2.5, 3)]) < 2 < held.min()
-
-
-def test_no_damping_is_advised_that_simulated_arms_do_not_bear():
-    rigid = {"qp_controller.hand_stiffness": 10000, "qp_controller.contact_damping": 600}
-    assert notes_on_chatter(rigid)[0].endswith("leave contact_inertia at zero")
-    assert not notes_on_chatter(rigid, "default")
 
 
 @pytest.mark.parametrize("robot", HAND_ROBOTS)

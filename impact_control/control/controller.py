@@ -135,6 +135,12 @@ class Controller(Supervisor):
         """The joint positions that the present mode follows, if any."""
         return None if self.mode == IDLE else self._modes[self.mode][0].reference
 
+    @property
+    def doubt(self) -> str:
+        """The most pressing warning about an arm that runs, or ''."""
+        mode = self.active_mode
+        return self.envelopes[0].stiffness_check.doubt or (mode and mode.doubt) or self.remark
+
     def sent(self, index: int = 0) -> SentCommand | None:
         """Return an arm's last command, in the form that a watchdog can take over from."""
         limiter = self.envelopes[index].limiter

@@ -10,7 +10,7 @@ stable ratio of natural to chosen inertia for 3 kg, 500 N/m, 80 Ns/m and a gain 
     20 ms         3.1                  1.0           1.0
 
 The mode keeps to that ratio. Smoothing takes damping from a heavy point that is held, and
-`inertia_doubt` tells of that. A lower ratio is no remedy, since a heavier point rings for longer.
+`inertia_doubt` foretells that. The mode then gives the chosen inertia up as the chatter begins.
 """
 
 import numpy as np
@@ -98,5 +98,6 @@ def inertia_doubt(settings: Settings) -> str:
     remedy = "leave contact_inertia at zero" if enough is None else f"use {enough:g} Ns/m"
     return (
         f"with this contact_inertia and a contact_damping of {own.contact_damping:g} Ns/m, a heavy "
-        f"link can chatter against a hand of {own.hand_stiffness:g} N/m; {remedy}"
+        f"link can chatter against a hand of {own.hand_stiffness:g} N/m, and then falls back to "
+        f"its natural inertia; {remedy}"
     )

@@ -1,9 +1,9 @@
 """Notice that the force bound fails to settle a contact."""
 
 import math
-from collections import deque
 
 from impact_control.common.small_matrices import norm
+from impact_control.control.bounces import Bounces
 from impact_control.control.contact_forces import Unintended
 
 _FIRST_BLOW = 0.5  # s that a collision may take to be unloaded.
@@ -24,26 +24,25 @@ class Knocks:
     """
 
     def __init__(self) -> None:
-        self._load = self._lever = self._turning_point = 0.0
-        self._last_felt, self._is_rising = -math.inf, False
-        self._bounces: deque[float] = deque(maxlen=_BOUNCES)
+        self._load = self._lever = 0.0
+        self._last_felt = -math.inf
+        self._bounces = Bounces(_BOUNCES, _CHATTER_TIME, _SWING, _TOP)
         self.reset()
 
     def reset(self) -> None:
         """Forget what was counted, because it has been answered."""
         self._excess, self._struck = 0.0, -math.inf
-        self._bounces.clear()
+        self._bounces.forget()
 
     @property
     def is_chattering(self) -> bool:
         """Whether the arm bounces faster and longer than a person would push it."""
-        times = self._bounces
-        return len(times) == _BOUNCES and 0 < times[-1] - times[0] < _CHATTER_TIME
+        return self._bounces.is_chatter
 
     @property
     def are_too_many(self) -> bool:
         """Whether the arm chatters, or has been over the bound for too long after a first blow."""
-        return self._excess > _PATIENCE or self.is_chattering
+        return self._excess > _PATIENCE or self._bounces.is_chatter
 
     def step(
         self, time: float, period: float, load: float, felt: Unintended | None, limit: float
@@ -60,14 +59,6 @@ class Knocks:
             self._load, self._last_felt = load, time
             self._lever = max(load / felt.size, _SHORTEST_LEVER)
         elif not is_known:
-            self._is_rising, self._turning_point = False, 0.0
+            self._bounces.rest()
             return
-        self._count_bounce(time, load / self._lever / limit)
-
-    def _count_bounce(self, time: float, share: float) -> None:
-        if self._is_rising:
-            self._is_rising = share > self._turning_point - _SWING
-        elif share > max(self._turning_point + _SWING, _TOP):
-            self._is_rising = True
-            self._bounces.append(time)
-        self._turning_point = (max if self._is_rising else min)(self._turning_point, share)
+        self._bounces.step(time, load / self._lever / limit)

@@ -152,7 +152,7 @@ class ControllerNode(SuiteNode):
         controller = self.controller
         for link in self._links:
             link.catch_up()
-        self.health.doubt = controller.envelopes[0].stiffness_check.doubt or controller.remark
+        self.health.doubt = controller.doubt
         if self._links[0].memory.memory.is_unshared:  # A load that was found cannot wait.
             self._links[0].memory.exchange()
         try:

@@ -31,6 +31,7 @@ class Mode(ABC):
         entered_by: The one event that can lead to it, if it needs what that event brings.
         reference: The joint positions that it follows at present, if it follows any.
         intent: The contact that it intends at present, if any. Set it in `enter` or in each step.
+        doubt: A warning for `/diagnostics` while the mode runs, or ''.
         is_followed: Whether an object comes after the arm, so that the way back is not free.
         leads_all: Whether one object commands all arms of a cell. Otherwise each has its own.
     """
@@ -41,6 +42,7 @@ class Mode(ABC):
     leads_all: ClassVar[bool] = False
     is_followed: ClassVar[bool] = False
     intent: Intent | None = None
+    doubt = ""
     arm: Arm
     settings: Settings
     reference: Array | None

@@ -1,6 +1,6 @@
 """A spring and a damper at the touched point, for an arm that takes only positions."""
 
-from impact_control.common.kernels import kernel
+from impact_control.common.kernels import Matrix, kernel
 from impact_control.common.parameters import Array
 from impact_control.common.small_matrices import advanced, apply, eye, norm, product
 from impact_control.control.modes.base import Mode
@@ -14,12 +14,14 @@ from impact_control.qp.tasks.impedance import movable_axes
 
 _POSTURE_WEIGHT = 1e-3
 _POSTURE_RATE = 2.0  # 1/s
+_MOST_DOUBLINGS = 2
 
 
 class ContactAdmittance(Mode):
     """Moves the set-point so that the point obeys `K_d x' + K_p (x - x_0) = F`.
 
     x is the measured place, so the joints' own springs do not soften the result.
+    Against something hard the loop's gain is too high, so K_d doubles whenever the force chatters.
     """
 
     entered_by = "contact"
@@ -30,24 +32,32 @@ class ContactAdmittance(Mode):
     def enter(self, situation: Situation) -> None:
         """Anchor the spring at the posture that was held."""
         self._posture = situation.previous.set_point
-        self._touched = TouchedPoint(situation)
+        self._touched, self.doubt = TouchedPoint(situation), ""
 
     def step(self, situation: Situation) -> Command:
         """Return the next set-point."""
-        self._touched.update(situation)
-        task, force = self._task(situation)
-        self.intent = self._touched.intent(force)
+        touched, state = self._touched, situation.state
+        touched.update(situation)
+        jacobian = self.arm.point_jacobian(state.position, touched.link, touched.point)
+        touched.watch(state.time, jacobian)
+        damping = self.settings[TouchParameters].admittance_damping
+        if touched.chatters:
+            damping *= 2 ** min(touched.chatters, _MOST_DOUBLINGS)
+            self.doubt = f"after chatter, the damping is {damping:g} Ns/m until the arm is back"
+        task, force = self._task(situation, jacobian, damping)
+        self.intent = touched.intent(force)
         limits, _ = self.envelope.on_set_point(situation)
         velocity = solve(Problem(self.arm.dof, [task], limits), self.envelope.solver)
         set_point = advanced(situation.previous.set_point, velocity, situation.period)
         return self.spring_to(set_point, situation)
 
     @kernel
-    def _task(self, situation: Situation) -> tuple[Objective, float]:
+    def _task(
+        self, situation: Situation, jacobian: Matrix, damping: float
+    ) -> tuple[Objective, float]:
         """Return the law as a cost on the set-point's velocity, and its answering force in N."""
         arm, parameters, posture = self.arm, self.settings[TouchParameters], self._posture
         position, link, point = situation.state.position, self._touched.link, self._touched.point
-        jacobian, damping = arm.point_jacobian(position, link, point), parameters.admittance_damping
         stretch = arm.place(posture, link, point) - arm.place(position, link, point)
         spring = parameters.contact_stiffness * stretch
         damper = damping * norm(apply(jacobian, situation.set_point_velocity))

@@ -20,7 +20,7 @@ from impact_control.control.situation import Situation
 from impact_control.control.touched_point import TouchedPoint, TouchParameters, force_at
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
-from impact_control.qp.tasks.impedance import answer, point_mobility
+from impact_control.qp.tasks.impedance import answer, point_mobility, yielding
 
 _DIRECTION_TIME = 0.1  # s
 _ALIGNED = 0.5  # Cosine. A direction that is farther off is replaced at once.
@@ -60,7 +60,8 @@ class ContactForce(TorqueMode):
         point = dynamics.point(touched.link, touched.point)
         task, external, intended = self._push_back(dynamics, point, situation.period)
         self.intent = touched.intent(intended)
-        return Demand([task, null_space_task(dynamics, self.posture, parameters)], external)
+        null_space = null_space_task(dynamics, self.posture, parameters)
+        return Demand([yielding(dynamics, task, null_space)], external)
 
     @kernel
     def _push_back(

@@ -13,14 +13,19 @@ from impact_control.control.touched_point import TouchedPoint, TouchParameters, 
 from impact_control.model.arm import Arm
 from impact_control.model.dynamics import Dynamics, Motion
 from impact_control.qp.problem import Objective
-from impact_control.qp.tasks.impedance import impedance_task
+from impact_control.qp.tasks.impedance import impedance_task, yielding
 from impact_control.qp.tasks.posture import posture_task
 from impact_control.sensing.parameters import ResidualParameters
 
 _NULL_SPACE_WEIGHT = 1e-3
 _NEAR_POSTURE = 0.02  # rad, and rad/s
 _NEAR_POINT = 0.0015  # m
+_CAUTIOUS_DAMPING = 200.0  # Ns/m
 _LET_GO, _LONGEST_RETURN = 0.3, 4.0  # s. A light touch comes and goes with the noise.
+_CAUTION = (
+    "after a blow or chatter, the arm keeps its natural inertia and a damping of at most "
+    f"{_CAUTIOUS_DAMPING:g} Ns/m until it is back"
+)
 
 
 def null_space_task(dynamics: Dynamics, posture: Array, parameters: TouchParameters) -> Objective:
@@ -43,7 +48,11 @@ def has_returned(arm: Arm, situation: Situation, posture: Array, touched: Touche
 
 
 class ContactImpedance(TorqueMode):
-    """Equation (22) of Magrini, Flacco and De Luca, about the place where the touch began."""
+    """Equation (22) of Magrini, Flacco and De Luca, about the place where the touch began.
+
+    A chosen inertia feeds a late force back, and a high damping outruns the torque's rate limit.
+    Either can pump up the bounces on something hard, so both are given up after a rough touch.
+    """
 
     entered_by = "contact"
     _touched: TouchedPoint
@@ -87,21 +96,26 @@ class ContactImpedance(TorqueMode):
         """Anchor the spring at the posture that was held."""
         super().enter(situation)
         self.posture = situation.previous.set_point
-        self._touched = TouchedPoint(situation)
+        self._touched, self.doubt = TouchedPoint(situation, forgets=self._inertia is not None), ""
 
     def demand(self, situation: Situation, dynamics: Dynamics) -> Demand:
         """Return the impedance at the point, and the null-space damping."""
         parameters, touched = self.settings[TouchParameters], self._touched
         touched.update(situation)
         point = dynamics.point(touched.link, touched.point)
-        total, external, intended = self._forces(point)
+        inertia, damping = self._inertia, parameters.contact_damping
+        if inertia is not None:
+            touched.watch(situation.state.time, point.jacobian[:3])
+        if touched.is_rough and (inertia is not None or damping > _CAUTIOUS_DAMPING):
+            inertia, damping, self.doubt = None, min(damping, _CAUTIOUS_DAMPING), _CAUTION
+        total, external, intended = self._forces(point, damping)
         self.intent = touched.intent(intended)
-        task = impedance_task(dynamics, point, total, self._inertia, self.largest_ratio)
+        task = impedance_task(dynamics, point, total, inertia, self.largest_ratio)
         null_space = null_space_task(dynamics, self.posture, parameters)
-        return Demand([task, null_space], external)
+        return Demand([yielding(dynamics, task, null_space)], external)
 
     @kernel
-    def _forces(self, point: Motion) -> tuple[Array, Array, float]:
+    def _forces(self, point: Motion, damping: float) -> tuple[Array, Array, float]:
         """Return the sum of all forces, the torque of the felt one, and the size of the answer."""
         parameters, touched, jacobian = (
             self.settings[TouchParameters],
@@ -111,7 +125,7 @@ class ContactImpedance(TorqueMode):
         anchor = self.arm.place(self.posture, touched.link, touched.point)
         force = force_at(jacobian, touched.residual)
         spring = parameters.contact_stiffness * (anchor - point.pose.translation)
-        damper = parameters.contact_damping * point.twist[:3]
+        damper = damping * point.twist[:3]
         return force + spring - damper, apply(jacobian.T, force), norm(spring) + norm(damper)
 
     def outcome(self, situation: Situation) -> str | None:

@@ -11,10 +11,11 @@ from impact_control.common.small_matrices import (
     eye,
     product,
     scaled_rows,
+    solved,
     solved_columns,
 )
 from impact_control.model.dynamics import Dynamics, Motion
-from impact_control.qp.problem import Objective
+from impact_control.qp.problem import Objective, quadratic, summed
 from impact_control.qp.tasks.position import acceleration_task
 
 _SHORTEST_LEVER = 0.14  # m
@@ -45,6 +46,18 @@ def answer(point: Motion, mobility: Matrix, force: Array) -> Objective:
     """Ask for `x'' = mobility force`, as far as the point can move."""
     rows, projection = movable_axes(point.jacobian[:3])
     return acceleration_task(point, apply(mobility, apply(projection, force)), rows)
+
+
+@kernel
+def yielding(dynamics: Dynamics, task: Objective, null_space: Objective) -> Objective:
+    """Return `(a - a*)^T M (a - a*)`, where a* is the optimum of both tasks without any limit.
+
+    A limit then acts as a rigid stop would. With the tasks themselves as the cost, the QP would
+    make up for a limited joint by flinging the others, since the null space weighs so little.
+    """
+    hessian, pull = quadratic(summed(task, null_space), len(dynamics.inertia))
+    metric = cholesky(dynamics.inertia)
+    return Objective(metric, apply(metric, solved(hessian, pull)))
 
 
 @kernel
