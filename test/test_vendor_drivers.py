@@ -165,8 +165,10 @@ def test_a_drivers_own_settings_are_read(name, given, expected):
         (25, "over", "give way"),
     ],
 )
-def test_a_push_shows_a_stiffness_that_is_not_ours(factor, doubt, fault):
+@pytest.mark.parametrize("behaviour", ["track", "admittance"])
+def test_a_push_shows_a_stiffness_that_is_not_ours(factor, doubt, fault, behaviour):
     values = {
+        "qp_controller.behaviour": behaviour,
         "qp_controller.stiffness": 600,
         "scene.stiffness": 600 * factor,
         "scene.duration": 4.5,

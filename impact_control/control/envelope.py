@@ -287,7 +287,8 @@ class Envelope:
         The robot's own spring may be far too stiff, or a mode without one may keep it oscillating.
         """
         if not self.interface.takes_torque:
-            self.stiffness_check.step(self.now, self.unintended is not None)
+            is_touched = self.unintended is not None or self.now.intent is not None
+            self.stiffness_check.step(self.now, is_touched)
         elif is_springless:
             assert self.limiter is not None
             self.ringing.step(self.limiter.torque, self.now.residual, self.now.period)
