@@ -236,11 +236,7 @@ def shoves() -> str:
         "`force`": case("default", behaviour="force"),
         "`admittance`": case("admittance"),
     }
-    columns = {
-        "Stopped by the robot": count(lambda run: " stopped: " in (run["fault"] or "")),
-        "Peak force, N": median("contact_force_peak_n", digits=0),
-    }
-    return table(cases, columns, {})
+    return table(cases, {"Peak force, N": median("contact_force_peak_n", digits=0)}, {})
 
 
 def halting() -> str:
