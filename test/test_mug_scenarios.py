@@ -49,6 +49,15 @@ def test_placement_with_a_lower_bound():
     check_placement("panda", {"qp_controller.force_limit": 10})
 
 
+@study
+@pytest.mark.parametrize("robot", ["iiwa7", "iiwa14"])
+@pytest.mark.parametrize("seed", range(5))
+def test_placement_behind_lbr_fri_torque_with_the_advised_filters(robot, seed):
+    filters = {"scene.torque_filter_time": 0.005, "scene.external_filter_time": 0.005}
+    values = filters | {"driver.name": "lbr_fri_torque", "scene.seed": seed}
+    assert_bounded(simulate("mug-placement", robot, values)[0])
+
+
 def test_a_wrist_that_is_briefly_misplaced_is_not_taken_for_a_wedge():
     check_placement("fr3", {"scene.obstacle_offset": [-0.02, 0, 0]})
 
