@@ -89,6 +89,19 @@ def test_a_hand_that_would_chatter_is_foretold_with_a_damping_that_keeps_the_ine
         assert bool(run.controller.doubt) == falls_back
 
 
+def test_the_advised_damping_calms_a_stiff_hand():
+    values = push(4000) | {"qp_controller.hand_stiffness": 4000, "scene.duration": 3}
+    assert notes_on_chatter(values)[0].endswith(
+        "4000 N/m, and then falls back to its natural inertia; use 300 Ns/m"
+    )
+
+    values["qp_controller.contact_damping"] = 300
+    assert not notes_on_chatter(values)
+    summary, signals = simulate("hand-impedance", "iiwa14", values, "inertia")
+    assert summary["completed"] and summary["limit_violations"] == summary["qp_failures"] == 0
+    assert np.ptp(held := signals.force[signals.during(2.5, 3)]) < 2 < held.min()
+
+
 def test_no_damping_is_advised_that_simulated_arms_do_not_bear():
     rigid = {"qp_controller.hand_stiffness": 10000, "qp_controller.contact_damping": 600}
     assert notes_on_chatter(rigid)[0].endswith("leave contact_inertia at zero")
